@@ -1,0 +1,126 @@
+//! From the validated Python `Center` to the core's.
+
+use callcenter_core::{self as core, UNLIMITED};
+use numpy::PyReadonlyArray2;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[derive(FromPyObject)]
+struct Distribution {
+    kind: String,
+    cv: f64,
+    samples: Vec<f64>,
+}
+
+fn distribution(shape: Option<Distribution>) -> core::Distribution {
+    let Some(Distribution { kind, cv, samples }) = shape else {
+        return core::Distribution::Exponential;
+    };
+    match kind.as_str() {
+        "lognormal" => core::Distribution::Lognormal { cv },
+        "gamma" => core::Distribution::Gamma { cv },
+        _ => {
+            let mean = samples.iter().sum::<f64>() / samples.len() as f64;
+            core::Distribution::Empirical(samples.iter().map(|value| value / mean).collect())
+        }
+    }
+}
+
+#[derive(FromPyObject)]
+struct Channel {
+    name: String,
+    arrival_rate: f64,
+    service_rate: f64,
+    renege_rate: f64,
+    trunks: Option<usize>,
+    waiting_room: Option<usize>,
+    automated: bool,
+    revenue: f64,
+    within: f64,
+    handle_time_distribution: Option<Distribution>,
+    patience_distribution: Option<Distribution>,
+    redial: f64,
+    redial_after: f64,
+}
+
+impl From<Channel> for core::Channel {
+    fn from(channel: Channel) -> Self {
+        Self {
+            name: channel.name,
+            arrival_rate: channel.arrival_rate,
+            service_rate: channel.service_rate,
+            renege_rate: channel.renege_rate,
+            trunks: channel.trunks.unwrap_or(UNLIMITED),
+            waiting_room: channel.waiting_room.unwrap_or(UNLIMITED),
+            automated: channel.automated,
+            revenue: channel.revenue,
+            within: channel.within,
+            handle_time_distribution: distribution(channel.handle_time_distribution),
+            patience_distribution: distribution(channel.patience_distribution),
+            redial: channel.redial,
+            redial_after: channel.redial_after,
+        }
+    }
+}
+
+#[derive(FromPyObject)]
+pub struct Processor {
+    capacity: Option<f64>,
+    share: f64,
+    speed: f64,
+    slowdown: Option<Vec<(f64, f64)>>,
+}
+
+impl From<Processor> for core::Processor {
+    fn from(processor: Processor) -> Self {
+        match (processor.slowdown, processor.capacity) {
+            (Some(points), _) => Self::Curve(points),
+            (None, capacity) => Self::Shared {
+                capacity: capacity.unwrap_or(f64::INFINITY),
+                share: processor.share,
+                speed: processor.speed,
+            },
+        }
+    }
+}
+
+#[pyfunction]
+pub fn slowdown(processor: Processor, calls: Vec<f64>) -> Vec<f64> {
+    let processor = core::Processor::from(processor);
+    calls.iter().map(|&at| processor.slowdown(at)).collect()
+}
+
+#[pyclass(frozen, module = "callcenter_rs._core")]
+pub struct Center(pub core::Center);
+
+#[pymethods]
+impl Center {
+    #[new]
+    fn new(
+        channels: Vec<Channel>,
+        processor: Option<Processor>,
+        shared_trunks: Option<usize>,
+    ) -> Self {
+        Self(core::Center {
+            channels: channels.into_iter().map(Into::into).collect(),
+            processor: processor.map(Into::into).unwrap_or_default(),
+            shared_trunks: shared_trunks.unwrap_or(UNLIMITED),
+        })
+    }
+}
+
+impl Center {
+    /// Copies a batch of staffings, one a row, so that the GIL can be released.
+    pub fn staffings(&self, agents: &PyReadonlyArray2<'_, i64>) -> PyResult<Vec<Vec<usize>>> {
+        let agents = agents.as_array();
+        if agents.ncols() != self.0.channels.len() || agents.iter().any(|&count| count < 0) {
+            return Err(PyValueError::new_err(
+                "agents needs a count of 0 or more for each channel",
+            ));
+        }
+        let rows = agents.rows().into_iter();
+        Ok(rows
+            .map(|row| row.iter().map(|&count| count as usize).collect())
+            .collect())
+    }
+}

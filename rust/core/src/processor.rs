@@ -1,0 +1,78 @@
+//! The back-end system that all channels work in.
+
+#[derive(Debug, Clone, PartialEq, Default)]
+pub enum Processor {
+    /// Calls never slow each other.
+    #[default]
+    None,
+    /// `share` of each handle time is spent on a system that carries `capacity` calls at `speed`.
+    /// The paper has all three at 1.
+    Shared {
+        capacity: f64,
+        share: f64,
+        speed: f64,
+    },
+    /// Measured (calls in progress, slowdown) points, ascending in calls. Straight between
+    /// points and level before the first. Past the last point it keeps rising as it last rose.
+    Curve(Vec<(f64, f64)>),
+}
+
+impl Processor {
+    /// How many times longer a call takes while `calls` are being handled: 1 / s(M).
+    pub fn slowdown(&self, calls: f64) -> f64 {
+        match self {
+            Self::None => 1.0,
+            Self::Shared {
+                capacity,
+                share,
+                speed,
+            } => 1.0 - share + share * (calls / capacity).max(1.0) / speed,
+            Self::Curve(points) => interpolate(points, calls),
+        }
+    }
+
+    /// The speed s(M) of every call while `calls` are being handled.
+    pub fn speed(&self, calls: usize) -> f64 {
+        1.0 / self.slowdown(calls as f64)
+    }
+
+    /// s(0), s(1), …, s(`most`).
+    pub fn speeds(&self, most: usize) -> Vec<f64> {
+        (0..=most).map(|calls| self.speed(calls)).collect()
+    }
+}
+
+fn interpolate(points: &[(f64, f64)], x: f64) -> f64 {
+    let after = points.partition_point(|point| point.0 < x);
+    if after == 0 || points.len() == 1 {
+        return points[0].1;
+    }
+    let right = after.min(points.len() - 1);
+    let ((x0, y0), (x1, y1)) = (points[right - 1], points[right]);
+    let slope = (y1 - y0) / (x1 - x0);
+    let slope = if x > x1 { slope.max(0.0) } else { slope };
+    y1 + slope * (x - x1)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_curve_through_the_knee_is_the_formula() {
+        let formula = Processor::Shared {
+            capacity: 4.0,
+            share: 0.5,
+            speed: 1.0,
+        };
+        let curve = Processor::Curve(vec![(4.0, 1.0), (8.0, 1.5)]);
+        assert_eq!(formula.speeds(40), curve.speeds(40));
+    }
+
+    #[test]
+    fn a_falling_curve_levels_off() {
+        let curve = Processor::Curve(vec![(1.0, 2.0), (3.0, 1.0)]);
+        assert_eq!(curve.slowdown(2.0), 1.5);
+        assert_eq!(curve.slowdown(100.0), 1.0);
+    }
+}

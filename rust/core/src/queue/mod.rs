@@ -1,0 +1,1 @@
+//! One channel alone: Erlang B, C and A.
