@@ -1,0 +1,5 @@
+"""`callcenter erlang`."""
+
+
+def command() -> None:
+    raise NotImplementedError

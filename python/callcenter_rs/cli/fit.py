@@ -1,0 +1,5 @@
+"""`callcenter fit`."""
+
+
+def command() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`callcenter paper`."""
+
+
+def command() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`callcenter plan`."""
+
+
+def command() -> None:
+    raise NotImplementedError

@@ -1,0 +1,5 @@
+"""`callcenter schedule`."""
+
+
+def command() -> None:
+    raise NotImplementedError

@@ -1,0 +1,11 @@
+"""The stated limits. Input past them is refused at once."""
+
+CHANNELS = 200
+AGENTS = 100_000  # and trunks, for one channel
+SHARED_TRUNKS = CHANNELS * AGENTS
+ROWS = 10_000_000
+THREADS = 1024
+
+# Times and rates outside this range are mistakes of unit, and their products overflow.
+SMALLEST = 1e-12
+LARGEST = 1e12

@@ -1,0 +1,1 @@
+"""From interval volumes and call logs to plans and shifts."""
