@@ -1,0 +1,170 @@
+"""The one problem that every search solves: the most profit that meets every target."""
+
+import math
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import limits
+from ..center import Center, column
+from ..economics import Economics
+from ..methods import Batch
+from ..record import Bools, Floats, Ints
+from .targets import Targets
+
+# Shortfalls closer than this are equal, so that a search does not creep after a lost cause.
+_SHORTFALL_GRAIN = 1e-5
+
+
+class OutOfTime(Exception):
+    """Ends a search, whose best staffing so far is in its problem."""
+
+
+@dataclass(frozen=True)
+class Caps:
+    """Limits on the whole staffing: agents in all, and cost for a period."""
+
+    agents: float = math.inf
+    budget: float = math.inf
+
+
+@dataclass(frozen=True, order=True)
+class Score:
+    """One evaluated staffing. The better of two is the greater: nearer its targets, then richer."""
+
+    rank: tuple[float, float]
+    agents: Ints = field(compare=False)
+    profit: float = field(compare=False)
+    miss: Floats = field(compare=False)  # by channel; above 0 where a target is missed
+
+    @property
+    def meets_targets(self) -> bool:
+        return self.rank[0] == 0
+
+
+@dataclass(frozen=True)
+class Step:
+    """A staffing that a search passed through, and why. `profit` is None if it was not needed."""
+
+    action: str
+    agents: tuple[int, ...]
+    profit: float | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where a search ended. `complete` says that no allowed staffing can be better."""
+
+    best: Score
+    steps: tuple[Step, ...]
+    cycled: bool = False
+    complete: bool = False
+
+
+def step(action: str, score: Score) -> Step:
+    return Step(action, tuple(score.agents.tolist()), score.profit)
+
+
+class Problem:
+    """Bounds, caps and targets around a function from a batch of staffings to their performance.
+
+    Staffings run over all channels; an automated one has both bounds at 0. No staffing is
+    evaluated twice.
+    """
+
+    def __init__(
+        self,
+        center: Center,
+        model: str,
+        evaluate: Callable[[Ints], Batch],
+        caps: Caps | None = None,
+        *,
+        targets: Targets | None = None,
+        deadline: float = math.inf,
+    ) -> None:
+        self.center = center
+        self.model = model
+        self.evaluate = evaluate
+        self.caps = caps or Caps()
+        self.targets = targets or Targets.of(center)
+        self.deadline = deadline
+        self.economics = Economics(center)
+        self.lower, self.upper = agent_bounds(center)
+        self.most_agents = min(self.caps.agents, center.shared_trunks or math.inf)
+        self.scores: dict[bytes, Score] = {}
+        # Of two staffings that earn the same but for rounding, the smaller wins.
+        stakes = self.economics.revenue(column(center, "arrival_rate")).sum()
+        self._tie_break = 1e-10 * stakes + 1e-12
+
+    @property
+    def free(self) -> Ints:
+        """The channels whose agents can vary."""
+        return np.flatnonzero(self.upper > self.lower)
+
+    @property
+    def best(self) -> Score:
+        """The best staffing evaluated so far."""
+        return max(self.scores.values())
+
+    def allows(self, agents: Ints) -> Bools:
+        """Which staffings keep to the bounds and the caps."""
+        allowed = ((agents >= self.lower) & (agents <= self.upper)).all(axis=-1)
+        allowed &= agents.sum(axis=-1) <= self.most_agents
+        if self.caps.budget < math.inf:
+            allowed &= self.economics.cost(agents).sum(axis=-1) <= self.caps.budget * (1 + 1e-12)
+        return np.asarray(allowed)
+
+    def confine(self, agents: ArrayLike) -> Ints:
+        """The nearest allowed staffing: within the bounds, then thinned evenly to fit the caps."""
+        inside: Ints = np.clip(agents, self.lower, self.upper).astype(np.int64)
+        if self.allows(inside):
+            return inside
+        kept = np.linspace(1, 0, 1001)[:, None]
+        thinned = self.lower + (kept * (inside - self.lower)).astype(np.int64)
+        allowed = thinned[self.allows(thinned)]
+        return np.asarray(allowed[0] if len(allowed) else self.lower)
+
+    def score(self, agents: ArrayLike) -> Score:
+        """One staffing's score, once it is confined."""
+        return self._scored(self.confine(agents)[None])[0]
+
+    def score_allowed(self, staffings: Iterable[Ints] | Ints) -> list[Score]:
+        """The scores of those staffings that are allowed, evaluated as one batch."""
+        rows = staffings if isinstance(staffings, np.ndarray) else list(staffings)
+        agents = np.asarray(rows, dtype=np.int64).reshape(-1, len(self.lower))
+        return self._scored(agents[self.allows(agents)])
+
+    def check_time(self) -> None:
+        if self.scores and time.monotonic() > self.deadline:
+            raise OutOfTime
+
+    def rank(self, agents: Ints, profit: Floats, miss: Floats) -> list[tuple[float, float]]:
+        shortfall = np.ceil(np.maximum(miss, 0).sum(axis=1) / _SHORTFALL_GRAIN) * _SHORTFALL_GRAIN
+        value = profit - self._tie_break * agents.sum(axis=1)
+        return list(zip((-shortfall).tolist(), value.tolist(), strict=True))
+
+    def _scored(self, agents: Ints) -> list[Score]:
+        keys = [row.tobytes() for row in agents]
+        new = {key: row for row, key in enumerate(keys) if key not in self.scores}
+        if new:
+            self.check_time()
+            batch = self.evaluate(agents[list(new.values())])
+            profit, miss = batch.profit, self.targets.miss(batch)
+            ranks = self.rank(batch.agents, profit, miss)
+            scores = map(Score, ranks, batch.agents, profit.tolist(), miss)
+            self.scores.update(zip(new, scores, strict=True))
+        return [self.scores[key] for key in keys]
+
+
+def agent_bounds(center: Center) -> tuple[Ints, Ints]:
+    """The least and the most agents that each channel may have."""
+    ceiling = min(center.shared_trunks or limits.AGENTS, limits.AGENTS)
+    upper = np.minimum(column(center, "max_agents"), column(center, "trunks")).clip(max=ceiling)
+    upper[column(center, "automated") > 0] = 0
+    given = column(center, "min_agents")
+    usual = np.minimum(column(center, "arrival_rate") > 0, upper)
+    lower = np.where(np.isfinite(given), given, usual)
+    return lower.astype(np.int64), np.maximum(upper, lower).astype(np.int64)
