@@ -10,6 +10,8 @@ from .channel import Channel
 from .distribution import Distribution
 from .errors import Error, InputError, LimitError
 from .evaluation import evaluate
+from .examples import example
+from .files.scenario import load
 from .performance import Performance
 from .processor import Processor
 from .target import Target
@@ -37,6 +39,8 @@ __all__ = [
     "Target",
     "erlang",
     "evaluate",
+    "example",
+    "load",
 ]
 
 

@@ -137,6 +137,11 @@ class Channel(Record):
         """Whether the channel itself limits its calls."""
         return self.trunks is not None or (self.waiting_room is not None and not self.automated)
 
+    @property
+    def is_memoryless(self) -> bool:
+        """Whether the Markov chain describes the channel, so that it needs no simulation."""
+        return not (self.handle_time_distribution or self.patience_distribution or self.redial)
+
     def _summary(self) -> display.Summary:
         return display.Summary("", [channel_table([self])])
 

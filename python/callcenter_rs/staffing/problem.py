@@ -95,6 +95,7 @@ class Problem:
         self.lower, self.upper = agent_bounds(center)
         self.most_agents = min(self.caps.agents, center.shared_trunks or math.inf)
         self.scores: dict[bytes, Score] = {}
+        self.methods: set[str] = set()
         # Of two staffings that earn the same but for rounding, the smaller wins.
         stakes = self.economics.revenue(column(center, "arrival_rate")).sum()
         self._tie_break = 1e-10 * stakes + 1e-12
@@ -108,6 +109,11 @@ class Problem:
     def best(self) -> Score:
         """The best staffing evaluated so far."""
         return max(self.scores.values())
+
+    def with_targets(self, targets: Targets) -> "Problem":
+        return Problem(
+            self.center, self.model, self.evaluate, self.caps, targets=targets, deadline=self.deadline
+        )
 
     def allows(self, agents: Ints) -> Bools:
         """Which staffings keep to the bounds and the caps."""
@@ -152,6 +158,7 @@ class Problem:
         if new:
             self.check_time()
             batch = self.evaluate(agents[list(new.values())])
+            self.methods.add(batch.method)
             profit, miss = batch.profit, self.targets.miss(batch)
             ranks = self.rank(batch.agents, profit, miss)
             scores = map(Score, ranks, batch.agents, profit.tolist(), miss)

@@ -1,0 +1,52 @@
+"""TOML files that people write by hand."""
+
+import os
+import tomllib
+from collections.abc import Collection
+from typing import Any
+
+from ..errors import InputError, shown, unknown
+from .encoding import read_text
+
+_VERSION = 1
+
+
+def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
+    """The file's content, once its optional `version` is checked and removed."""
+    text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        content = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise InputError(
+            f"{os.fspath(path)} is not valid TOML: {error}; write numbers with a decimal point, "
+            'and text in straight quotes, as in handle_time = "3min"'
+        ) from None
+    version = content.pop("version", _VERSION)
+    if version != _VERSION or isinstance(version, bool):
+        raise InputError(
+            f"{os.fspath(path)}: version is {shown(version)}, but this release reads version "
+            f"{_VERSION}; upgrade callcenter-rs, or correct it"
+        )
+    return content
+
+
+def table(
+    value: object, where: str, known: Collection[str], required: Collection[str] = ()
+) -> dict[str, Any]:
+    """`value` as a table that has only `known` keys, and all the `required` ones."""
+    if not isinstance(value, dict):
+        raise InputError(f"{where} is {shown(value)}; give a table with keys: {', '.join(known)}")
+    for key in value:
+        if key not in known:
+            raise unknown(f"key in {where}:", key, known)
+    for key in required:
+        if key not in value:
+            raise InputError(f"{where} has no {key}; add it")
+    return dict(value)
+
+
+def tables(value: object, name: str) -> list[Any]:
+    """The entries written as [[name]], of which there must be one."""
+    if not isinstance(value, list) or not value:
+        raise InputError(f"there is no [[{name}]]; start each with that line, in double brackets")
+    return value
