@@ -1,1 +1,16 @@
-//! Discrete-event simulation.
+//! Discrete-event simulation: one engine, run to steady state or through changing intervals.
+//!
+//! Each caller's work and patience are drawn on arrival, from a stream that depends only on the
+//! seed and the replication. Every staffing therefore meets the same callers.
+
+mod callers;
+mod controls;
+mod estimate;
+mod floor;
+mod overload;
+mod steady;
+mod tally;
+mod timers;
+mod warm_up;
+
+pub use steady::{Length, Simulated, steady_state};

@@ -1,0 +1,100 @@
+//! A staffed center in steady state, and which of its queues are known to grow without end.
+
+use super::floor::Floor;
+use crate::{Center, Processor, StaffedChannel, UNLIMITED};
+
+/// The slowdown of a processor that endless automated calls have brought to a halt.
+static HALTED: Processor = Processor::Shared {
+    capacity: f64::INFINITY,
+    share: 1.0,
+    speed: 1e-60,
+};
+
+#[derive(Debug)]
+pub struct System<'a> {
+    pub center: &'a Center,
+    pub channels: Vec<StaffedChannel>,
+    /// Proven from the rates at first; the warm-up adds those that it sees growing.
+    pub overloaded: Vec<bool>,
+    /// The share of their work that the processor does, if automated calls pile up in it.
+    pub flooded: Option<f64>,
+}
+
+impl<'a> System<'a> {
+    pub fn new(center: &'a Center, agents: &[usize]) -> Self {
+        let channels = center.staffed(agents);
+        let floods = |c: &&StaffedChannel| c.automated && is_open_ended(c);
+        let flood: f64 = channels.iter().filter(floods).map(offered_load).sum();
+        let most_work = work_rate_in_a_flood(&center.processor);
+        let flooded = (flood >= most_work).then_some(most_work / flood);
+        let overloaded = |c: &StaffedChannel| {
+            let outruns_agents = || {
+                let most = c.agents as f64 / least_slowdown(&center.processor, c.agents);
+                // The slack makes a load that equals the agents overloaded despite rounding.
+                !c.automated && offered_load(c) >= most * (1.0 - 1e-12)
+            };
+            is_open_ended(c) && (flooded.is_some() || outruns_agents())
+        };
+        Self {
+            center,
+            overloaded: channels.iter().map(overloaded).collect(),
+            channels,
+            flooded,
+        }
+    }
+
+    pub fn arrival_rate(&self) -> f64 {
+        self.channels.iter().map(|c| c.arrival_rate).sum()
+    }
+
+    /// An empty floor whose callers come from the streams numbered `index`.
+    pub fn open(&self, seed: u64, index: u64) -> Floor<'a> {
+        let processor = self.flooded.map_or(&self.center.processor, |_| &HALTED);
+        let mut floor = Floor::new(self.center, processor, 1, ());
+        self.restart_arrivals(&mut floor, seed, index);
+        for (k, channel) in self.channels.iter().enumerate() {
+            if channel.agents < UNLIMITED || !self.overloaded[k] {
+                floor.staff(k, channel);
+            }
+            if self.overloaded[k] {
+                floor.backlog(k);
+            }
+        }
+        floor
+    }
+
+    pub fn restart_arrivals(&self, floor: &mut Floor, seed: u64, index: u64) {
+        floor.reseed(seed, index);
+        floor.set_arrival_rates(self.channels.iter().map(|c| c.arrival_rate));
+    }
+}
+
+/// Calls arrive, and only service removes them.
+pub fn is_open_ended(channel: &StaffedChannel) -> bool {
+    channel.arrival_rate > 0.0 && channel.trunks >= UNLIMITED && channel.renege_rate == 0.0
+}
+
+pub fn offered_load(channel: &StaffedChannel) -> f64 {
+    channel.arrival_rate / channel.service_rate
+}
+
+/// The limit of M s(M), which is infinite unless the slowdown keeps rising.
+fn work_rate_in_a_flood(processor: &Processor) -> f64 {
+    const FAR: f64 = 1e40;
+    let rate = FAR / processor.slowdown(FAR);
+    if rate < 1e26 {
+        rate * (1.0 - 1e-12)
+    } else {
+        f64::INFINITY
+    }
+}
+
+/// The least slowdown with `calls` or more in progress.
+fn least_slowdown(processor: &Processor, calls: usize) -> f64 {
+    let here = processor.slowdown(calls as f64);
+    let Processor::Curve(points) = processor else {
+        return here;
+    };
+    let beyond = points.iter().filter(|point| point.0 > calls as f64);
+    beyond.map(|point| point.1).fold(here, f64::min)
+}

@@ -1,0 +1,145 @@
+//! How long a center takes to forget that it started empty, found by a pilot run.
+//!
+//! The pilot looks at every channel at evenly spaced times, and doubles the spacing until
+//! successive looks are only weakly correlated. A trend counts as correlation, so it also waits
+//! for queues to fill, and it notices those that never stop.
+
+use super::floor::Floor;
+use super::overload::{System, is_open_ended, offered_load};
+use crate::{Job, Result, StaffedChannel};
+
+const LOOKS: usize = 64;
+const WEAK_CORRELATION: f64 = 0.5;
+/// Spacings that a replication discards once it has filled.
+const SPACINGS: f64 = 10.0;
+/// Standard deviations of growth that mark a queue as endless.
+const CLEAR_GROWTH: f64 = 5.0;
+/// No replication has this number.
+const PILOT_STREAM: u64 = 1 << 40;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct WarmUp {
+    pub minutes: f64,
+    /// A channel that was still drifting when the pilot had used up its callers.
+    pub unsettled: Option<usize>,
+}
+
+/// One channel's n and m at each look.
+#[derive(Debug, Clone, Default)]
+struct Track {
+    calls: Vec<f64>,
+    handled: Vec<f64>,
+}
+
+/// The callers that a pilot may use: more for a large center, which takes more to turn over.
+pub fn pilot_budget(center_load: f64, calls: f64) -> f64 {
+    (200.0 * center_load).max(calls).max(8e6)
+}
+
+/// The calls that the channels can be expected to handle at once.
+pub fn load(channels: &[StaffedChannel]) -> f64 {
+    let held = |c: &StaffedChannel| (c.arrival_rate * stay(c)).min(c.agents as f64);
+    channels.iter().map(held).sum()
+}
+
+/// Runs the pilot on at most about `budget` callers, and marks the overloads that it finds.
+pub fn measure(system: &mut System, budget: f64, seed: u64, job: &Job) -> Result<WarmUp> {
+    if system.arrival_rate() == 0.0 {
+        return Ok(WarmUp::default());
+    }
+    let longest = budget / system.arrival_rate();
+    let called = system.channels.iter().filter(|c| c.arrival_rate > 0.0);
+    let slowest = called.map(stay).fold(0.0, f64::max);
+    let mut spacing = (slowest / 2.0).min(longest / (3 * LOOKS) as f64);
+    let mut floor = system.open(seed, PILOT_STREAM);
+    let mut tracks = vec![Track::default(); system.channels.len()];
+    let mut times = Vec::new();
+    loop {
+        for _ in 0..LOOKS {
+            floor.run_until(floor.now + spacing, job)?;
+            times.push(floor.now);
+            look(&floor, &mut tracks);
+        }
+        let endless =
+            (0..tracks.len()).filter(|&k| grows(&system.channels[k], &tracks[k], spacing));
+        if let endless @ [_, ..] = endless.collect::<Vec<_>>().as_slice() {
+            endless.iter().for_each(|&k| system.overloaded[k] = true);
+            return measure(system, budget, seed, job);
+        }
+        let unsettled = (0..tracks.len()).find(|&k| {
+            let channel = &system.channels[k];
+            let too_brief = channel.arrival_rate > 0.0 && spacing < stay(channel) / 8.0;
+            let hardly_called = channel.arrival_rate * floor.now < 1.0;
+            (too_brief && !hardly_called) || drifts(&tracks[k], channel, spacing)
+        });
+        if unsettled.is_none() || floor.now + 2.0 * spacing * LOOKS as f64 > longest * 1.001 {
+            let filled = tracks
+                .iter()
+                .map(|track| times[first_typical(&track.calls)]);
+            let minutes = 2.0 * filled.fold(0.0, f64::max) + SPACINGS * spacing;
+            return Ok(WarmUp { minutes, unsettled });
+        }
+        spacing *= 2.0;
+    }
+}
+
+/// The mean time in service at full speed.
+fn stay(channel: &StaffedChannel) -> f64 {
+    let hang_ups = if channel.automated {
+        channel.renege_rate
+    } else {
+        0.0
+    };
+    1.0 / (channel.service_rate + hang_ups)
+}
+
+fn look(floor: &Floor, tracks: &mut [Track]) {
+    for (line, track) in floor.lines.iter().zip(tracks) {
+        track.calls.push(line.calls as f64);
+        track.handled.push(line.handled as f64);
+    }
+}
+
+fn latest(series: &[f64]) -> &[f64] {
+    &series[series.len() - LOOKS..]
+}
+
+fn mean_and_deviation(series: &[f64]) -> (f64, f64) {
+    let mean = series.iter().sum::<f64>() / series.len() as f64;
+    let squares: f64 = series.iter().map(|x| (x - mean).powi(2)).sum();
+    (mean, (squares / series.len() as f64).sqrt())
+}
+
+fn drifts(track: &Track, channel: &StaffedChannel, spacing: f64) -> bool {
+    // Nobody leaves a channel without agents or patience, so it is settled only once full.
+    let fills = channel.agents == 0 && channel.renege_rate == 0.0 && !is_open_ended(channel);
+    let room = channel.trunks as f64 - latest(&track.calls)[0];
+    let filling = fills && room > 0.0 && offered_load(channel) > 0.0;
+    let changing = channel.arrival_rate * spacing * LOOKS as f64 > 1.0;
+    (filling && changing) || is_correlated(&track.calls) || is_correlated(&track.handled)
+}
+
+fn is_correlated(series: &[f64]) -> bool {
+    let series = latest(series);
+    let (_, deviation) = mean_and_deviation(series);
+    let steps: f64 = series.windows(2).map(|w| (w[1] - w[0]).powi(2)).sum();
+    // The mean squared step is 2σ²(1 − correlation).
+    steps / ((LOOKS - 1) as f64) < 2.0 * deviation.powi(2) * (1.0 - WEAK_CORRELATION)
+}
+
+/// Whether a queue rose by more than its own steps, or a balanced queue's, could explain.
+fn grows(channel: &StaffedChannel, track: &Track, spacing: f64) -> bool {
+    let calls = latest(&track.calls);
+    let steps: Vec<f64> = calls.windows(2).map(|w| w[1] - w[0]).collect();
+    let (rise, deviation) = mean_and_deviation(&steps);
+    let noise = deviation.max((2.0 * channel.arrival_rate * spacing).sqrt());
+    let always_queued = calls.iter().all(|&n| n > channel.agents as f64);
+    is_open_ended(channel) && always_queued && rise * (LOOKS as f64).sqrt() > CLEAR_GROWTH * noise
+}
+
+/// The first look at which a channel had come within its usual range.
+fn first_typical(calls: &[f64]) -> usize {
+    let (mean, deviation) = mean_and_deviation(latest(calls));
+    let typical = |&n: &f64| n >= mean - deviation / 2.0;
+    calls.iter().position(typical).unwrap_or(0)
+}
