@@ -1,7 +1,9 @@
 //! `_core.simulation`.
 
-use callcenter_core::markov::simulation::{self, Length};
-use numpy::PyReadonlyArray2;
+use callcenter_core::markov::simulation::{self, Estimated, Length, Period};
+use callcenter_core::markov::{Measures, Performance};
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -41,6 +43,95 @@ fn steady_state<'py>(
     Ok(columns.dict)
 }
 
+/// The Python `Horizon`, whose tables have a row for each interval and a column for each channel.
+#[derive(FromPyObject)]
+struct Horizon<'py> {
+    interval: f64,
+    arrival_rates: PyReadonlyArray2<'py, f64>,
+    handle_times: PyReadonlyArray2<'py, f64>,
+    days: PyReadonlyArray1<'py, i64>,
+    forecast_error: f64,
+}
+
+impl Horizon<'_> {
+    fn staffed(&self, staffings: &[Vec<usize>]) -> PyResult<simulation::Horizon> {
+        let (rates, times) = (self.arrival_rates.as_array(), self.handle_times.as_array());
+        let (days, agents) = (self.days.as_array().to_vec(), staffings.concat());
+        let shapes_agree = rates.dim() == times.dim() && rates.len() == agents.len();
+        if !shapes_agree || rates.nrows() != days.len() || days.len() != staffings.len() {
+            return Err(PyValueError::new_err(
+                "the horizon's tables differ in shape",
+            ));
+        }
+        let period = |((&arrival_rate, &handle_time), agents)| Period {
+            arrival_rate,
+            handle_time,
+            agents,
+        };
+        Ok(simulation::Horizon {
+            minutes: self.interval,
+            periods: rates.iter().zip(times).zip(agents).map(period).collect(),
+            days,
+            forecast_error: self.forecast_error,
+        })
+    }
+}
+
+#[pyfunction]
+fn through_time<'py>(
+    center: &Bound<'py, Center>,
+    horizon: Horizon<'py>,
+    agents: PyReadonlyArray2<'py, i64>,
+    runs: usize,
+    seed: u64,
+    run: &Run,
+) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)> {
+    let (py, center) = (center.py(), center.get());
+    let horizon = horizon.staffed(&center.staffings(&agents)?)?;
+    let periods = run.watch(py, |job| {
+        simulation::through_time(&center.0, &horizon, runs, seed, job)
+    })?;
+    let table = |part: fn(&Estimated) -> Measures| {
+        let interval = |periods: &[Estimated]| Performance {
+            channels: periods.iter().map(part).collect(),
+            calls_in_progress: f64::NAN,
+            slowdown: f64::NAN,
+        };
+        let intervals = periods.chunks(center.0.channels.len());
+        let rows: Vec<_> = intervals.map(interval).collect();
+        let columns = Columns::new(py, &rows);
+        columns.markov(|row| row).map(|()| columns.dict)
+    };
+    Ok((
+        table(|period| period.value)?,
+        table(|period| period.margin)?,
+    ))
+}
+
+#[pyfunction]
+fn call_log<'py>(
+    center: &Bound<'py, Center>,
+    horizon: Horizon<'py>,
+    agents: PyReadonlyArray2<'py, i64>,
+    seed: u64,
+    run: &Run,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (py, center) = (center.py(), center.get());
+    let horizon = horizon.staffed(&center.staffings(&agents)?)?;
+    let calls = run.watch(py, |job| {
+        simulation::call_log(&center.0, &horizon, seed, job)
+    })?;
+    let columns = Columns::new(py, &calls);
+    columns.scalar("arrival", |call| call.arrival)?;
+    columns.scalar("channel", |call| call.channel as u8)?;
+    columns.scalar("outcome", |call| call.outcome as u8)?;
+    columns.scalar("wait", |call| call.wait)?;
+    columns.scalar("handle_time", |call| call.handle_time)?;
+    Ok(columns.dict)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(call_log, module)?)?;
+    module.add_function(wrap_pyfunction!(through_time, module)?)?;
     module.add_function(wrap_pyfunction!(steady_state, module)?)
 }

@@ -32,7 +32,8 @@ pub struct Line<'a> {
     /// n and m.
     pub calls: usize,
     pub handled: usize,
-    /// The integral of m since it was last taken, less m times the present time.
+    /// The integral of m since it was last taken, less m times the present time. Agents who
+    /// only stay to finish a call do not count.
     busy: f64,
 }
 
@@ -84,10 +85,9 @@ pub enum Outcome {
 
 /// Whoever wants to hear of single calls. `()` does not, at no cost.
 pub trait Witness {
-    /// A call in `slot` was taken up at `now`.
     fn started(&mut self, _slot: usize, _now: f64) {}
-    /// A call has left; `slot` is given if it was being handled.
-    fn left(&mut self, _line: usize, _span: (f64, f64), _outcome: Outcome, _slot: Option<usize>) {}
+    fn finished(&mut self, _slot: usize, _channel: usize, _arrival: f64, _now: f64) {}
+    fn lost(&mut self, _outcome: Outcome, _channel: usize, _arrival: f64, _now: f64) {}
 }
 
 impl Witness for () {}
@@ -124,7 +124,12 @@ pub struct Floor<'a, W = ()> {
 
 impl<'a, W: Witness> Floor<'a, W> {
     /// An empty center with no agents and no arrivals yet.
-    pub fn new(center: &'a Center, processor: &'a Processor, rows: usize, witness: W) -> Self {
+    pub fn new(
+        center: &'a Center,
+        processor: &'a Processor,
+        tallies: Vec<Tally>,
+        witness: W,
+    ) -> Self {
         let line = |channel: &'a Channel| Line {
             channel,
             work_shape: Shape::new(&channel.handle_time_distribution),
@@ -148,7 +153,7 @@ impl<'a, W: Witness> Floor<'a, W> {
         let mut floor = Self {
             center,
             lines: center.channels.iter().map(line).collect(),
-            tallies: vec![Tally::default(); rows * width],
+            tallies,
             open_row: 0,
             witness,
             now: 0.0,
@@ -195,6 +200,7 @@ impl<'a, W: Witness> Floor<'a, W> {
         let line = &mut self.lines[k];
         line.handle_time = 1.0 / staffed.service_rate;
         (line.agents, line.trunks) = (staffed.agents, staffed.trunks);
+        line.busy = -(line.handled.min(line.agents) as f64) * self.now;
         while self.lines[k].handled < self.lines[k].agents.min(self.lines[k].calls) {
             self.answer_first(k);
         }
@@ -220,7 +226,7 @@ impl<'a, W: Witness> Floor<'a, W> {
             .iter_mut()
             .zip(&mut self.tallies[self.open_row..])
         {
-            let running = line.handled as f64 * self.now;
+            let running = line.handled.min(line.agents) as f64 * self.now;
             tally.busy += (line.busy + running).max(0.0);
             line.busy = -running;
         }
@@ -312,7 +318,7 @@ impl<'a, W: Witness> Floor<'a, W> {
         }
         if line.calls >= line.trunks || self.calls_held >= self.center.shared_trunks {
             tally.blocked += 1.0;
-            return self.lose(k, self.now, Outcome::Blocked, None);
+            return self.lose(k, self.now, Outcome::Blocked);
         }
         let (waits, automated) = (line.handled >= line.agents, line.channel.automated);
         tally.queued += f64::from(waits);
@@ -347,7 +353,7 @@ impl<'a, W: Witness> Floor<'a, W> {
         self.tallies[call.tally as usize].work += self.work_clock - call.work;
         let line = &mut self.lines[k];
         line.handled -= 1;
-        line.busy += self.now;
+        line.busy += self.now * f64::from(line.handled < line.agents);
         self.calls_handled -= 1;
     }
 
@@ -357,8 +363,7 @@ impl<'a, W: Witness> Floor<'a, W> {
         let k = call.line as usize;
         self.stop(k, slot);
         self.release(k, slot);
-        let span = (call.arrived, self.now);
-        self.witness.left(k, span, Outcome::Answered, Some(slot));
+        self.witness.finished(slot, k, call.arrived, self.now);
         let (line, tally) = (&self.lines[k], &mut self.tallies[call.tally as usize]);
         tally.finished += 1.0;
         if line.channel.automated {
@@ -411,13 +416,12 @@ impl<'a, W: Witness> Floor<'a, W> {
         }
         self.tallies[call.tally as usize].abandoned += 1.0;
         self.release(k, slot);
-        let handled = (call.state == State::Handled).then_some(slot);
-        self.lose(k, call.arrived, Outcome::Abandoned, handled);
+        self.lose(k, call.arrived, Outcome::Abandoned);
     }
 
     #[inline(always)]
-    fn lose(&mut self, k: usize, arrived: f64, outcome: Outcome, slot: Option<usize>) {
-        self.witness.left(k, (arrived, self.now), outcome, slot);
+    fn lose(&mut self, k: usize, arrived: f64, outcome: Outcome) {
+        self.witness.lost(outcome, k, arrived, self.now);
         if self.lines[k].channel.redial > 0.0 {
             self.consider_redial(k);
         }

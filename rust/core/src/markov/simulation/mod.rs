@@ -7,10 +7,16 @@ mod callers;
 mod controls;
 mod estimate;
 mod floor;
+mod horizon;
+mod log;
 mod overload;
 mod steady;
 mod tally;
 mod timers;
 mod warm_up;
 
+pub use floor::Outcome;
+pub use horizon::{Horizon, Period, through_time};
+pub use log::{LoggedCall, call_log};
 pub use steady::{Length, Simulated, steady_state};
+pub use tally::Estimated;

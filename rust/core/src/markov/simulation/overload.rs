@@ -1,6 +1,7 @@
 //! A staffed center in steady state, and which of its queues are known to grow without end.
 
 use super::floor::Floor;
+use super::tally::Tally;
 use crate::{Center, Processor, StaffedChannel, UNLIMITED};
 
 /// The slowdown of a processor that endless automated calls have brought to a halt.
@@ -50,7 +51,8 @@ impl<'a> System<'a> {
     /// An empty floor whose callers come from the streams numbered `index`.
     pub fn open(&self, seed: u64, index: u64) -> Floor<'a> {
         let processor = self.flooded.map_or(&self.center.processor, |_| &HALTED);
-        let mut floor = Floor::new(self.center, processor, 1, ());
+        let tallies = vec![Tally::default(); self.channels.len()];
+        let mut floor = Floor::new(self.center, processor, tallies, ());
         self.restart_arrivals(&mut floor, seed, index);
         for (k, channel) in self.channels.iter().enumerate() {
             if channel.agents < UNLIMITED || !self.overloaded[k] {
