@@ -1,0 +1,70 @@
+# Needs Python 3.11 or later and Rust. Everything else is installed into .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+BENCH_BIN := .venv-bench/bin
+SOURCES := Cargo.toml Cargo.lock pyproject.toml README.md \
+	$(shell find rust python -name __pycache__ -prune -o -print)
+export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+export PIP_DISABLE_PIP_VERSION_CHECK := 1
+
+.PHONY: demo install test lint format bench package clean
+
+demo: install
+	$(BIN)/callcenter optimize bank --model paper --compare
+
+install: .venv/installed
+
+# The tests import the installed wheel, not the source tree.
+test: lint
+	cargo test --quiet --locked -p callcenter-core
+	$(BIN)/pytest --quiet --numprocesses auto
+	PYTHON=$(PYTHON) scripts/check-package wheel
+
+lint: install .venv/tools
+	@cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 \
+		|| rustup component add rustfmt clippy
+	cargo fmt --check
+	cargo clippy --quiet --locked --all-targets -- -D warnings
+	$(BIN)/ruff format --check
+	$(BIN)/ruff check
+	$(BIN)/mypy
+	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml callcenter_rs._core
+
+format: .venv/tools
+	cargo fmt
+	$(BIN)/ruff check --fix --quiet
+	$(BIN)/ruff format
+
+bench: .venv-bench/installed
+	PYTHONPATH=tests $(BENCH_BIN)/python benches/peers.py
+
+package: install
+	PYTHON=$(PYTHON) scripts/check-package wheel sdist git
+
+clean:
+	rm -rf .venv .venv-bench dist target
+
+.venv/created:
+	$(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet "pip>=25.1" maturin
+	touch $@
+
+.venv/tools: .venv/created pyproject.toml
+	$(BIN)/pip install --quiet --group test
+	touch $@
+
+.venv/installed: .venv/created $(SOURCES)
+	rm -rf dist
+	$(BIN)/maturin build --quiet --release --locked --out dist
+	$(BIN)/pip install --quiet dist/*.whl
+	$(BIN)/pip install --quiet --force-reinstall --no-deps dist/*.whl
+	touch $@
+
+# The peers get their own environment. pyworkforce declares Python 3.12 but runs on 3.11.
+.venv-bench/installed: .venv/installed
+	$(PYTHON) -m venv .venv-bench
+	$(BENCH_BIN)/pip install --quiet "pip>=25.1"
+	$(BENCH_BIN)/pip install --quiet --group bench dist/*.whl
+	$(BENCH_BIN)/pip install --quiet --upgrade --no-deps --ignore-requires-python pyworkforce
+	$(BENCH_BIN)/pip install --quiet --force-reinstall --no-deps dist/*.whl
+	touch $@
