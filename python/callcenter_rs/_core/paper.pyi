@@ -1,0 +1,9 @@
+from collections.abc import Sequence
+from typing import Any
+
+from ..record import Ints
+from . import Center, Run
+
+def choose(center: Center, agents: Sequence[int]) -> str: ...
+def convolve(center: Center, agents: Ints, run: Run) -> dict[str, Any]: ...
+def enumerate(center: Center, agents: Ints, run: Run) -> dict[str, Any]: ...

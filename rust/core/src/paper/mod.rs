@@ -1,1 +1,84 @@
 //! The paper's model: a product form, with equation 3 for reneging.
+//!
+//! With m = min(n, S) calls being handled in each channel, M in all, and speed s(M),
+//!
+//! ```text
+//! ψ(n) = Π_{i ≤ M} 1/s(i) · Π_k s(M)^−(n_k − m_k) Π_{j ≤ n_k} λ_k / (μ_k min(j, S_k) + r_k(j) / s(M))
+//! ```
+//!
+//! [`enumerate`] and [`convolve`] sum it exactly.
+
+mod convolution;
+mod enumeration;
+mod lanes;
+mod level;
+mod series;
+mod sums;
+mod survey;
+mod system;
+
+use rayon::prelude::*;
+
+pub use self::convolution::convolve;
+pub use self::enumeration::enumerate;
+pub use self::sums::{Measures, Performance};
+use self::system::System;
+use crate::{Center, Job, Result};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Method {
+    Enumeration,
+    Convolution,
+    MonteCarlo,
+}
+
+/// The quickest exact method, or Monte Carlo where both would take many seconds.
+pub fn choose(center: &Center, agents: &[usize], job: &Job) -> Result<Method> {
+    const FEW_STATES: f64 = 1e5;
+    const QUICK: f64 = 1e10;
+    let system = &System::new(center, agents)?;
+    let states = enumeration::count_states(system);
+    if states <= FEW_STATES {
+        return Ok(Method::Enumeration);
+    }
+    // Most centers are plainly small enough, and need no survey to tell.
+    let trunks = system.lines.iter().map(|line| line.last()).sum::<usize>() as f64;
+    let most_work =
+        (system.most as f64).powi(2) * trunks * system.room(0).min(trunks as usize) as f64;
+    let most_work = if system.shared_trunks.is_some() {
+        most_work
+    } else {
+        most_work / trunks
+    };
+    Ok(
+        if most_work <= QUICK || convolution::work(system, job)? <= QUICK {
+            Method::Convolution
+        } else if states <= QUICK {
+            Method::Enumeration
+        } else {
+            Method::MonteCarlo
+        },
+    )
+}
+
+/// Evaluates staffings in parallel. An error is that of the first staffing that has one.
+pub fn batch<T: Send>(
+    staffings: &[Vec<usize>],
+    job: &Job,
+    evaluate: impl Fn(&[usize], &Job) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    job.plan(staffings.len());
+    let one = |agents: &Vec<usize>| {
+        let result = evaluate(agents, job)?;
+        job.advance(1).map(|()| result)
+    };
+    let results: Result<_> = staffings.par_iter().map(one).collect();
+    // Rayon reports whichever error came first in time.
+    results.or_else(|error| {
+        job.check()?;
+        let first = staffings
+            .par_iter()
+            .find_map_first(|agents| one(agents).err());
+        Err(first.unwrap_or(error))
+    })
+}

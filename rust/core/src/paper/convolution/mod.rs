@@ -1,0 +1,108 @@
+//! Convolution: the exact sums at any size, without visiting the states.
+//!
+//! At a fixed M each line's weights are a polynomial in m, and G(M) is a coefficient of their
+//! product. Shared trunks add a second variable, for the calls that wait.
+
+mod grid;
+mod product;
+mod quadrature;
+
+use rayon::prelude::*;
+
+use self::product::{Coupling, Product};
+use super::sums::{Performance, Sums};
+use super::survey::{Site, survey};
+use super::system::System;
+use crate::{Center, Error, Job, Result};
+
+/// Weights are kept down to e^−depth of the highest bound. Where it costs little, that is all
+/// that a double holds, so that the rarest blocking keeps its digits.
+const DEPTH: f64 = 33.0;
+const FULL_DEPTH: f64 = 600.0;
+const FEW_TRUNKS: usize = 100;
+/// How far G may lie below that bound before what was left out could show.
+const SLACK: f64 = 10.0;
+/// In products of two coefficients: some minutes, and what is worth another thread.
+const MOST_WORK: f64 = 2e11;
+const TASK_WORK: f64 = 1e5;
+/// Coefficients in a gigabyte.
+const MOST_CELLS: f64 = 1.6e7;
+
+/// The paper's measures by convolution: B to 10^−10 and R to a relative 10^−7.
+pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
+    let system = &System::new(center, agents)?;
+    let trunks: usize = system.lines.iter().map(|line| line.last()).sum();
+    let is_independent = system.flat == system.most && system.shared_trunks.is_none();
+    let mut kept = if is_independent || trunks <= FEW_TRUNKS {
+        FULL_DEPTH
+    } else {
+        DEPTH
+    };
+    loop {
+        let (sites, highest) = survey(system, kept, job)?;
+        let sums = sum_sites(system, &sites, highest - kept, job)?;
+        let needed = (highest - sums.ln_total() + DEPTH - SLACK).min(FULL_DEPTH);
+        if needed <= kept {
+            return Ok(sums.performance(system));
+        }
+        kept = needed + 1.0;
+    }
+}
+
+/// Roughly how many products of two coefficients convolution would take.
+pub fn work(system: &System, job: &Job) -> Result<f64> {
+    let (sites, _) = survey(system, DEPTH, job)?;
+    Ok(sites.iter().map(|site| cost(system, site).0).sum())
+}
+
+/// A site's products of two coefficients, and the coefficients that it stores.
+fn cost(system: &System, site: &Site) -> (f64, f64) {
+    let span = |variance: f64, terms: usize| (14.0 * variance.sqrt() + 4.0).min(terms as f64 * 1.5);
+    let (handled, waiting) = (site.handled_terms, site.waiting_terms);
+    let columns = span(site.moments.handled_variance, handled);
+    let rows = span(site.moments.waiting_variance, waiting + 1);
+    let longest = site.moments.waiting + 2.0 * rows;
+    let fills = longest >= system.room(*site.calls.end()) as f64;
+    let (cells, terms) = match Coupling::new(site.calls == (0..=system.most), fills) {
+        Coupling::None => (1.0, 0),
+        Coupling::Handled => (columns, handled),
+        Coupling::Trunks => (columns + rows, handled + waiting),
+        Coupling::Both => (columns * rows, handled + waiting),
+    };
+    let lines = system.lines.len() as f64;
+    // The first and the last line cost little.
+    let middle = (lines - 2.0).max(0.0) / lines.max(1.0);
+    let work = 6.0 * cells * terms as f64 * middle + 20.0 * (handled + waiting) as f64;
+    (work + 200.0 * lines, cells * lines)
+}
+
+fn sum_sites(system: &System, sites: &[Site], ln_floor: f64, job: &Job) -> Result<Sums> {
+    let costs = sites.iter().map(|site| cost(system, site));
+    let (work, cells) = costs.fold((0.0, 0.0_f64), |all, one| (all.0 + one.0, all.1.max(one.1)));
+    if work > MOST_WORK || cells > MOST_CELLS {
+        return Err(Error::TooLarge(
+            "this center is too large for convolution, which would take hours or gigabytes; use \
+             method 'monte-carlo'"
+                .into(),
+        ));
+    }
+    job.plan(sites.len());
+    let per_task = (sites.len() as f64 * TASK_WORK / work.max(1.0)).ceil() as usize;
+    let tasks = sites.par_chunks(per_task.clamp(1, sites.len()));
+    let sums = tasks.map_init(
+        || Product::new(system),
+        |product, sites| {
+            let mut sums = Sums::new(system, 0.0);
+            for site in sites {
+                let cutoff = (ln_floor - site.ln_bound).exp().min(1e-3);
+                sums.add(&product.sum(site, cutoff, job)?);
+            }
+            job.advance(sites.len()).map(|()| sums)
+        },
+    );
+    let mut total = Sums::new(system, 0.0);
+    for sums in sums.collect::<Result<Vec<_>>>()? {
+        total.add(&sums);
+    }
+    Ok(total)
+}

@@ -1,0 +1,327 @@
+//! One site's sums, as coefficients of the product of the lines' polynomials.
+//!
+//! A forward pass multiplies the polynomials. A backward pass carries the wanted coefficients
+//! back, and where the two meet lies each line's marginal. Every lane holds one node t of the
+//! quadrature, with the weights times e^(−t · rate).
+
+use std::mem::swap;
+use std::ops::Range;
+
+use super::grid::{Bounds, Grid, Powers};
+use super::quadrature;
+use crate::paper::lanes::{Lanes, WIDTH, exp, vectorized};
+use crate::paper::level::{Factor, Level};
+use crate::paper::sums::Sums;
+use crate::paper::survey::Site;
+use crate::paper::system::{Line, System};
+use crate::{Job, Result};
+
+/// The first two lanes have t = 0, and count the states with and without a free shared trunk.
+const OPEN: usize = 0;
+const CLOSED: usize = 1;
+
+/// Which totals tie the lines together, and so what the polynomials' variables count.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Coupling {
+    None,
+    Handled,
+    Trunks,
+    Both,
+}
+
+impl Coupling {
+    pub fn new(is_everything: bool, fills_trunks: bool) -> Self {
+        match (is_everything, fills_trunks) {
+            (true, false) => Self::None,
+            (true, true) => Self::Trunks,
+            (false, false) => Self::Handled,
+            (false, true) => Self::Both,
+        }
+    }
+
+    #[inline(always)]
+    fn powers(self, handled: usize, waiting: usize) -> Powers {
+        match self {
+            Self::None => (0, 0),
+            Self::Handled => (handled, 0),
+            Self::Trunks => (handled + waiting, 0),
+            Self::Both => (handled, waiting),
+        }
+    }
+}
+
+/// The states of a line that share their powers.
+#[derive(Debug, Clone, Copy)]
+struct Term {
+    powers: Powers,
+    weight: Lanes,
+    /// The weight times the rate of hang-ups.
+    reneging: Lanes,
+    /// The weight of the state that blocks, if it is among them.
+    full: f64,
+    is_marked: bool,
+}
+
+pub struct Product<'a> {
+    level: Level<'a>,
+    coupling: Coupling,
+    cutoff: f64,
+    /// The lines in the order of multiplication, and their polynomials.
+    order: Vec<usize>,
+    polynomials: Vec<Vec<Term>>,
+    /// The products of the first 0, 1, … polynomials.
+    prefixes: Vec<Grid>,
+    wanted: [Grid; 2],
+}
+
+impl<'a> Product<'a> {
+    pub fn new(system: &'a System) -> Self {
+        let lines = system.lines.len();
+        Self {
+            level: Level::new(system),
+            coupling: Coupling::None,
+            cutoff: 0.0,
+            order: (0..lines).collect(),
+            polynomials: vec![Vec::new(); lines],
+            prefixes: vec![Grid::default(); lines + 1],
+            wanted: Default::default(),
+        }
+    }
+
+    /// Leaves out weights below `cutoff` times the site's bound.
+    pub fn sum(&mut self, site: &Site, cutoff: f64, job: &Job) -> Result<Sums> {
+        self.level.select(site.calls.clone(), cutoff);
+        self.level.apply(site.tilt);
+        let (level, system) = (&self.level, self.level.system);
+        let waiting = level
+            .factors
+            .iter()
+            .map(|factor| factor.busy.terms.len().saturating_sub(1) + factor.busy.first);
+        let fills = waiting.sum::<usize>() >= system.room(*site.calls.end());
+        self.coupling = Coupling::new(level.is_everything(), fills || site.tilt.waiting < 0.0);
+        self.cutoff = cutoff;
+        // The last product needs few coefficients, so the longest polynomial goes there.
+        (self.order).sort_unstable_by_key(|&k| (level.factors[k].free.terms.len(), k));
+
+        let ln_untilt = level.ln_largest_untilt();
+        let mut sums = Sums::new(system, level.ln_sum() + ln_untilt);
+        let mut nodes = vec![(0.0, 0.0); 2];
+        if system
+            .lines
+            .iter()
+            .any(|line| line.rates.reneging(line.last()) > 0.0)
+        {
+            let (least, most) = self.rate_range();
+            nodes.extend(quadrature::nodes(least, most));
+        }
+        for (index, nodes) in nodes.chunks(WIDTH).enumerate() {
+            let [mut times, mut weights] = [Lanes::ZERO; 2];
+            for (lane, node) in nodes.iter().enumerate() {
+                (times.0[lane], weights.0[lane]) = *node;
+            }
+            forward(self, times, index == 0, job)?;
+            let weights = weights * (times * -system.arrival_rate).exp();
+            backward(self, weights, ln_untilt, index == 0, &mut sums, job)?;
+        }
+        Ok(sums)
+    }
+
+    /// The least and the most D of the states that are kept.
+    fn rate_range(&self) -> (f64, f64) {
+        let level = &self.level;
+        let mut range = (level.system.arrival_rate, level.system.arrival_rate);
+        for (factor, line) in level.factors.iter().zip(&level.system.lines) {
+            let rate = |(handled, waiting): Powers| {
+                line.ending(level.speed) * handled as f64 + line.rates.renege_rate * waiting as f64
+            };
+            let (free, busy) = kept(factor, self.cutoff);
+            let first = if free.is_empty() {
+                (line.agents, busy.start)
+            } else {
+                (free.start, 0)
+            };
+            let last = if busy.is_empty() {
+                (free.end - 1, 0)
+            } else {
+                (line.agents, busy.end - 1)
+            };
+            range = (range.0 + rate(first), range.1 + rate(last));
+        }
+        range
+    }
+
+    /// The powers that the first `count` polynomials can reach, and from which the others can
+    /// still reach the site.
+    fn bounds(&self, count: usize) -> Bounds {
+        let ends = |terms: &Vec<Term>| (terms[0].powers, terms[terms.len() - 1].powers);
+        let (first, last) = ends(&self.polynomials[count - 1]);
+        let Bounds { columns, rows } = &self.prefixes[count - 1].bounds;
+        let mut columns = columns.start + first.0..columns.end + last.0;
+        let mut rows = rows.start + first.1..rows.end + last.1;
+        let rest = self.polynomials[count..].iter().map(ends);
+        let (least, most) = rest.fold((0, 0), |sum, ends| (sum.0 + ends.0.0, sum.1 + ends.1.0));
+        let (calls, system) = (&self.level.calls, self.level.system);
+        let highest = match self.coupling {
+            Coupling::Trunks => system.room(0),
+            _ => *calls.end(),
+        };
+        columns.start = columns.start.max(calls.start().saturating_sub(most));
+        columns.end = columns.end.min((highest + 1).saturating_sub(least));
+        rows.end = rows.end.min(system.room(*calls.start()) + 1);
+        Bounds { columns, rows }
+    }
+
+    /// What a coefficient of the whole product is worth, and whether the shared trunks are full.
+    fn worth(&self, (column, row): Powers, ln_unit: f64) -> (f64, bool) {
+        let (level, pool) = (&self.level, self.level.system.room(0));
+        let ln_untilt = match self.coupling {
+            Coupling::None => 0.0,
+            _ if column + row > pool => f64::NEG_INFINITY,
+            // Here θ differs from η by just what undoes the slowdowns.
+            Coupling::Trunks => level.ln_untilt(0, column),
+            Coupling::Handled | Coupling::Both => level.ln_untilt(column, row),
+        };
+        let fills = matches!(self.coupling, Coupling::Trunks | Coupling::Both);
+        (exp(ln_untilt - ln_unit), fills && column + row == pool)
+    }
+}
+
+/// The values of m < S, and of q, that weigh at least `cutoff` together.
+fn kept(factor: &Factor, cutoff: f64) -> (Range<usize>, Range<usize>) {
+    let kept = |window: &crate::paper::series::Window, scale: f64| {
+        let matters = |term: &f64| term * scale >= cutoff;
+        let first = window.terms.iter().position(matters);
+        let ends = first.zip(window.terms.iter().rposition(matters));
+        ends.map_or(0..0, |(first, last)| {
+            window.first + first..window.first + last + 1
+        })
+    };
+    (
+        kept(&factor.free, factor.free_scale),
+        kept(&factor.busy, factor.busy_scale),
+    )
+}
+
+#[inline(always)]
+fn build(
+    terms: &mut Vec<Term>,
+    level: &Level,
+    k: usize,
+    coupling: Coupling,
+    cutoff: f64,
+    times: Lanes,
+) {
+    let (line, factor): (&Line, _) = (&level.system.lines[k], &level.factors[k]);
+    let (ending, renege_rate) = (line.ending(level.speed), line.rates.renege_rate);
+    let (free, busy) = kept(factor, cutoff);
+    terms.clear();
+    for (indices, is_busy) in [(free, false), (busy, true)] {
+        if indices.is_empty() {
+            continue;
+        }
+        let state = |index| {
+            if is_busy {
+                (line.agents, index)
+            } else {
+                (index, 0)
+            }
+        };
+        let (handled, waiting) = state(indices.start);
+        let mut decay = (times * -(ending * handled as f64 + renege_rate * waiting as f64)).exp();
+        let step = (times * -(if is_busy { renege_rate } else { ending })).exp();
+        for (handled, waiting) in indices.map(state) {
+            let (calls, powers) = (handled + waiting, coupling.powers(handled, waiting));
+            let (probability, rate) = (factor.at(line, calls), line.rates.reneging(calls));
+            let weight = decay * probability;
+            let full = if line.is_full(calls) {
+                probability
+            } else {
+                0.0
+            };
+            let is_marked = rate > 0.0 || full > 0.0;
+            match terms.last_mut().filter(|term| term.powers == powers) {
+                Some(term) => {
+                    term.weight += weight;
+                    term.reneging += weight * rate;
+                    (term.full, term.is_marked) = (full, is_marked);
+                }
+                None => terms.push(Term {
+                    powers,
+                    weight,
+                    reneging: weight * rate,
+                    full,
+                    is_marked,
+                }),
+            }
+            decay = decay * step;
+        }
+    }
+}
+
+vectorized! {
+    /// The first pass of a site, which has t = 0 in its first lane, finds the bounds for the rest.
+    fn forward(product: &mut Product, times: Lanes, is_first: bool, job: &Job) -> Result<()> {
+        for (terms, &k) in product.polynomials.iter_mut().zip(&product.order) {
+            build(terms, &product.level, k, product.coupling, product.cutoff, times);
+        }
+        product.prefixes[0].reset(Bounds { columns: 0..1, rows: 0..1 });
+        product.prefixes[0].row_mut(0, &(0..1))[0] = Lanes::splat(1.0);
+        for count in 1..product.prefixes.len() {
+            let bounds = if is_first { product.bounds(count) } else { product.prefixes[count].bounds.clone() };
+            let (before, after) = product.prefixes.split_at_mut(count);
+            after[0].reset(bounds);
+            for term in &product.polynomials[count - 1] {
+                job.check()?;
+                after[0].add_raised(&before[count - 1], term.powers, term.weight);
+            }
+            if is_first {
+                after[0].trim(product.cutoff);
+            }
+        }
+        Ok(())
+    }
+}
+
+vectorized! {
+    fn backward(
+        product: &mut Product,
+        weights: Lanes,
+        ln_unit: f64,
+        is_first: bool,
+        sums: &mut Sums,
+        job: &Job,
+    ) -> Result<()> {
+        let [mut wanted, mut next] = std::mem::take(&mut product.wanted);
+        let whole = &product.prefixes[product.order.len()];
+        wanted.reset(whole.bounds.clone());
+        for row in whole.bounds.rows.clone() {
+            let columns = &whole.bounds.columns;
+            for (column, cell) in columns.clone().zip(wanted.row_mut(row, columns)) {
+                let (worth, is_closed) = product.worth((column, row), ln_unit);
+                *cell = Lanes::splat(worth);
+                cell.0[if is_closed { OPEN } else { CLOSED }] *= f64::from(!is_first);
+            }
+        }
+        if is_first {
+            let total = whole.dot(&wanted, (0, 0));
+            (sums.open, sums.closed) = (total.0[OPEN], total.0[CLOSED]);
+        }
+        for (index, &k) in product.order.iter().enumerate().rev() {
+            let (prefix, mut reneging) = (&product.prefixes[index], Lanes::ZERO);
+            next.reset(prefix.bounds.clone());
+            for term in &product.polynomials[index] {
+                job.check()?;
+                next.add_lowered(&wanted, term.powers, term.weight);
+                if term.is_marked {
+                    let others = prefix.dot(&wanted, term.powers);
+                    reneging += others * term.reneging;
+                    sums.lines[k].full += others.0[OPEN] * term.full * f64::from(is_first);
+                }
+            }
+            sums.lines[k].reneging += (reneging * weights).sum();
+            swap(&mut wanted, &mut next);
+        }
+        product.wanted = [wanted, next];
+        Ok(())
+    }
+}

@@ -1,0 +1,259 @@
+//! A center under one staffing, reduced to the finite state space that the methods sum over.
+
+use super::series::Series;
+use crate::{Center, Error, Processor, Result, StaffedChannel, UNLIMITED};
+
+/// Unlimited trunks are cut where the weights have fallen by this many powers of e.
+const NEGLIGIBLE: f64 = 45.0;
+const LONGEST_QUEUE: usize = 1_000_000_000;
+const MOST_AUTOMATED_CALLS: usize = 2_000_000;
+
+/// A channel whose calls come and go. A state is m calls handled and, if m = S, q waiting.
+#[derive(Debug, Clone)]
+pub struct Line {
+    /// Its place among the center's channels.
+    pub channel: usize,
+    pub rates: StaffedChannel,
+    /// The largest m.
+    pub agents: usize,
+    /// The largest q.
+    pub queue: usize,
+    /// Whether the last state turns calls away, or only ends an unlimited line.
+    pub blocks: bool,
+    /// With no limit on trunks or patience, q = 1 stands for the whole geometric tail, and this
+    /// is the lowest speed that the queue can meet.
+    endless: Option<f64>,
+}
+
+impl Line {
+    /// The weights of m are `load`^m / m!.
+    pub fn load(&self, slowdown: f64) -> f64 {
+        let rates = &self.rates;
+        rates.arrival_rate / (rates.service_rate + self.reneging_in_service() * slowdown)
+    }
+
+    /// The weights of q, relative to q = 0.
+    pub fn queue_weights(&self, speed: f64) -> Series {
+        let rates = &self.rates;
+        let drain = rates.service_rate * self.agents as f64;
+        Series {
+            top: rates.arrival_rate,
+            base: match self.endless {
+                Some(lowest) => drain * speed.max(lowest) - rates.arrival_rate,
+                None => drain * speed,
+            },
+            step: rates.renege_rate,
+        }
+    }
+
+    /// The rate at which one call being handled hangs up.
+    pub fn reneging_in_service(&self) -> f64 {
+        if self.rates.automated {
+            self.rates.renege_rate
+        } else {
+            0.0
+        }
+    }
+
+    /// The rate at which one call being handled ends, either way.
+    pub fn ending(&self, speed: f64) -> f64 {
+        self.rates.service_rate * speed + self.reneging_in_service()
+    }
+
+    /// The largest n = m + q.
+    pub fn last(&self) -> usize {
+        self.agents + self.queue
+    }
+
+    pub fn is_full(&self, calls: usize) -> bool {
+        self.blocks && calls == self.last()
+    }
+}
+
+#[derive(Debug, Clone)]
+pub struct System<'a> {
+    pub channels: Vec<StaffedChannel>,
+    pub lines: Vec<Line>,
+    pub processor: &'a Processor,
+    /// The shared trunks that the lines compete for, if they can run out.
+    pub shared_trunks: Option<usize>,
+    /// Σ λ.
+    pub arrival_rate: f64,
+    /// The largest M.
+    pub most: usize,
+    /// The speed is the same from M = 0 up to here.
+    pub flat: usize,
+    ln_first_slowdown: f64,
+    ln_slowdowns_past_flat: Vec<f64>,
+}
+
+impl<'a> System<'a> {
+    pub fn new(center: &'a Center, agents: &[usize]) -> Result<Self> {
+        let channels = center.staffed(agents);
+        let (mut lines, pool) = moving_lines(center, &channels)?;
+        limit_automated(center, &mut lines)?;
+        let most = lines
+            .iter()
+            .map(|line| line.agents)
+            .sum::<usize>()
+            .min(pool);
+        for line in &mut lines {
+            limit_queue(center, line, most)?;
+        }
+        let processor = &center.processor;
+        let slowdown = |level: usize| processor.slowdown(level as f64);
+        let first = slowdown(0);
+        let flat = (1..=most).take_while(|&m| slowdown(m) == first).count();
+        let running_sum = (flat + 1..=most).scan(flat as f64 * first.ln(), |sum, level| {
+            *sum += slowdown(level).ln();
+            Some(*sum)
+        });
+        Ok(Self {
+            shared_trunks: (lines.iter().map(Line::last).sum::<usize>() > pool).then_some(pool),
+            arrival_rate: channels.iter().map(|channel| channel.arrival_rate).sum(),
+            ln_first_slowdown: first.ln(),
+            ln_slowdowns_past_flat: running_sum.collect(),
+            channels,
+            lines,
+            processor,
+            most,
+            flat,
+        })
+    }
+
+    /// ln Π_{i ≤ M} 1 / s(i).
+    #[inline]
+    pub fn ln_slowdowns(&self, level: usize) -> f64 {
+        match level.checked_sub(self.flat + 1) {
+            Some(past) => self.ln_slowdowns_past_flat[past],
+            None => level as f64 * self.ln_first_slowdown,
+        }
+    }
+
+    /// How many calls can wait while `level` are being handled.
+    pub fn room(&self, level: usize) -> usize {
+        self.shared_trunks.map_or(UNLIMITED, |pool| pool - level)
+    }
+}
+
+/// The channels that have a stationary law of their own, and the shared trunks left to them.
+/// A channel with neither agents nor hang-ups fills up once and stays full.
+fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Line>, usize)> {
+    let called = || (channels.iter().enumerate()).filter(|(_, rates)| rates.arrival_rate > 0.0);
+    let is_stuck = |rates: &StaffedChannel| rates.agents == 0 && rates.renege_rate == 0.0;
+    let mut pool = center.shared_trunks;
+    for (channel, rates) in called().filter(|(_, rates)| is_stuck(rates)) {
+        if rates.trunks == UNLIMITED {
+            return Err(infinite(center, channel, "it has no agents"));
+        }
+        if pool != UNLIMITED {
+            pool = pool.saturating_sub(rates.trunks);
+        }
+    }
+    let line = |(channel, rates): (usize, &StaffedChannel)| {
+        let trunks = rates.trunks.min(pool);
+        Line {
+            channel,
+            rates: *rates,
+            agents: rates.agents.min(trunks),
+            queue: trunks.saturating_sub(rates.agents),
+            blocks: trunks != UNLIMITED,
+            endless: None,
+        }
+    };
+    let moving = called().filter(|(_, rates)| !is_stuck(rates));
+    Ok((moving.map(line).collect(), pool))
+}
+
+/// Cuts the automated lines that have no trunks of their own.
+///
+/// One more call among their N multiplies ψ by at most their load at the slowest speed, over N + 1,
+/// and by what the queues gain from the slower processor.
+fn limit_automated(center: &Center, lines: &mut [Line]) -> Result<()> {
+    let is_open =
+        |line: &Line| line.rates.automated && center.channels[line.channel].trunks == UNLIMITED;
+    let (open, others): (Vec<&Line>, Vec<&Line>) = lines.iter().partition(|line| is_open(line));
+    let Some(first) = open.first() else {
+        return Ok(());
+    };
+    let beside: usize = others.iter().map(|line| line.agents).sum();
+    let (least, most) = slowdown_extremes(&center.processor);
+    let slowest = |calls: usize| most.max(center.processor.slowdown((beside + calls) as f64));
+    let (mut calls, mut fall, mut gain) = (0, 0.0_f64, 0.0);
+    while calls < first.agents && fall < NEGLIGIBLE + gain {
+        if calls == MOST_AUTOMATED_CALLS {
+            let cause = "its calls arrive faster than the processor ends them";
+            return Err(infinite(center, first.channel, cause));
+        }
+        calls += 1;
+        let slowdown = slowest(calls);
+        let load: f64 = open.iter().map(|line| line.load(slowdown) * slowdown).sum();
+        fall = (fall + (calls as f64 / load).ln()).max(0.0);
+        if fall >= NEGLIGIBLE + gain {
+            let queue_gain =
+                |line: &&Line| ln_queue_peak(line, slowdown) - ln_queue_peak(line, least);
+            gain = others.iter().map(queue_gain).sum();
+        }
+    }
+    for line in lines.iter_mut().filter(|line| is_open(line)) {
+        line.blocks &= calls == line.agents;
+        line.agents = calls;
+    }
+    Ok(())
+}
+
+/// The least slowdown, and the most that it reaches before it rises in a straight line.
+fn slowdown_extremes(processor: &Processor) -> (f64, f64) {
+    let first = processor.slowdown(0.0);
+    let Processor::Curve(points) = processor else {
+        return (first, first);
+    };
+    let widen =
+        |(least, most): (f64, f64), point: &(f64, f64)| (least.min(point.1), most.max(point.1));
+    points.iter().fold((first, first), widen)
+}
+
+fn ln_queue_peak(line: &Line, slowdown: f64) -> f64 {
+    let weights = line.queue_weights(1.0 / slowdown);
+    weights.ln_term(weights.peak().min(line.queue))
+}
+
+/// Cuts a queue that has no trunks of its own, at the speed that makes it longest.
+fn limit_queue(center: &Center, line: &mut Line, most: usize) -> Result<()> {
+    let channel = &center.channels[line.channel];
+    if line.queue == 0 || channel.trunks.min(channel.waiting_room) != UNLIMITED {
+        return Ok(());
+    }
+    let speeds = (line.agents..=most).map(|level| center.processor.speed(level));
+    let lowest = speeds.fold(f64::INFINITY, f64::min);
+    let weights = line.queue_weights(lowest);
+    if weights.step > 0.0 || weights.top < weights.base {
+        let reach = weights.reach(NEGLIGIBLE);
+        if weights.step == 0.0 && center.shared_trunks == UNLIMITED {
+            (line.queue, line.endless) = (1, Some(lowest));
+        } else if reach < line.queue {
+            (line.queue, line.blocks) = (reach, false);
+        }
+    } else if !line.blocks {
+        let cause = format!(
+            "{:.4} calls arrive a minute while its agents may finish only {:.4}",
+            weights.top, weights.base
+        );
+        return Err(infinite(center, line.channel, &cause));
+    }
+    if line.queue > LONGEST_QUEUE {
+        return Err(Error::TooLarge(format!(
+            "the queue of channel '{}' can pass a billion calls; give it trunks",
+            channel.name
+        )));
+    }
+    Ok(())
+}
+
+fn infinite(center: &Center, channel: usize, cause: &str) -> Error {
+    Error::Unsupported(format!(
+        "the paper's model has no steady state for channel '{}': its trunks are unlimited, and \
+         {cause}; give it trunks or patience, or use model 'markov'",
+        center.channels[channel].name
+    ))
+}
