@@ -7,7 +7,7 @@
 
 use std::ops::Range;
 
-use super::overload::System;
+use super::system::System;
 use super::tally::Tally;
 use crate::Distribution::Exponential;
 
@@ -37,11 +37,11 @@ impl Controls {
             bases: Default::default(),
         };
         let every = luck.iter().flatten().flatten();
-        if is_coupled(system) && every.clone().count() * BATCHES_FOR_A_CONTROL <= batches {
+        if system.is_coupled() && every.clone().count() * BATCHES_FOR_A_CONTROL <= batches {
             every.for_each(|control| shared.add(control));
             return vec![shared; tallies.len()];
         }
-        let pooled = is_coupled(system).then(|| pooled(&luck, tallies));
+        let pooled = system.is_coupled().then(|| pooled(&luck, tallies));
         let with_own = |own: &[Option<Series>; 3]| {
             let mut controls = shared.clone();
             let candidates = own.iter().flatten().chain(pooled.iter().flatten());
@@ -85,11 +85,6 @@ impl Controls {
         }
         corrected
     }
-}
-
-fn is_coupled(system: &System) -> bool {
-    let center = system.center;
-    center.processor != crate::Processor::None || center.shared_trunks < crate::UNLIMITED
 }
 
 /// A channel's three controls, where they hold and have events enough.

@@ -3,7 +3,7 @@
 use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::controls::{Controls, Series};
-use super::overload::{System, offered_load};
+use super::system::{System, offered_load};
 use super::tally::{Estimated, Ratio, Tally};
 use crate::markov::Measures;
 use crate::{StaffedChannel, UNLIMITED};

@@ -1,4 +1,4 @@
-//! Discrete-event simulation: one engine, run to steady state or through changing intervals.
+//! Discrete-event simulation: run to steady state or through changing intervals.
 //!
 //! Each caller's work and patience are drawn on arrival, from a stream that depends only on the
 //! seed and the replication. Every staffing therefore meets the same callers.
@@ -9,8 +9,10 @@ mod estimate;
 mod floor;
 mod horizon;
 mod log;
-mod overload;
+mod lone;
+mod replication;
 mod steady;
+mod system;
 mod tally;
 mod timers;
 mod warm_up;

@@ -4,7 +4,8 @@ use rayon::prelude::*;
 
 use super::controls::Controls;
 use super::estimate::{ChannelEstimate, Estimator, Sample, quantile};
-use super::overload::System;
+use super::replication::Replication;
+use super::system::System;
 use super::tally::Tally;
 use super::warm_up::{self, WarmUp};
 use crate::markov::{Measures, Performance};
@@ -18,8 +19,6 @@ const MOST_BATCHES: f64 = 32.0;
 /// The first try of a run to a precision, and the most that it may grow to.
 const FIRST_CALLS: f64 = 2e5;
 const MOST_CALLS: f64 = 2e10;
-/// Keeps the streams of the warm-ups apart from those of the measured stretches.
-const WARM_UP_STREAMS: u64 = 1 << 32;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Length {
@@ -173,32 +172,22 @@ impl<'a> Experiment<'a> {
         // A batch must outlast the center's memory for the controls to explain it.
         let batches = (minutes / self.warm_up.minutes).clamp(1.0, MOST_BATCHES) as usize;
         let batch_minutes = minutes / batches as f64;
-        let replicate = |index| {
-            let rows = self.replicate(index as u64, batches, batch_minutes, job)?;
-            job.advance(share as usize).map(|()| rows)
+        let replication = Replication {
+            system: self.system,
+            seed: self.seed,
+            warm_up: self.warm_up.minutes,
+            batches,
+            batch_minutes,
         };
-        let runs = (0..self.replications).into_par_iter().with_max_len(1);
-        let rows = runs.map(replicate).collect::<Result<Vec<_>>>()?.concat();
-        let width = self.system.channels.len();
-        let column = |k| rows.iter().skip(k).step_by(width).copied().collect();
-        Ok(self.estimate(&(0..width).map(column).collect::<Vec<_>>(), batch_minutes))
-    }
-
-    /// A row of tallies for each batch.
-    fn replicate(&self, index: u64, batches: usize, minutes: f64, job: &Job) -> Result<Vec<Tally>> {
-        let mut floor = self.system.open(self.seed, WARM_UP_STREAMS + index);
-        floor.run_until(self.warm_up.minutes, job)?;
-        floor.count_busy_time();
-        // Staffings warm up for different times, and then meet the same callers.
-        self.system.restart_arrivals(&mut floor, self.seed, index);
-        let mut rows = Vec::new();
-        for _ in 0..batches {
-            floor.tallies.fill(Tally::default());
-            floor.run_until(floor.now + minutes, job)?;
-            floor.count_busy_time();
-            rows.extend_from_slice(&floor.tallies);
-        }
-        Ok(rows)
+        let replicate = |index| {
+            let channels = replication.run(index as u64, job)?;
+            job.advance(share as usize).map(|()| channels)
+        };
+        let indices = (0..self.replications).into_par_iter().with_max_len(1);
+        let runs: Vec<_> = indices.map(replicate).collect::<Result<_>>()?;
+        let channel = |k: usize| runs.iter().flat_map(|run| &run[k]).copied().collect();
+        let tallies: Vec<_> = (0..self.system.channels.len()).map(channel).collect();
+        Ok(self.estimate(&tallies, batch_minutes))
     }
 
     /// `tallies` has every batch of each channel.

@@ -7,47 +7,74 @@
 /// The time of a timer that is not set. It is finite, so that its last bits can hold a slot.
 pub const NEVER: f64 = 1e300;
 
+/// The top five levels lie in an array, whose walk needs no loop and no bounds checks.
+const TOP_LEVELS: usize = 5;
+const TOP_NODES: usize = 2 << TOP_LEVELS;
+
+/// Node i holds the lesser of nodes 2i and 2i + 1, and the leaves are the nodes from `slots` on.
 #[derive(Debug)]
 pub struct Timers {
-    /// Node i holds the lesser of nodes 2i and 2i + 1. The leaves are the second half.
-    tree: Vec<u64>,
+    slots: usize,
+    top: [u64; TOP_NODES],
+    /// The nodes from `TOP_NODES` on, under their own numbers.
+    below: Vec<u64>,
 }
 
 impl Timers {
-    /// `slots` is a power of two.
-    pub fn new(slots: usize) -> Self {
+    /// At least `count` timers, none of them set.
+    pub fn new(count: usize) -> Self {
+        let slots = count.next_power_of_two().max(TOP_NODES / 2);
         Self {
-            tree: vec![NEVER.to_bits(); 2 * slots],
+            slots,
+            top: [NEVER.to_bits(); TOP_NODES],
+            below: vec![NEVER.to_bits(); 2 * slots],
         }
     }
 
-    fn slots(&self) -> usize {
-        self.tree.len() / 2
+    /// `count` timers that are due at once.
+    pub fn all_due(count: usize) -> Self {
+        let mut timers = Self::new(count);
+        (0..count).for_each(|slot| timers.set(slot, 0.0));
+        timers
+    }
+
+    #[inline(always)]
+    pub fn slots(&self) -> usize {
+        self.slots
     }
 
     #[inline(always)]
     pub fn first_time(&self) -> f64 {
-        f64::from_bits(self.tree[1])
+        f64::from_bits(self.top[1])
     }
 
     #[inline(always)]
     pub fn first_slot(&self) -> usize {
-        self.tree[1] as usize & (self.slots() - 1)
+        self.top[1] as usize & (self.slots - 1)
     }
 
     #[inline(always)]
     pub fn set(&mut self, slot: usize, time: f64) {
-        let slots = self.slots();
+        let slots = self.slots;
         // The bits of floats sort as the floats do, as long as none is negative.
         let mut key = (time.abs().to_bits() & !(slots as u64 - 1)) | slot as u64;
         let mut node = slots + slot;
-        let tree = self.tree.as_mut_slice();
-        while node > 1 {
-            tree[node] = key;
-            key = key.min(tree[node ^ 1]);
+        while node >= TOP_NODES {
+            self.below[node] = key;
+            key = key.min(self.below[node ^ 1]);
             node /= 2;
         }
-        tree[1] = key;
+        for _ in 0..TOP_LEVELS {
+            self.top[node] = key;
+            key = key.min(self.top[node ^ 1]);
+            node /= 2;
+        }
+        self.top[1] = key;
+    }
+
+    #[inline(always)]
+    pub fn set_first(&mut self, time: f64) {
+        self.set(self.first_slot(), time);
     }
 
     #[inline(always)]
@@ -57,12 +84,28 @@ impl Timers {
 
     /// Doubles the slots.
     pub fn grow(&mut self) {
-        let mut grown = Self::new(2 * self.slots());
-        for (slot, &key) in self.tree[self.slots()..].iter().enumerate() {
+        let mut grown = Self::new(2 * self.slots);
+        let nodes = if self.slots < TOP_NODES {
+            &self.top[..]
+        } else {
+            &self.below
+        };
+        for (slot, &key) in nodes[self.slots..].iter().enumerate() {
             grown.set(slot, f64::from_bits(key));
         }
         *self = grown;
     }
+}
+
+// `f64::min` and `max` spend several instructions on NaN, which no time is.
+#[inline(always)]
+pub fn earlier(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub fn later(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 #[cfg(test)]
@@ -74,12 +117,12 @@ mod tests {
     proptest! {
         #[test]
         fn the_first_timer_is_the_least(
-            changes in prop::collection::vec((0..16usize, prop::option::of(0.0..1e6f64)), 1..200)
+            changes in prop::collection::vec((0..128usize, prop::option::of(0.0..1e6f64)), 1..200)
         ) {
             let mut timers = Timers::new(8);
-            let mut plain = [NEVER; 16];
+            let mut plain = [NEVER; 128];
             for (slot, time) in changes {
-                if slot >= timers.slots() {
+                while slot >= timers.slots() {
                     timers.grow();
                 }
                 plain[slot] = time.unwrap_or(NEVER);

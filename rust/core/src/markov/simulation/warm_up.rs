@@ -5,7 +5,7 @@
 //! for queues to fill, and it notices those that never stop.
 
 use super::floor::Floor;
-use super::overload::{System, is_open_ended, offered_load};
+use super::system::{System, is_open_ended, offered_load};
 use crate::{Job, Result, StaffedChannel};
 
 const LOOKS: usize = 64;

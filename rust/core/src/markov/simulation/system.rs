@@ -48,6 +48,11 @@ impl<'a> System<'a> {
         self.channels.iter().map(|c| c.arrival_rate).sum()
     }
 
+    /// Whether the channels share a processor or trunks.
+    pub fn is_coupled(&self) -> bool {
+        self.center.processor != Processor::None || self.center.shared_trunks < UNLIMITED
+    }
+
     /// An empty floor whose callers come from the streams numbered `index`.
     pub fn open(&self, seed: u64, index: u64) -> Floor<'a> {
         let processor = self.flooded.map_or(&self.center.processor, |_| &HALTED);

@@ -1,0 +1,120 @@
+//! A shortcut for a queue that shares nothing: the recursion of Kiefer and Wolfowitz.
+//!
+//! Calls are answered in order and nothing slows them, so a caller's fate is known on arrival
+//! from when each agent will next be free. That takes one step a caller and no events.
+
+use super::callers::{Demands, Stream};
+use super::tally::Tally;
+use super::timers::{Timers, earlier, later};
+use crate::{Channel, Job, Result, StaffedChannel, UNLIMITED};
+
+const CALLERS_BETWEEN_CHECKS: u32 = 1 << 14;
+
+#[derive(Debug)]
+pub struct LoneQueue<'a> {
+    pub stream: Stream,
+    demands: Demands<'a>,
+    mean_gap: f64,
+    within: f64,
+    now: f64,
+    /// When each agent, and each place in a limited waiting room, will next be free.
+    agents: Timers,
+    places: Option<Timers>,
+}
+
+impl<'a> LoneQueue<'a> {
+    /// Whether the recursion holds for this channel, if it shares nothing.
+    pub fn suits(channel: &Channel, staffed: &StaffedChannel) -> bool {
+        let served = staffed.agents.min(staffed.trunks) > 0 || staffed.arrival_rate == 0.0;
+        served && !channel.automated && channel.redial == 0.0
+    }
+
+    pub fn new(channel: &'a Channel, staffed: &StaffedChannel, stream: Stream) -> Self {
+        let agents = staffed.agents.min(staffed.trunks);
+        Self {
+            stream,
+            demands: Demands::new(channel),
+            mean_gap: 1.0 / staffed.arrival_rate,
+            within: staffed.within,
+            now: 0.0,
+            agents: Timers::all_due(agents),
+            places: (staffed.trunks < UNLIMITED).then(|| Timers::all_due(staffed.trunks - agents)),
+        }
+    }
+
+    /// Counts the callers who arrive in the next `minutes`.
+    pub fn run(&mut self, minutes: f64, job: &Job) -> Result<Tally> {
+        let end = self.now + minutes;
+        let mut counts = Counts::default();
+        loop {
+            for _ in 0..CALLERS_BETWEEN_CHECKS {
+                self.now += self.mean_gap * self.stream.exponential();
+                if self.now >= end {
+                    self.now = end;
+                    return job.check().map(|()| counts.tally());
+                }
+                self.arrive(&mut counts);
+            }
+            job.check()?;
+        }
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, counts: &mut Counts) {
+        let (work, patience) = self.demands.draw(&mut self.stream);
+        let wait = later(self.agents.first_time() - self.now, 0.0);
+        counts.fresh += 1;
+        if wait > 0.0 {
+            if let Some(places) = &mut self.places {
+                if places.first_time() > self.now {
+                    counts.blocked += 1;
+                    return;
+                }
+                places.set_first(self.now + earlier(patience, wait));
+            }
+            counts.queued += 1;
+        }
+        if patience < wait {
+            counts.abandoned += 1;
+            counts.abandoned_wait += patience;
+        } else {
+            self.agents.set_first(self.now + wait + work);
+            counts.late += u64::from(wait > self.within);
+            counts.served_wait += wait;
+            counts.work += work;
+        }
+    }
+}
+
+/// The part of a tally from which the rest follows. Whole numbers are quicker to count in.
+#[derive(Debug, Default)]
+struct Counts {
+    fresh: u64,
+    blocked: u64,
+    queued: u64,
+    abandoned: u64,
+    late: u64,
+    served_wait: f64,
+    abandoned_wait: f64,
+    work: f64,
+}
+
+impl Counts {
+    fn tally(&self) -> Tally {
+        let served = (self.fresh - self.blocked - self.abandoned) as f64;
+        Tally {
+            fresh: self.fresh as f64,
+            blocked: self.blocked as f64,
+            queued: self.queued as f64,
+            abandoned: self.abandoned as f64,
+            served,
+            late: self.late as f64,
+            stranded: 0.0,
+            served_wait: self.served_wait,
+            abandoned_wait: self.abandoned_wait,
+            busy: self.work,
+            finished: served,
+            work: self.work,
+        }
+    }
+}

@@ -1,0 +1,64 @@
+//! One independent run in steady state: a warm-up, and then batches of equal length.
+
+use super::callers::Stream;
+use super::lone::LoneQueue;
+use super::system::System;
+use super::tally::Tally;
+use crate::{Job, Result};
+
+/// Keeps the streams of the warm-ups apart from those of the batches. Staffings warm up for
+/// different times, and then switch streams so that they still meet the same callers.
+const WARM_UP_STREAMS: u64 = 1 << 32;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Replication<'a> {
+    pub system: &'a System<'a>,
+    pub seed: u64,
+    pub warm_up: f64,
+    pub batches: usize,
+    pub batch_minutes: f64,
+}
+
+impl Replication<'_> {
+    /// The tally of each channel in each batch of the run numbered `index`.
+    pub fn run(&self, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {
+        let system = self.system;
+        let mut channels = system.center.channels.iter().zip(&system.channels);
+        let shares_nothing = !system.is_coupled() && !system.overloaded.contains(&true);
+        if shares_nothing && channels.all(|(channel, staffed)| LoneQueue::suits(channel, staffed)) {
+            (0..system.channels.len())
+                .map(|k| self.alone(k, index, job))
+                .collect()
+        } else {
+            self.together(index, job)
+        }
+    }
+
+    fn alone(&self, k: usize, index: u64, job: &Job) -> Result<Vec<Tally>> {
+        let (channel, staffed) = (&self.system.center.channels[k], &self.system.channels[k]);
+        let stream = |index| Stream::new(self.seed, index, k as u8);
+        let mut queue = LoneQueue::new(channel, staffed, stream(WARM_UP_STREAMS + index));
+        queue.run(self.warm_up, job)?;
+        queue.stream = stream(index);
+        (0..self.batches)
+            .map(|_| queue.run(self.batch_minutes, job))
+            .collect()
+    }
+
+    fn together(&self, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {
+        let mut floor = self.system.open(self.seed, WARM_UP_STREAMS + index);
+        floor.run_until(self.warm_up, job)?;
+        floor.count_busy_time();
+        self.system.restart_arrivals(&mut floor, self.seed, index);
+        let mut channels = vec![Vec::new(); floor.tallies.len()];
+        for _ in 0..self.batches {
+            floor.tallies.fill(Tally::default());
+            floor.run_until(floor.now + self.batch_minutes, job)?;
+            floor.count_busy_time();
+            for (batches, &tally) in channels.iter_mut().zip(&floor.tallies) {
+                batches.push(tally);
+            }
+        }
+        Ok(channels)
+    }
+}
