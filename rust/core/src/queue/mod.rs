@@ -1,10 +1,14 @@
 //! One channel alone: Erlang B, C and A.
 
 mod long_queue;
+mod question;
+mod search;
 mod steady;
 mod waits;
 
-pub use steady::{Outcome, Queue, measures};
+pub use question::{Answer, Definition, Missed, Question, Targets};
+pub use search::Unknown;
+pub use steady::{Busy, Outcome, Queue, measures};
 pub use waits::Waits;
 
 #[cfg(test)]

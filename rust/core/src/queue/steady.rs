@@ -14,23 +14,12 @@ const NEGLIGIBLE: f64 = 1e-17;
 const VANISHING: f64 = 1e-100;
 /// Past this many queue lengths, integrating is quicker than summing.
 const MOST_TERMS: f64 = 3000.0;
-/// A load that equals the agents but for rounding is an overload.
-const ROUNDING: f64 = 1e-12;
+/// Figures this close are equal: a load of 100 / 30 × 3 overloads 10 agents.
+pub(super) const ROUNDING: f64 = 1e-12;
 
 /// The measures of a channel alone, at the constant speed that its `service_rate` gives.
 pub fn measures(channel: &StaffedChannel) -> Measures {
-    let count = |count: usize| match count {
-        UNLIMITED.. => f64::INFINITY,
-        _ => count as f64,
-    };
-    let queue = Queue {
-        arrival_rate: channel.arrival_rate,
-        service_rate: channel.service_rate,
-        renege_rate: channel.renege_rate,
-        agents: count(channel.agents),
-        trunks: count(channel.trunks),
-        within: channel.within,
-    };
+    let queue = Queue::from(channel);
     if !channel.automated {
         return queue.outcome().measures;
     }
@@ -61,6 +50,23 @@ pub struct Queue {
     pub within: f64,
 }
 
+impl From<&StaffedChannel> for Queue {
+    fn from(channel: &StaffedChannel) -> Self {
+        let count = |count: usize| match count {
+            UNLIMITED.. => f64::INFINITY,
+            _ => count as f64,
+        };
+        Self {
+            arrival_rate: channel.arrival_rate,
+            service_rate: channel.service_rate,
+            renege_rate: channel.renege_rate,
+            agents: count(channel.agents),
+            trunks: count(channel.trunks),
+            within: channel.within,
+        }
+    }
+}
+
 /// The measures, and the shares of all arrivals that other definitions of service level need.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Outcome {
@@ -68,15 +74,13 @@ pub struct Outcome {
     pub answered: f64,
     /// In the queue at the threshold.
     pub still_waiting: f64,
-    /// Answered, but after the threshold.
-    pub late: f64,
 }
 
 /// The states in which every agent is busy.
-struct Busy {
-    nobody_waiting: f64,
-    blocked: f64,
-    waits: Waits,
+pub struct Busy {
+    pub nobody_waiting: f64,
+    pub blocked: f64,
+    pub waits: Waits,
 }
 
 impl Queue {
@@ -86,7 +90,6 @@ impl Queue {
                 measures: Measures::idle(),
                 answered: 1.0,
                 still_waiting: 0.0,
-                late: 0.0,
             };
         }
         let agents = self.agents.min(self.trunks);
@@ -101,7 +104,7 @@ impl Queue {
     }
 
     /// None if the queue grows without end.
-    fn busy(&self, free_rate: f64, room: f64) -> Option<Busy> {
+    pub(crate) fn busy(&self, free_rate: f64, room: f64) -> Option<Busy> {
         let Self {
             arrival_rate,
             renege_rate,
@@ -190,7 +193,7 @@ impl Queue {
         weights
     }
 
-    fn shares(&self, free: f64, blocked: f64, waits: &Waits) -> Outcome {
+    pub(crate) fn shares(&self, free: f64, blocked: f64, waits: &Waits) -> Outcome {
         let admitted = free + waits.joined;
         let share = |weight: f64| (weight / (admitted + blocked)).min(1.0);
         let answered = free + waits.answered;
@@ -215,11 +218,10 @@ impl Queue {
             measures,
             answered: share(answered),
             still_waiting: share(waits.still_waiting),
-            late: share(waits.answered - waits.in_time),
         }
     }
 
-    fn overloaded(&self) -> Outcome {
+    pub(crate) fn overloaded(&self) -> Outcome {
         let throughput = (self.agents * self.service_rate).min(self.arrival_rate);
         let measures = Measures {
             throughput,
@@ -230,12 +232,10 @@ impl Queue {
             overloaded: true,
             ..Measures::default()
         };
-        let answered = throughput / self.arrival_rate;
         Outcome {
             measures,
-            answered,
+            answered: throughput / self.arrival_rate,
             still_waiting: 1.0,
-            late: answered,
         }
     }
 }

@@ -1,0 +1,74 @@
+"""The flags that state targets, for every command that staffs."""
+
+from typing import Annotated
+
+import typer
+
+from .. import units
+from ..errors import InputError, shown
+from ..target import DEFAULT_WITHIN, Target
+
+
+def _option(metavar: str, text: str) -> typer.models.OptionInfo:
+    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=text)
+    return option
+
+
+ServiceLevel = Annotated[str | None, _option("80/20", "80% of calls answered within 20 seconds.")]
+Within = Annotated[str | None, _option("TIME", "The service level's threshold; 20s by default.")]
+MaxAbandonment = Annotated[str | None, _option("5%", "The most callers who may hang up.")]
+MaxBlocking = Annotated[str | None, _option("1%", "The most callers who may find no trunk.")]
+MaxMeanWait = Annotated[str | None, _option("TIME", "The longest mean wait of answered calls.")]
+MaxOccupancy = Annotated[str | None, _option("85%", "The most that agents may be busy.")]
+Patience = Annotated[str | None, _option("TIME", "Mean time to a hang-up; unlimited by default.")]
+Shrinkage = Annotated[str | None, _option("30%", "The share of scheduled time off the phones.")]
+
+
+def time_flag(text: str | None, flag: str, *, zero: bool = False) -> units.Minutes | None:
+    """A time, which on the command line needs a unit."""
+    return None if text is None else units.duration(text, flag, bare=False, zero=zero)
+
+
+def share_flag(text: str | None, flag: str) -> float | None:
+    return None if text is None else units.share(text, flag)
+
+
+def target_from(
+    service_level: str | None = None,
+    within: str | None = None,
+    max_abandonment: str | None = None,
+    max_blocking: str | None = None,
+    max_mean_wait: str | None = None,
+    max_occupancy: str | None = None,
+) -> Target | None:
+    """The target that the flags state, or None if none of them is given."""
+    level, threshold = _service_level(service_level, time_flag(within, "--within", zero=True))
+    target = Target(
+        level,
+        DEFAULT_WITHIN if threshold is None else threshold,
+        share_flag(max_abandonment, "--max-abandonment"),
+        share_flag(max_blocking, "--max-blocking"),
+        time_flag(max_mean_wait, "--max-mean-wait", zero=True),
+        share_flag(max_occupancy, "--max-occupancy"),
+    )
+    return target if target.limits() or within is not None else None
+
+
+def _service_level(
+    text: str | None, within: units.Minutes | None
+) -> tuple[float | None, units.Minutes | None]:
+    """From 80/20, 80%/20s, 0.8/1min, 80% or 0.8."""
+    if text is None or "/" not in text:
+        return share_flag(text, "--service-level"), within
+    if within is not None:
+        raise InputError(f"--service-level {shown(text)} has its threshold; leave out --within")
+    level, _, time = (part.strip() for part in text.partition("/"))
+    try:
+        is_percent = not level.endswith("%") and units.number(level, "") > 1
+        is_seconds = time.replace(".", "").isdigit()
+        share = units.share(f"{level}%" if is_percent else level, "")
+        return share, time_flag(f"{time}s" if is_seconds else time, "", zero=True)
+    except InputError:
+        raise InputError(
+            f"--service-level is {shown(text)}; write 80/20 for 80% within 20 seconds"
+        ) from None

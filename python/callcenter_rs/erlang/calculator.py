@@ -1,0 +1,186 @@
+"""The four questions about one queue. Each passes its arguments on by name, as `locals()`."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from .. import _core, units
+from ..channel import optional
+from ..errors import InputError, unknown
+from ..progress import Meter, Progress
+from ..target import Target
+from .arguments import Numbers, read
+from .result import DEFINITIONS, LIMITS, QueuePerformance, assemble
+
+_ALONE = _core.Run(1)
+_NEEDED = {
+    "measures": ("arrival_rate", "handle_time", "within", "agents"),
+    "arrival_rate": ("handle_time", "within", "agents"),
+}
+
+
+def evaluate(
+    arrival_rate: Numbers,
+    handle_time: Numbers,
+    agents: Numbers,
+    *,
+    within: Numbers = "20s",
+    patience: Numbers | None = None,
+    trunks: Numbers | None = None,
+    waiting_room: Numbers | None = None,
+    retry: Numbers | None = None,
+    shrinkage: Numbers | None = None,
+    definition: str = "offered",
+    threads: int | None = None,
+    progress: Progress = True,
+) -> QueuePerformance:
+    """What callers see with `agents` on the phones, which may be fractional.
+
+    This is Erlang C; with `patience`, Erlang A; with `waiting_room=0` or as many `trunks` as
+    agents, Erlang B. `retry` is the share of blocked callers who try again. `shrinkage` sets
+    `scheduled`. `definition` says what the service level is a share of: "offered", "answered",
+    "ignore-short-abandons" or "credit-short-abandons".
+    """
+    return _solve("measures", locals())
+
+
+def staff(
+    arrival_rate: Numbers,
+    handle_time: Numbers,
+    *,
+    service_level: Numbers | None = None,
+    within: Numbers = "20s",
+    max_abandonment: Numbers | None = None,
+    max_blocking: Numbers | None = None,
+    max_mean_wait: Numbers | None = None,
+    max_occupancy: Numbers | None = None,
+    target: Target | None = None,
+    patience: Numbers | None = None,
+    trunks: Numbers | None = None,
+    waiting_room: Numbers | None = None,
+    retry: Numbers | None = None,
+    shrinkage: Numbers | None = None,
+    fractional: bool = False,
+    definition: str = "offered",
+    threads: int | None = None,
+    progress: Progress = True,
+) -> QueuePerformance:
+    """The least agents that meet every target, given as fields or as a `target`.
+
+    With `fractional`, agents are not rounded up, so that sums over queues carry no rounding.
+    Where no staffing meets the targets, `status` is "infeasible" and the figures are those of
+    the nearest. The other arguments are as in `evaluate`.
+    """
+    is_whole = fractional is False or not units.flag(fractional, "fractional")
+    return _solve("agents" if is_whole else "fractional agents", locals())
+
+
+def least_trunks(
+    arrival_rate: Numbers,
+    handle_time: Numbers,
+    agents: Numbers | None = None,
+    *,
+    service_level: Numbers | None = None,
+    within: Numbers = "20s",
+    max_abandonment: Numbers | None = None,
+    max_blocking: Numbers | None = None,
+    max_mean_wait: Numbers | None = None,
+    max_occupancy: Numbers | None = None,
+    target: Target | None = None,
+    patience: Numbers | None = None,
+    retry: Numbers | None = None,
+    shrinkage: Numbers | None = None,
+    definition: str = "offered",
+    threads: int | None = None,
+    progress: Progress = True,
+) -> QueuePerformance:
+    """The least `trunks` that meet every target, and no fewer than `agents`.
+
+    Without `agents`, a call that gets a trunk is served at once, which is Erlang B. The other
+    arguments are as in `staff`.
+    """
+    return _solve("trunks", locals())
+
+
+def most_calls(
+    handle_time: Numbers,
+    agents: Numbers,
+    *,
+    service_level: Numbers | None = None,
+    within: Numbers = "20s",
+    max_abandonment: Numbers | None = None,
+    max_blocking: Numbers | None = None,
+    max_mean_wait: Numbers | None = None,
+    max_occupancy: Numbers | None = None,
+    target: Target | None = None,
+    patience: Numbers | None = None,
+    trunks: Numbers | None = None,
+    waiting_room: Numbers | None = None,
+    retry: Numbers | None = None,
+    shrinkage: Numbers | None = None,
+    definition: str = "offered",
+    threads: int | None = None,
+    progress: Progress = True,
+) -> QueuePerformance:
+    """The highest `arrival_rate`, in calls a minute, at which `agents` meet every target.
+
+    The other arguments are as in `staff`.
+    """
+    return _solve("arrival_rate", locals())
+
+
+def _solve(sought: str, arguments: dict[str, Any]) -> QueuePerformance:
+    definition = arguments["definition"]
+    if type(definition) is not str or definition not in DEFINITIONS:
+        raise unknown("definition", definition, DEFINITIONS)
+    if arguments.get("target") is not None:
+        arguments = arguments | _fields_of_target(arguments)
+    inputs, shape = read(arguments)
+    _check(sought, inputs)
+    threads, progress = arguments["threads"], arguments["progress"]
+    if shape is None and threads is None and progress is True:
+        outputs = _core.erlang.solve(sought, definition, inputs, _ALONE)
+        return assemble(sought, definition, inputs, outputs, shape)
+    with Meter("solving queues", progress, threads) as meter:
+        if shape is None:
+            outputs = _core.erlang.solve(sought, definition, inputs, meter.run)
+        else:
+            flat = {name: _flat(value, shape) for name, value in inputs.items()}
+            outputs = _core.erlang.solve_rows(sought, definition, flat, math.prod(shape), meter.run)
+    return assemble(sought, definition, inputs, outputs, shape)
+
+
+def _flat(value: Any, shape: tuple[int, ...]) -> Any:
+    if isinstance(value, float):
+        return value
+    return (value if value.shape == shape else np.broadcast_to(value, shape)).ravel()
+
+
+def _fields_of_target(arguments: dict[str, Any]) -> dict[str, Any]:
+    target = optional(arguments["target"], Target, "target")
+    given = [name for name in LIMITS if arguments[name] is not None]
+    if given or not (isinstance(arguments["within"], str) and arguments["within"] == "20s"):
+        raise InputError(f"both target and {[*given, 'within'][0]} are given; keep one of them")
+    return vars(target)
+
+
+def _check(sought: str, inputs: dict[str, Any]) -> None:
+    for name in _NEEDED.get(sought, ("arrival_rate", "handle_time", "within")):
+        if name not in inputs:
+            raise InputError(f"{name} is None; give it a value")
+    if sought != "measures" and inputs.keys().isdisjoint(LIMITS):
+        raise InputError(f"there is no target; give at least one of: {', '.join(LIMITS)}")
+    if "agents" not in inputs:
+        return
+    if sought == "trunks" and np.any(inputs["agents"] % 1):
+        raise InputError("agents is fractional, but trunks are sized for whole agents; round it up")
+    if "trunks" in inputs and np.any(excess := inputs["agents"] > inputs["trunks"]):
+        agents, trunks = (
+            np.broadcast_to(inputs[name], np.shape(excess))[excess][0]
+            for name in ("agents", "trunks")
+        )
+        raise InputError(
+            f"agents is {agents:g}, above trunks ({trunks:g}); each agent needs a trunk, so "
+            "lower agents or raise trunks"
+        )
