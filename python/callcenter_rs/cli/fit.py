@@ -1,5 +1,50 @@
 """`callcenter fit`."""
 
+from pathlib import Path
+from typing import Annotated
 
-def command() -> None:
-    raise NotImplementedError
+import typer
+
+from ..errors import InputError, shown
+from .reading import Reading, reads_a_file
+from .shared import Json, emit, tell
+from .targets import target_from
+
+
+@reads_a_file
+def command(
+    calls: Annotated[Path, typer.Argument(metavar="CALLS", help="A log with a row for each call.")],
+    output: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "-o",
+            "--output",
+            metavar="FILE",
+            help="Write the typical week (.csv, .xlsx), the scenario (.toml), or everything "
+            "(.json, .html). Repeat it.",
+        ),
+    ] = None,
+    service_level: Annotated[
+        str, typer.Option(metavar="80/20", help="The target to write into the scenario.")
+    ] = "80/20",
+    as_json: Json = False,
+    *,
+    reading: Reading,
+) -> None:
+    """Estimate arrivals, handle time, patience and slowdown from a call log."""
+    from ..files.output import check_output
+    from ..planning.fit_result import is_scenario
+    from ..planning.fitting import fit
+
+    for path in output or ():
+        if path.resolve() == calls.resolve():
+            raise InputError(f"-o is {shown(str(path))}, the log itself; choose another path")
+        if not is_scenario(path):
+            check_output(path)
+    result = fit(calls, target=target_from(service_level), **reading)
+    emit(result, as_json, None)
+    for path in output or ():
+        result.save(path)
+        tell(f"wrote {path}")
+    if not output:
+        tell("To plan from this, add: -o week.csv -o center.toml")

@@ -15,7 +15,7 @@ from .options import SECONDS_IN, UNIT_OF, flag
 # Patterns over shapes, in which every digit is 0.
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?:(?:0+|0{{1,3}}(?:[{other} '’]000)+|00?(?:{other}00)+{other}000)(?:{mark_}0*)?"
+        rf"[+-]?(?:(?:0+|0{{1,3}}(?:[{other} '\u2019]000)+|00?(?:{other}00)+{other}000)(?:{mark_}0*)?"
         rf"|{mark_}0+)(?:e[+-]?0+)?"
     )
     for mark, mark_, other in ((".", r"\.", ","), (",", ",", r"\."))
@@ -84,7 +84,7 @@ def _mark(column: Column, marked: list[np.ndarray], usual: str | None) -> str:  
 
 
 def _floats(texts: Texts, form: str, mark: str) -> Floats:
-    for character in set(form) & (set(".,'’") - {mark}):
+    for character in set(form) & (set(".,'\u2019") - {mark}):
         texts = np.strings.replace(texts, character, "")
     if " " in form or "-" in form:  # the form has plain ones for those of typography
         texts = np.array([re.sub("[–—−]", "-", "".join(t.split())) for t in texts], texts.dtype)

@@ -24,7 +24,7 @@ def without_unused_parts(places: dict[str, int], given: Container[str]) -> dict[
 
 
 def handle_times(extract: Extract, calls: Floats | None = None) -> Floats | None:
-    """Minutes for each call. A column of totals is shared out over `calls`, where they are given."""
+    """Minutes for each call. A column of totals is shared out over `calls`, if given."""
     fields = [field for field in ("handle_time", *PARTS) if field in extract]
     if not fields:
         return None

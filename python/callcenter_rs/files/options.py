@@ -75,7 +75,7 @@ def _interval(value: object) -> float:
     minutes = units.duration(value, "interval")
     if not 1 <= minutes < 1440 or abs(minutes * 60 - round(minutes * 60)) > 1e-6:
         raise InputError(
-            f"interval is {shown(value)}; give whole seconds from 1min to under a day, such as 30min"
+            f"interval is {shown(value)}; give a time from 1min to under a day, such as 30min"
         )
     return round(minutes * 60) / 60
 

@@ -1,0 +1,235 @@
+"""From a call log to a center's parameters."""
+
+import warnings
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import display, units
+from ..center import Center
+from ..channel import Channel, optional
+from ..errors import InputError, shown
+from ..files.calls import Calls, read_calls
+from ..files.intervals import Intervals
+from ..files.table import Source
+from ..processor import Processor
+from ..record import Floats, Ints, Values
+from ..target import Target
+from . import fit_durations as durations
+from .fit_arrivals import Arrivals, Week, arrivals, week_of
+from .fit_notes import notes
+from .fit_result import ChannelFit, Fit
+from .fit_slowdown import Handling, Slowdown, fit_curve, load_curve
+
+_USUAL_TARGET = Target(service_level=0.8, within="20s")
+_FAR_FROM_POISSON = 1.5
+_LIKE_TIMES = 30  # minutes within which handle time is taken not to follow the clock
+
+
+@dataclass(frozen=True)
+class _Work:
+    """Each call's handle time without the slowdown, and what the curve adds to each mean's error."""
+
+    minutes: Floats
+    extra_variance: list[float]
+    slowdown: Slowdown | None
+    load_curve: Values
+
+
+def fit(
+    calls: Source | Calls,
+    *,
+    interval: units.Duration = "30min",
+    target: Target | None = _USUAL_TARGET,
+    **reading: Any,
+) -> Fit:
+    """Estimates arrivals, handle times, patience and any slowdown from a call log.
+
+    `calls` and `reading` are as for `read_calls`. Arrivals are counted by weekday and `interval`.
+    Every channel of the resulting scenario gets the `target`.
+    """
+    length, target = _checked_interval(interval), optional(target, Target, "target")
+    log = read_calls(calls, **reading)
+    handled = log.handle_time[~np.isnan(log.handle_time)]
+    if not handled.any():
+        raise InputError("no call in the log has a handle time; check --column handle_time=NAME")
+    codes, names = pd.factorize(log.channel, sort=True)
+    members = np.split(
+        np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
+    )
+    work = _work(log, codes, members)
+    week = week_of(log.start, length)
+    open_cells = week.open_cells()
+    flows = [arrivals(week, own, open_cells) for own in members]
+    channels = tuple(
+        _channel(log, work, k, names[k], members[k], flows[k]) for k in range(len(names))
+    )
+
+    def by_row(columns: list[Floats]) -> Floats:
+        return np.column_stack(columns).ravel()
+
+    def handle_times(minutes: Floats) -> Floats:
+        return by_row([_by_cell(minutes, own, week)[open_cells] for own in members])
+
+    _warn_if_overdispersed(channels, flows)
+    patience, patience_ci = durations.patience(log.wait, log.abandoned)
+    return Fit(
+        calls=len(log),
+        abandonment=float(log.abandoned.mean()),
+        handle_time=float(handled.mean()),
+        handle_time_ci=durations.mean_bounds(handled),
+        patience=patience,
+        patience_ci=patience_ci,
+        channels=channels,
+        slowdown=work.slowdown,
+        center=_center(channels, members, work, target),
+        notes=tuple(notes(log, week, channels, work.slowdown)),
+        intervals=_intervals(
+            week, open_cells, channels, by_row([f.calls for f in flows]), handle_times(work.minutes)
+        ),
+        calls_low=by_row([flow.low for flow in flows]),
+        calls_high=by_row([flow.high for flow in flows]),
+        observed_handle_time=handle_times(log.handle_time),
+        patience_curve=durations.patience_curve(log.wait, log.abandoned, patience),
+        load_curve=work.load_curve,
+    )
+
+
+def _checked_interval(interval: units.Duration) -> float:
+    length = float(units.duration(interval, "interval"))
+    if not length.is_integer() or length >= 1440 or 1440 % length:
+        raise InputError(
+            f"interval is {shown(interval)}; give whole minutes that divide a day, such as 15min"
+        )
+    return length
+
+
+def _known(minutes: Floats, own: Ints) -> Floats:
+    """A channel's handle times, or everyone's if it has none."""
+    times = minutes[own]
+    times = times[~np.isnan(times)]
+    return times if times.any() else minutes[~np.isnan(minutes)].mean(keepdims=True)
+
+
+def _work(log: Calls, codes: Ints, members: list[Ints]) -> _Work:
+    used = np.flatnonzero(log.handle_time > 1e-6)
+    means = np.array([_known(log.handle_time, own).mean() for own in members])
+    wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
+    calls = Handling(
+        log.elapsed[used] + wait,
+        log.handle_time[used],
+        _strata(log.start[used], wait, channel),
+        means[channel],
+    )
+    by_load = load_curve(calls, float(calls.length.mean()))
+    curve = fit_curve(calls)
+    if curve is None or not curve.slowdown.found:
+        return _Work(log.handle_time, [0.0] * len(members), curve and curve.slowdown, by_load)
+    minutes = log.handle_time.copy()
+    everyone = calls.time_by_load(1 / calls.scale)
+    minutes[used[calls.order]] = calls.work(curve.at_each_load(len(everyone) - 1))
+    channel = channel[calls.order]
+    extra = [
+        curve.variance_of_mean_work(calls.time_by_load(own * 1.0) if own.any() else everyone)
+        for own in (channel == k for k in range(len(members)))
+    ]
+    return _Work(minutes, extra, curve.slowdown, by_load)
+
+
+def _strata(start: np.ndarray, wait: Floats, channel: np.ndarray) -> Ints:  # type: ignore[type-arg]
+    """Calls of one channel that arrived, and were answered, at like times of the week."""
+    of_week = start.astype("datetime64[ms]").astype(np.int64) / 60_000 % 10_080
+    period, into = np.divmod(of_week, _LIKE_TIMES)
+    like_times = period.astype(np.int64) * 2 + (into + wait >= _LIKE_TIMES)
+    return np.asarray(like_times * (int(channel.max()) + 1) + channel)
+
+
+def _channel(log: Calls, work: _Work, k: int, name: str, own: Ints, flow: Arrivals) -> ChannelFit:
+    observed, base = _known(log.handle_time, own), _known(work.minutes, own)
+    wait, abandoned = log.wait[own], log.abandoned[own]
+    cv, cv_ci = durations.spread(observed)
+    patience, patience_ci = durations.patience(wait, abandoned)
+    return ChannelFit(
+        name=name,
+        calls=len(own),
+        handled=int((log.handle_time[own] > 0).sum()),
+        abandoned=int(abandoned.sum()),
+        arrival_rate=flow.rate,
+        arrival_rate_ci=flow.rate_bounds,
+        dispersion=flow.dispersion,
+        handle_time=float(observed.mean()),
+        handle_time_ci=durations.mean_bounds(observed),
+        handle_time_cv=cv,
+        handle_time_cv_ci=cv_ci,
+        base_handle_time=float(base.mean()),
+        base_handle_time_ci=durations.mean_bounds(base, work.extra_variance[k]),
+        patience=patience,
+        patience_ci=patience_ci,
+        patience_curve=durations.patience_curve(wait, abandoned, patience),
+    )
+
+
+def _by_cell(minutes: Floats, own: Ints, week: Week) -> Floats:
+    known = own[~np.isnan(minutes[own])]
+    if not minutes[known].any():
+        return np.full(week.cells, _known(minutes, own).mean())
+    return durations.means_by_cell(minutes[known], week.cell[known], week.cells)
+
+
+def _intervals(
+    week: Week, cells: Ints, channels: tuple[ChannelFit, ...], calls: Floats, handle_time: Floats
+) -> Intervals:
+    """The typical week, dated from the first Monday after the log."""
+    monday = week.days[-1] + 7 - (week.days[-1] + 3) % 7
+    starts = (monday * 86_400 + cells * round(week.interval * 60)).astype("datetime64[s]")
+    patience = np.array([channel.patience for channel in channels], dtype=float)
+    return Intervals(
+        start=np.repeat(starts, len(channels)),
+        channel=np.tile(np.array([channel.name for channel in channels], dtype=object), len(cells)),
+        calls=calls,
+        handle_time=handle_time,
+        interval=week.interval,
+        patience=None if np.isnan(patience).all() else np.tile(patience, len(cells)),
+    )
+
+
+def _center(
+    fits: tuple[ChannelFit, ...], members: list[Ints], work: _Work, target: Target | None
+) -> Center:
+    channels = [
+        Channel(
+            found.name,
+            _rounded(found.arrival_rate),
+            _rounded(found.base_handle_time),
+            found.patience and _rounded(found.patience),
+            target=target,
+            handle_time_distribution=durations.shape(_known(work.minutes, own)),
+        )
+        for found, own in zip(fits, members, strict=True)
+    ]
+    if work.slowdown is None or not work.slowdown.found:
+        return Center(channels)
+    curve = zip(work.slowdown.calls, map(_rounded, work.slowdown.factor), strict=True)
+    return Center(channels, Processor(slowdown=list(curve)))
+
+
+def _rounded(value: float) -> units.Minutes:
+    return units.Minutes(f"{value:.5g}")
+
+
+def _warn_if_overdispersed(channels: tuple[ChannelFit, ...], flows: list[Arrivals]) -> None:
+    found = [
+        f"{shown(channel.name)} (variance {flow.dispersion:.1f} times the mean, as if the "
+        f"forecast were off by {display.percent(flow.forecast_error, 0)})"
+        for channel, flow in zip(channels, flows, strict=True)
+        if flow.forecast_error and (flow.dispersion or 0) >= _FAR_FROM_POISSON
+    ]
+    if found:
+        more = f" and {len(found) - 3} more" * (len(found) > 3)
+        warnings.warn(
+            f"arrivals vary far more than Poisson from week to week in {', '.join(found[:3])}"
+            f"{more}; a plan for the mean will miss on busy days, so check it with forecast error",
+            stacklevel=3,
+        )
