@@ -5,6 +5,8 @@ from ..center import Center
 from ..record import Ints
 from .settings import Measures, Method, Settings
 
+_DEFAULT_SAMPLES = 100_000  # as in the paper
+
 
 def enumeration(center: Center, agents: Ints, settings: Settings) -> Measures:
     return _core.paper.enumerate(center._native, agents, settings.run)
@@ -14,7 +16,28 @@ def convolution(center: Center, agents: Ints, settings: Settings) -> Measures:
     return _core.paper.convolve(center._native, agents, settings.run)
 
 
-METHODS: dict[str, Method] = {"enumeration": enumeration, "convolution": convolution}
+def monte_carlo(center: Center, agents: Ints, settings: Settings) -> Measures:
+    samples = settings.samples or _DEFAULT_SAMPLES
+    measures = _core.paper.sample(center._native, agents, samples, settings.seed, settings.run)
+    diagnostics = measures["diagnostics"]
+    evidence = zip(diagnostics["trusted"], diagnostics["effective_sample_size"], strict=True)
+    warnings = [[] if trusted else [_distrust(effective)] for trusted, effective in evidence]
+    return measures | {"warnings": warnings}
+
+
+def _distrust(effective_sample_size: float) -> str:
+    return (
+        f"This estimate cannot be trusted: its draws (an effective {effective_sample_size:,.0f}) "
+        "may have missed states that matter, so the intervals may be too narrow. Raise samples, "
+        "or use method 'convolution'."
+    )
+
+
+METHODS: dict[str, Method] = {
+    "enumeration": enumeration,
+    "convolution": convolution,
+    "monte-carlo": monte_carlo,
+}
 
 
 def choose(center: Center, agents: Ints) -> str:

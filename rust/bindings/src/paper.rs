@@ -1,6 +1,6 @@
 //! `_core.paper`.
 
-use callcenter_core::paper::{self, Method, Performance};
+use callcenter_core::paper::{self, Method, Performance, Subsystem};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -11,11 +11,11 @@ use crate::run::{Run, to_python};
 
 type Agents<'py> = PyReadonlyArray2<'py, i64>;
 
-fn measures<'py, Row>(
+fn measures<'py, 'rows, Row>(
     py: Python<'py>,
-    rows: &[Row],
+    rows: &'rows [Row],
     performance: impl Fn(&Row) -> &Performance + Copy,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<Columns<'py, 'rows, Row>> {
     let columns = Columns::new(py, rows);
     columns.by_channel("blocking", |row| &performance(row).channels, |m| m.blocking)?;
     columns.by_channel(
@@ -29,7 +29,7 @@ fn measures<'py, Row>(
         |m| m.throughput,
     )?;
     columns.scalar("log_normalizer", |row| performance(row).log_normalizer)?;
-    Ok(columns.dict)
+    Ok(columns)
 }
 
 #[pyfunction]
@@ -40,7 +40,7 @@ fn enumerate<'py>(center: &Center, agents: Agents<'py>, run: &Run) -> PyResult<B
             paper::enumerate(&center.0, agents, job)
         })
     })?;
-    measures(py, &rows, |row| row)
+    Ok(measures(py, &rows, |row| row)?.dict)
 }
 
 #[pyfunction]
@@ -51,7 +51,75 @@ fn convolve<'py>(center: &Center, agents: Agents<'py>, run: &Run) -> PyResult<Bo
             paper::convolve(&center.0, agents, job)
         })
     })?;
-    measures(py, &rows, |row| row)
+    Ok(measures(py, &rows, |row| row)?.dict)
+}
+
+#[pyfunction]
+fn sample<'py>(
+    center: &Center,
+    agents: Agents<'py>,
+    samples: usize,
+    seed: u64,
+    run: &Run,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (py, staffings) = (agents.py(), center.staffings(&agents)?);
+    let rows = run.watch(py, |job| {
+        paper::batch(&staffings, job, |agents, job| {
+            paper::sample(&center.0, agents, samples, seed, job)
+        })
+    })?;
+    let margin = measures(py, &rows, |row| &row.margin)?;
+    margin.scalar("revenue", |row| row.revenue_margin)?;
+    let diagnostics = Columns::new(py, &rows);
+    diagnostics.scalar("effective_sample_size", |row| row.effective_sample_size)?;
+    diagnostics.scalar("samples", |_| samples as i64)?;
+    diagnostics.scalar("trusted", |row| row.is_trusted)?;
+    let dict = measures(py, &rows, |row| &row.performance)?.dict;
+    dict.set_item("margin", margin.dict)?;
+    dict.set_item("diagnostics", diagnostics.dict)?;
+    Ok(dict)
+}
+
+/// Each channel alone with its fraction of the processor and its trunks, for every row of agents.
+#[pyfunction]
+fn subsystems<'py>(
+    center: &Center,
+    agents: Agents<'py>,
+    fractions: Vec<f64>,
+    trunks: Vec<f64>,
+) -> PyResult<Bound<'py, PyDict>> {
+    let (py, staffings, center) = (agents.py(), center.staffings(&agents)?, &center.0);
+    let parts = center.channels.iter().zip(fractions).zip(trunks);
+    let subsystem = |((channel, fraction), trunks): (_, f64)| {
+        Subsystem::new(channel, &center.processor, fraction, trunks as usize)
+    };
+    let mut subsystems: Vec<_> = parts.map(subsystem).collect();
+    let read = |agents: &Vec<usize>| -> Vec<_> {
+        let pairs = subsystems.iter_mut().zip(agents);
+        pairs
+            .map(|(subsystem, &agents)| subsystem.read(agents))
+            .collect()
+    };
+    let rows: Vec<_> = py.detach(|| staffings.iter().map(read).collect());
+    let columns = Columns::new(py, &rows);
+    macro_rules! markov {
+        ($($name:ident),*) => {$(
+            columns.by_channel(stringify!($name), Vec::as_slice, |reading| reading.markov.$name)?;
+        )*};
+    }
+    markov!(
+        blocking,
+        abandonment,
+        throughput,
+        service_level,
+        mean_wait,
+        occupancy
+    );
+    columns.by_channel("paper_throughput", Vec::as_slice, |reading| {
+        reading.paper_throughput
+    })?;
+    columns.by_channel("calls", Vec::as_slice, |reading| reading.calls)?;
+    Ok(columns.dict)
 }
 
 #[pyfunction]
@@ -66,6 +134,8 @@ fn choose(py: Python<'_>, center: &Center, agents: Vec<usize>) -> PyResult<&'sta
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(choose, module)?)?;
+    module.add_function(wrap_pyfunction!(sample, module)?)?;
+    module.add_function(wrap_pyfunction!(subsystems, module)?)?;
     module.add_function(wrap_pyfunction!(convolve, module)?)?;
     module.add_function(wrap_pyfunction!(enumerate, module)?)
 }

@@ -1,6 +1,5 @@
 //! Eight doubles that the compiler keeps in vector registers.
 
-use std::array::from_fn;
 use std::ops::{Add, AddAssign, Mul};
 
 pub const WIDTH: usize = 8;
@@ -29,18 +28,29 @@ impl Lanes {
         Self([value; WIDTH])
     }
 
+    /// Unlike `array::from_fn`, always inlined, and so compiled for the caller's vector unit.
     #[inline(always)]
-    pub fn map(mut self, function: impl Fn(f64) -> f64) -> Self {
-        for value in &mut self.0 {
-            *value = function(*value);
+    pub fn from_fn(value: impl Fn(usize) -> f64) -> Self {
+        let (mut lanes, mut lane) = (Self::ZERO, 0);
+        while lane < WIDTH {
+            lanes.0[lane] = value(lane);
+            lane += 1;
         }
-        self
+        lanes
+    }
+
+    #[inline(always)]
+    pub fn map(self, function: impl Fn(f64) -> f64) -> Self {
+        Self::from_fn(
+            #[inline(always)]
+            |lane| function(self.0[lane]),
+        )
     }
 
     #[inline(always)]
     pub fn sum(self) -> f64 {
-        let half: [f64; 4] = from_fn(|i| self.0[i] + self.0[i + 4]);
-        (half[0] + half[2]) + (half[1] + half[3])
+        let [a, b, c, d, e, f, g, h] = self.0;
+        ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
 
     #[inline(always)]
@@ -79,7 +89,7 @@ impl Add for Lanes {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
-        Self(from_fn(|i| self.0[i] + other.0[i]))
+        Self::from_fn(|i| self.0[i] + other.0[i])
     }
 }
 
@@ -94,7 +104,7 @@ impl Mul for Lanes {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
-        Self(from_fn(|i| self.0[i] * other.0[i]))
+        Self::from_fn(|i| self.0[i] * other.0[i])
     }
 }
 

@@ -142,6 +142,13 @@ impl<'a> Level<'a> {
         (self.calls, self.cutoff) = (calls, cutoff);
     }
 
+    /// Lets every m range freely, also where that leaves the level out of reach.
+    pub fn release(&mut self) {
+        for (factor, line) in self.factors.iter_mut().zip(&self.system.lines) {
+            (factor.fewest, factor.most) = (0, line.agents);
+        }
+    }
+
     pub fn apply(&mut self, tilt: Tilt) {
         self.tilt_waiting(tilt.waiting);
         self.tilt_handled(tilt.handled);
@@ -213,7 +220,8 @@ impl<'a> Level<'a> {
         });
     }
 
-    fn tilt_waiting(&mut self, tilt: f64) {
+    /// Fills the windows of q alone.
+    pub fn tilt_waiting(&mut self, tilt: f64) {
         self.tilt.waiting = tilt;
         let (factor_of_tilt, room) = (tilt.exp(), self.system.room(*self.calls.start()));
         for (factor, line) in self.factors.iter_mut().zip(&self.system.lines) {

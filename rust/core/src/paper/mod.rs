@@ -6,13 +6,15 @@
 //! ψ(n) = Π_{i ≤ M} 1/s(i) · Π_k s(M)^−(n_k − m_k) Π_{j ≤ n_k} λ_k / (μ_k min(j, S_k) + r_k(j) / s(M))
 //! ```
 //!
-//! [`enumerate`] and [`convolve`] sum it exactly.
+//! [`enumerate`] and [`convolve`] sum it exactly, and [`sample`] estimates it.
 
 mod convolution;
 mod enumeration;
 mod lanes;
 mod level;
+mod monte_carlo;
 mod series;
+mod subsystem;
 mod sums;
 mod survey;
 mod system;
@@ -21,6 +23,8 @@ use rayon::prelude::*;
 
 pub use self::convolution::convolve;
 pub use self::enumeration::enumerate;
+pub use self::monte_carlo::{Estimate, sample};
+pub use self::subsystem::{Reading, Subsystem};
 pub use self::sums::{Measures, Performance};
 use self::system::System;
 use crate::{Center, Job, Result};

@@ -114,10 +114,6 @@ impl Window {
         (self.ln_peak, self.sum) = (f64::NEG_INFINITY, 0.0);
     }
 
-    pub fn indices(&self) -> std::ops::Range<usize> {
-        self.first..self.first + self.terms.len()
-    }
-
     /// The term at `index`, or 0 outside the window.
     #[inline]
     pub fn at(&self, index: usize) -> f64 {

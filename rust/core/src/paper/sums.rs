@@ -66,7 +66,11 @@ impl Sums {
             mine = (self.ln_unit - ln_other).min(0.0).exp();
             self.ln_unit = ln_other;
         }
-        let theirs = (other.ln_unit - self.ln_unit).exp();
+        self.add_scaled(other, mine, (other.ln_unit - self.ln_unit).exp());
+    }
+
+    /// Becomes `mine` times itself plus `theirs` times `other`, whatever their units.
+    pub fn add_scaled(&mut self, other: &Self, mine: f64, theirs: f64) {
         self.open = self.open * mine + other.open * theirs;
         self.closed = self.closed * mine + other.closed * theirs;
         for (line, other) in self.lines.iter_mut().zip(&other.lines) {

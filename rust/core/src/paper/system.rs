@@ -65,6 +65,29 @@ impl Line {
         self.agents + self.queue
     }
 
+    /// The n at which a call is turned away; infinite where none is.
+    pub fn blocking_calls(&self) -> f64 {
+        if self.blocks {
+            self.last() as f64
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// How many calls are safe from hanging up.
+    pub fn patient(&self) -> f64 {
+        if self.rates.automated {
+            0.0
+        } else {
+            self.agents as f64
+        }
+    }
+
+    pub fn can_renege(&self) -> bool {
+        self.rates.reneging(self.last()) > 0.0
+    }
+
+    #[inline]
     pub fn is_full(&self, calls: usize) -> bool {
         self.blocks && calls == self.last()
     }

@@ -106,11 +106,7 @@ impl<'a> Product<'a> {
         let ln_untilt = level.ln_largest_untilt();
         let mut sums = Sums::new(system, level.ln_sum() + ln_untilt);
         let mut nodes = vec![(0.0, 0.0); 2];
-        if system
-            .lines
-            .iter()
-            .any(|line| line.rates.reneging(line.last()) > 0.0)
-        {
+        if system.lines.iter().any(Line::can_renege) {
             let (least, most) = self.rate_range();
             nodes.extend(quadrature::nodes(least, most));
         }

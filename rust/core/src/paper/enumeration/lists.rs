@@ -1,6 +1,5 @@
 //! The block's weights at one level, and the inner loop in which a path meets them.
 
-use std::array::from_fn;
 use std::ops::AddAssign;
 
 use super::block::Block;
@@ -101,7 +100,7 @@ impl Lists {
             if waiting[0] as usize > path.room {
                 break;
             }
-            let free = Lanes(from_fn(|lane| path.room as f64 - f64::from(waiting[lane])));
+            let free = Lanes::from_fn(|lane| path.room as f64 - f64::from(waiting[lane]));
             let mut if_open = free.map(|free| if free > 0.0 { path.weight } else { 0.0 });
             if tilt != 0.0 {
                 if_open = if_open * (free * tilt).exp();
@@ -148,8 +147,8 @@ vectorized! {
             for index in block.lists[handled].clone() {
                 let (mut weight, mut rate) = (Lanes::splat(1.0), Lanes::ZERO);
                 for (table, calls) in lists.tables.iter().zip(block.calls_in(index)) {
-                    weight = weight * Lanes(from_fn(|lane| table[calls[lane] as usize].0));
-                    rate += Lanes(from_fn(|lane| table[calls[lane] as usize].1));
+                    weight = weight * Lanes::from_fn(|lane| table[calls[lane] as usize].0);
+                    rate += Lanes::from_fn(|lane| table[calls[lane] as usize].1);
                 }
                 total += weight;
                 lists.chunks[index] = Chunk { weight, rate, per_rate: Lanes::ZERO };
@@ -167,15 +166,14 @@ vectorized! {
     pub fn settle(lists: &Lists, block: &Block, level: &Level, sums: &mut [LineSums]) {
         for (column, &k) in block.lines.iter().enumerate() {
             let line = &level.system.lines[k];
-            let patient = if line.rates.automated { 0.0 } else { line.agents as f64 };
-            let last = if line.blocks { line.last() as f64 } else { -1.0 };
+            let (patient, last) = (line.patient(), line.blocking_calls());
             let [mut full, mut impatient] = [Lanes::ZERO; 2];
             for handled in block.needed(level) {
                 let paths = Lanes::splat(lists.totals[handled].1);
                 for index in block.lists[handled].clone() {
                     let (chunk, open) = (&lists.chunks[index], lists.open.get(index));
                     let calls = &block.calls_in(index)[column];
-                    let calls = Lanes(from_fn(|lane| f64::from(calls[lane])));
+                    let calls = Lanes::from_fn(|lane| f64::from(calls[lane]));
                     let is_full = calls.map(|calls| if calls == last { 1.0 } else { 0.0 });
                     full += chunk.weight * *open.unwrap_or(&paths) * is_full;
                     let hanging_up = calls.map(|calls| (calls - patient).max(0.0));
