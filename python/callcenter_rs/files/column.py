@@ -20,7 +20,8 @@ from ..errors import InputError, shown
 from ..record import Bools, Floats, Ints
 
 Texts = np.ndarray[Any, Any]
-TEXT = np.dtypes.StringDType()
+# NumPy's variable-width strings. Not one shared instance, which corrupts `np.fromiter`.
+TEXT = "T"
 
 _NO_DATA = ["", "-", "--", "–", "—", "n/a", "#n/a", "na", "nan", "nat", "null", "none", "\\n"]
 _NO_DATA += ["#div/0!", "#value!", "<na>", "."]

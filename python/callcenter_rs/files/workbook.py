@@ -80,7 +80,7 @@ def _frame_texts(values: "pd.Index[Any]") -> Texts:
             f"{'-' if m < 0 else '+'}{abs(m) // 60:02.0f}:{abs(m) % 60:02.0f}" for m in offsets
         ]
         return np.strings.add(texts, np.array(labels, dtype=TEXT)[codes])
-    return np.fromiter(map(cell_text, values.tolist()), dtype=TEXT, count=len(values))
+    return np.array(list(map(cell_text, values.tolist())), dtype=TEXT)
 
 
 def _damaged(error: Exception) -> InputError:
