@@ -1,5 +1,62 @@
 """`callcenter schedule`."""
 
+from pathlib import Path
+from typing import Annotated
 
-def command() -> None:
-    raise NotImplementedError
+import typer
+
+from ..files.output import check_output
+from .reading import Reading, reads_a_file
+from .shared import TARGETS_MISSED, Json, Output, emit, tell
+from .targets import share_flag, time_flag
+
+
+@reads_a_file
+def command(
+    plan: Annotated[
+        Path, typer.Argument(help="What `plan` wrote, or a table of start, channel and agents.")
+    ],
+    *,
+    shifts: Annotated[Path, typer.Option(metavar="FILE", help="The kinds of shift, in TOML.")],
+    max_agents: Annotated[
+        int | None, typer.Option(metavar="N", help="The most shifts that may start on one day.")
+    ] = None,
+    cyclic: Annotated[
+        bool, typer.Option("--cyclic", help="The plan repeats: its last night covers its first.")
+    ] = False,
+    time_limit: Annotated[
+        str, typer.Option(metavar="TIME", help="When to settle for the best so far.")
+    ] = "60s",
+    gap: Annotated[
+        str, typer.Option(metavar="1%", help="Stop this close to the least possible cost.")
+    ] = "0%",
+    cover: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write need and cover by interval.")
+    ] = None,
+    as_json: Json = False,
+    output: Output = None,
+    reading: Reading,
+) -> None:
+    """The cheapest shifts that cover a plan.
+
+    Where none can, it gives the best schedule, names the uncovered intervals and exits with 3.
+    """
+    from ..planning.schedule import schedule
+
+    check_output(output)
+    check_output(cover)
+    result = schedule(
+        plan,
+        shifts,
+        max_agents=max_agents,
+        cyclic=cyclic,
+        time_limit=time_flag(time_limit, "--time-limit"),
+        gap=share_flag(gap, "--gap") or 0,
+        **reading,
+    )
+    emit(result, as_json, output)
+    if cover:
+        result.cover.save(cover)
+        tell(f"wrote {cover}")
+    if result.uncovered_hours:
+        raise typer.Exit(TARGETS_MISSED)

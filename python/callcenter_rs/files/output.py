@@ -86,7 +86,8 @@ def _csv(result: Result) -> bytes:
 def _workbook(result: Result) -> bytes:
     from .workbook_output import workbook_bytes
 
-    return workbook_bytes(result.to_frame(), result._summary())
+    more = result._more_sheets() if hasattr(result, "_more_sheets") else {}
+    return workbook_bytes({"Table": result.to_frame(), **more}, result._summary())
 
 
 def _json(result: Result) -> bytes:

@@ -1,4 +1,4 @@
-"""A result as a formatted workbook: its table, and then its summary.
+"""A result as a formatted workbook: its tables, and then its summary.
 
 XlsxWriter lays out everything but the table's rows, for which it needs microseconds a cell.
 It writes only the last row, blank but formatted, and the real rows then take that row's place.
@@ -30,14 +30,20 @@ _HEADER = {"bold": True, "bottom": 1, "bg_color": "#E8EEF4"}
 _SUMMARY_COLUMNS = 8
 
 
-def workbook_bytes(frame: pd.DataFrame, summary: Summary) -> bytes:
-    parts = [frame.iloc[at : at + SHEET_ROWS] for at in range(0, len(frame) or 1, SHEET_ROWS)]
+def workbook_bytes(frames: dict[str, pd.DataFrame], summary: Summary) -> bytes:
+    parts = {
+        f"{name} {at // SHEET_ROWS + 1}" if at else name: frame.iloc[at : at + SHEET_ROWS]
+        for name, frame in frames.items()
+        for at in range(0, len(frame) or 1, SHEET_ROWS)
+    }
     layout, output = io.BytesIO(), io.BytesIO()
     with xlsxwriter.Workbook(layout, {"in_memory": True}) as book:
-        for number, part in enumerate(parts, 1):
-            _lay_out_table(book, "Table" if number == 1 else f"Table {number}", part)
+        for name, part in parts.items():
+            _lay_out_table(book, name, part)
         _write_summary(book, summary)
-    sheets = {f"xl/worksheets/sheet{n}.xml": part for n, part in enumerate(parts, 1) if len(part)}
+    sheets = {
+        f"xl/worksheets/sheet{n}.xml": part for n, part in enumerate(parts.values(), 1) if len(part)
+    }
     with (
         zipfile.ZipFile(layout) as source,
         zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as target,
