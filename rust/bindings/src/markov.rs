@@ -1,7 +1,62 @@
-//! `_core.markov`.
+//! `_core.markov`: the exact method and the approximation.
 
+use callcenter_core::markov::approximation;
+use callcenter_core::{Job, Result};
+use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use rayon::prelude::*;
 
-pub fn register(_module: &Bound<'_, PyModule>) -> PyResult<()> {
-    Ok(())
+use crate::center::Center;
+use crate::columns::Columns;
+use crate::run::Run;
+
+/// A fit's rates and depth, as plain data so that it pickles.
+type WarmStart = (Vec<[f64; 2]>, f64);
+
+fn each<T: Send>(
+    staffings: &[Vec<usize>],
+    job: &Job,
+    evaluate: impl Fn(&[usize]) -> Result<T> + Sync,
+) -> Result<Vec<T>> {
+    // One staffing alone has no share done to show.
+    job.plan(if staffings.len() > 1 {
+        staffings.len()
+    } else {
+        0
+    });
+    let counted = |agents: &Vec<usize>| {
+        let result = evaluate(agents)?;
+        job.advance(1).map(|()| result)
+    };
+    staffings.par_iter().map(counted).collect()
+}
+
+/// The measures, the diagnostics, and a start for the next batch.
+#[pyfunction]
+fn approximate<'py>(
+    py: Python<'py>,
+    center: &Center,
+    agents: PyReadonlyArray2<'py, i64>,
+    start: Option<WarmStart>,
+    run: &Run,
+) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>, Option<WarmStart>)> {
+    let staffings = center.staffings(&agents)?;
+    let start = start.map(|(rates, depth)| approximation::WarmStart { rates, depth });
+    let rows = run.watch(py, |job| {
+        each(&staffings, job, |agents| {
+            approximation::approximate(&center.0, agents, start.as_ref(), job)
+        })
+    })?;
+    let (measures, diagnostics) = (Columns::new(py, &rows), Columns::new(py, &rows));
+    measures.markov(|row| &row.performance)?;
+    diagnostics.scalar("iterations", |row| row.iterations as i64)?;
+    diagnostics.scalar("converged", |row| row.converged)?;
+    let next = rows.iter().find_map(|row| row.warm_start.clone());
+    let next = next.map(|start| (start.rates, start.depth));
+    Ok((measures.dict, diagnostics.dict, next))
+}
+
+pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(approximate, module)?)
 }

@@ -1,0 +1,109 @@
+//! Each channel alone, at the speed of the mean load. This is where the fit starts.
+
+use crate::StaffedChannel;
+use crate::markov::coupled::{Coupled, Steady};
+
+#[derive(Debug, Clone, Copy)]
+pub struct MeanField {
+    pub speed: f64,
+    /// The share of callers who find a shared trunk: as many as fill them on average.
+    pub admitted: f64,
+}
+
+impl MeanField {
+    /// Of several solutions, this seeks the least loaded, which an empty center would settle in.
+    pub fn new(center: &Coupled) -> Self {
+        let at_load =
+            |busy: f64| Self::at_speed(center, 1.0 / center.processor.slowdown(busy.max(1.0)));
+        if center.constant_speed().is_some() {
+            return at_load(1.0);
+        }
+        let excess = |busy: f64| at_load(busy).total(center, |_, steady| steady.busy) - busy;
+        let mut low = (0.0, excess(0.0));
+        let mut high = (low.1, excess(low.1));
+        while high.1 > tolerance(high.0) && high.0 < 1e30 {
+            let further = high.0 + (2.0 * high.1).max(2.0 * (high.0 - low.0).min(0.1 * high.0));
+            (low, high) = (high, (further, excess(further)));
+        }
+        at_load(root(excess, low, high, tolerance(high.0)))
+    }
+
+    fn at_speed(center: &Coupled, speed: f64) -> Self {
+        let admitting = |admitted| Self { speed, admitted };
+        if !center.shares_trunks() {
+            return admitting(1.0);
+        }
+        let trunks = center.shared_trunks as f64;
+        let calls = |channel: &StaffedChannel, steady: Steady| {
+            let joined = channel.arrival_rate * (1.0 - steady.measures.blocking);
+            steady.busy + joined * steady.measures.mean_queue_time
+        };
+        // A little short of the trunks, which one channel can approach but never reach.
+        let spare = |log: f64| trunks - 0.5 - admitting(log.exp()).total(center, calls);
+        let mut high = (0.0, spare(0.0));
+        let mut low = high;
+        while low.1 < 0.0 && low.0 > -300.0 {
+            let further = 4.0 * low.0 - 0.1;
+            (high, low) = (low, (further, spare(further)));
+        }
+        admitting(root(spare, low, high, 0.1 * tolerance(trunks)).exp())
+    }
+
+    fn total(&self, center: &Coupled, value: impl Fn(&StaffedChannel, Steady) -> f64) -> f64 {
+        let term = |channel| {
+            let channel = self.thinned(channel);
+            value(&channel, Steady::alone(&channel, self.speed))
+        };
+        center.channels.iter().map(term).sum()
+    }
+
+    fn thinned(&self, channel: &StaffedChannel) -> StaffedChannel {
+        StaffedChannel {
+            arrival_rate: channel.arrival_rate * self.admitted,
+            ..*channel
+        }
+    }
+
+    /// The channel's measures, with those who find no shared trunk counted as blocked.
+    pub fn steady(&self, channel: &StaffedChannel) -> Steady {
+        let mut steady = Steady::alone(&self.thinned(channel), self.speed);
+        let measures = &mut steady.measures;
+        measures.blocking = 1.0 - self.admitted * (1.0 - measures.blocking);
+        measures.abandonment *= self.admitted;
+        measures.service_level *= self.admitted;
+        measures.wait_probability *= self.admitted;
+        steady
+    }
+}
+
+/// A number of calls that is small beside the spread around this mean.
+fn tolerance(calls: f64) -> f64 {
+    0.01 * calls.sqrt()
+}
+
+/// Where `f` is within `tolerance` of 0, between two (x, f(x)) at which it is positive and
+/// negative, by the Illinois method.
+fn root(f: impl Fn(f64) -> f64, mut low: (f64, f64), mut high: (f64, f64), tolerance: f64) -> f64 {
+    if high.1 >= -tolerance {
+        return high.0;
+    }
+    let (mut x, mut last_side) = (high.0, None);
+    for _ in 0..100 {
+        x = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
+        let value = f(x);
+        if value.abs() <= tolerance {
+            break;
+        }
+        let side = value > 0.0;
+        let (moved, kept) = if side {
+            (&mut low, &mut high)
+        } else {
+            (&mut high, &mut low)
+        };
+        *moved = (x, value);
+        if last_side.replace(side) == Some(side) {
+            kept.1 *= 0.5;
+        }
+    }
+    x
+}

@@ -1,0 +1,64 @@
+//! The fitted product form, for centers of any size.
+//!
+//! The law is taken to be π(n) ∝ Φ(M) · Π g_k(n_k), over the states that fit the shared trunks.
+//! Each g_k is the law of a birth-death chain with two unknown rates: that at which a call ends
+//! while nobody waits, and the speed while callers wait. They are fitted so that flow balances
+//! in each channel, and Φ so that it balances across every M. A waiting caller sees the agents
+//! work at their mean speed while callers wait.
+//!
+//! This is the chain's own law for one channel, for loss channels and at a constant speed.
+
+mod anderson;
+mod coupling;
+mod factor;
+mod fit;
+mod marginal;
+mod mean_field;
+mod product_form;
+mod table;
+
+pub use fit::WarmStart;
+pub(super) use fit::{Fit, fit};
+
+use super::Performance;
+use super::coupled::Coupled;
+use crate::{Center, Job, Result};
+
+const TOLERANCE: f64 = 1e-8;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Approximation {
+    pub performance: Performance,
+    pub iterations: usize,
+    pub converged: bool,
+    /// Shortens the fit of a similar staffing or center.
+    pub warm_start: Option<WarmStart>,
+}
+
+/// `agents` has an entry for each channel. `start` changes the answer only within the tolerance.
+pub fn approximate(
+    center: &Center,
+    agents: &[usize],
+    start: Option<&WarmStart>,
+    job: &Job,
+) -> Result<Approximation> {
+    let center = Coupled::new(center, agents);
+    if let Some(performance) = center.closed_form() {
+        return Ok(Approximation {
+            performance,
+            iterations: 0,
+            converged: true,
+            warm_start: None,
+        });
+    }
+    let mut found = fit(&center, start, TOLERANCE, job)?;
+    if start.is_some() && !found.converged {
+        found = fit(&center, None, TOLERANCE, job)?;
+    }
+    Ok(Approximation {
+        performance: center.performance(found.channels),
+        iterations: found.passes,
+        converged: found.converged,
+        warm_start: found.warm_start.filter(|_| found.converged),
+    })
+}

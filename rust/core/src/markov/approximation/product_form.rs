@@ -1,0 +1,176 @@
+//! One pass over the product form: from the channels' rates to their marginal laws.
+
+use std::ops::Range;
+
+use super::coupling::{Coupling, capped, outward};
+use super::factor::{Factor, Layout, Rates};
+use super::marginal::Marginal;
+use super::table::{Convolver, Table};
+use crate::markov::coupled::Coupled;
+use crate::{Job, Result, StaffedChannel};
+
+/// The product form, tilted so that its factors alone put their weight where the whole does.
+/// Neither `speed` nor `admitted` changes the law, as Φ makes up for them.
+pub struct ProductForm<'a> {
+    pub center: &'a Coupled<'a>,
+    pub layout: Layout,
+    /// The factors are those of channels alone at about this speed,
+    pub speed: f64,
+    /// which this share of their callers reach.
+    pub admitted: f64,
+    /// For each channel, the rate at which a call ends while nobody waits,
+    pub endings: Vec<f64>,
+    /// and the speed while callers wait.
+    pub busy_speeds: Vec<f64>,
+    /// Weights below e^−depth of the largest are dropped.
+    pub depth: f64,
+}
+
+pub struct Pass {
+    pub marginals: Vec<Marginal>,
+    /// The logarithm of the most by which Φ magnifies the share of a dropped weight.
+    pub magnification: f64,
+}
+
+pub fn hangs_up_in_service(channel: &StaffedChannel) -> bool {
+    channel.automated && channel.renege_rate > 0.0
+}
+
+impl ProductForm<'_> {
+    /// Whether Φ must be fitted, as it is not the product of the slowdowns.
+    pub fn fits_coupling(&self) -> bool {
+        self.layout != Layout::Calls && self.center.channels.iter().any(hangs_up_in_service)
+    }
+
+    fn floor(&self) -> f64 {
+        (-self.depth).exp()
+    }
+
+    fn factors(&self, layout: Layout) -> Option<Vec<Factor>> {
+        let factor = |(k, channel): (usize, &StaffedChannel)| {
+            let rates = Rates {
+                arrival: channel.arrival_rate * self.admitted,
+                ending: self.endings[k],
+                busy_speed: self.busy_speeds[k],
+            };
+            Factor::new(channel, rates, layout, self.floor())
+        };
+        self.center
+            .channels
+            .iter()
+            .enumerate()
+            .map(factor)
+            .collect()
+    }
+
+    /// About how many products one convolution of all factors takes.
+    pub fn work(&self) -> f64 {
+        self.factors(self.layout)
+            .map_or(f64::INFINITY, |factors| work(&factors))
+    }
+
+    /// None if that would take more than `most_work`.
+    pub fn pass(&self, most_work: f64, job: &Job) -> Result<Option<Pass>> {
+        let convolver = &mut Convolver::new(job);
+        let factors = self.factors(self.layout);
+        let Some(factors) = factors.filter(|factors| work(factors) <= most_work) else {
+            return Ok(None);
+        };
+        let (coupling, mut sums) = self.coupling(&factors, convolver)?;
+        for factor in &factors[sums.len() - 1..] {
+            let after = factor.added_to(&sums[sums.len() - 1], convolver)?;
+            sums.push(after.trimmed(self.floor()));
+        }
+        let all = &sums[factors.len()];
+        let mut functions = self.functions(all, &coupling);
+        let products = all.values.iter().zip(&functions[0].values);
+        let total: f64 = products.map(|(a, b)| a * b).sum();
+        let magnification = (functions[0].largest() * all.largest() / total).ln();
+
+        let mut marginals = Vec::with_capacity(factors.len());
+        for (k, factor) in factors.iter().enumerate().rev() {
+            let means = factor.take_back(&sums[k], &mut functions, convolver)?;
+            marginals.push(Marginal::new(
+                &self.center.channels[k],
+                factor,
+                self.layout,
+                &means,
+            ));
+        }
+        marginals.reverse();
+        Ok(Some(Pass {
+            marginals,
+            magnification,
+        }))
+    }
+
+    /// Φ, and the laws of the sums of the first 0, 1, … factors, as far as they came with it.
+    fn coupling(
+        &self,
+        factors: &[Factor],
+        convolver: &mut Convolver,
+    ) -> Result<(Coupling, Vec<Table>)> {
+        let channels = &self.center.channels;
+        let mut fitted =
+            |factors| Coupling::fitted(channels, factors, &self.endings, self.floor(), convolver);
+        if !self.fits_coupling() {
+            return Ok((Coupling::uniform(self.speed), vec![Table::unit()]));
+        }
+        if self.layout == Layout::Busy {
+            return fitted(factors);
+        }
+        let lumped = self.factors(Layout::Busy).unwrap_or_default();
+        Ok((fitted(&lumped)?.0, vec![Table::unit()]))
+    }
+
+    /// Over the window of `all`: the weight that turns it into the product form, that times the
+    /// speed, and with shared trunks that where they are all taken.
+    fn functions(&self, all: &Table, coupling: &Coupling) -> Vec<Table> {
+        let (columns, trunks) = (all.columns.clone(), self.center.shared_trunks);
+        let speed = |calls| match self.layout {
+            Layout::Calls => self.speed,
+            _ => self.center.processor.speed(calls),
+        };
+        let speeds: Vec<f64> = columns.clone().map(speed).collect();
+        let most = all.largest();
+        let peak = all
+            .values
+            .iter()
+            .position(|&value| value == most)
+            .unwrap_or(0);
+        let (row, column) = (peak / columns.len(), peak % columns.len());
+        let by_column = coupling.weights(columns.clone(), &speeds, self.admitted, column);
+        let by_row = outward(all.rows.len(), row, |_| self.admitted);
+
+        let table = |value: &dyn Fn(usize) -> f64, only_full: bool| {
+            let mut table = all.zeros_like();
+            for ((waiting, row), scale) in table.rows_mut().zip(&by_row) {
+                let fits = (trunks + 1).saturating_sub(waiting + columns.start);
+                let from = if only_full { fits.saturating_sub(1) } else { 0 };
+                for at in from..fits.min(row.len()) {
+                    row[at] = capped(scale * by_column[at]) * value(at);
+                }
+            }
+            table
+        };
+        let mut functions = vec![table(&|_| 1.0, false), table(&|at| speeds[at], false)];
+        if self.center.shares_trunks() {
+            functions.push(table(&|_| 1.0, true));
+        }
+        functions
+    }
+}
+
+fn work(factors: &[Factor]) -> f64 {
+    // The widths of windows add like standard deviations.
+    let squared = |range: Range<usize>| ((range.len() - 1) as f64).powi(2);
+    let (mut height, mut width, mut work) = (1.0, 1.0, 0.0);
+    for factor in factors {
+        work += f64::sqrt(height * width) * factor.weights.len() as f64;
+        let (rows, columns) = factor.extent();
+        (height, width) = (height + squared(rows), width + squared(columns));
+        // Each entry of a table also costs some copies and its memory.
+        work += 30.0 * f64::sqrt(height * width);
+    }
+    work
+}

@@ -1,0 +1,212 @@
+//! The channels of a center that act on each other, apart from those that stand alone.
+
+use super::{Measures, Performance};
+use crate::{Center, Processor, StaffedChannel, UNLIMITED, queue};
+
+/// Stands for a processor that has ground to a halt, in formulas that divide by its speed.
+const HALTED: f64 = 1e-30;
+
+/// One channel's measures, but for the occupancy, and its mean number of calls being handled.
+#[derive(Debug, Clone, Copy)]
+pub struct Steady {
+    pub measures: Measures,
+    pub busy: f64,
+}
+
+impl Steady {
+    /// A channel alone at a constant speed.
+    pub fn alone(channel: &StaffedChannel, speed: f64) -> Self {
+        let channel = at_speed(channel, speed);
+        let measures = queue::measures(&channel);
+        let busy = measures.throughput / channel.service_rate;
+        Self { measures, busy }
+    }
+}
+
+pub fn at_speed(channel: &StaffedChannel, speed: f64) -> StaffedChannel {
+    StaffedChannel {
+        service_rate: channel.service_rate * speed,
+        ..*channel
+    }
+}
+
+pub struct Coupled<'a> {
+    /// Calls come to each and leave it again, and none has more agents than trunks.
+    pub channels: Vec<StaffedChannel>,
+    pub processor: &'a Processor,
+    /// Those left to `channels`; [`UNLIMITED`] if they cannot run out.
+    pub shared_trunks: usize,
+    /// Where each of `channels` stands in the center.
+    pub places: Vec<usize>,
+    all: Vec<StaffedChannel>,
+}
+
+impl<'a> Coupled<'a> {
+    pub fn new(center: &'a Center, agents: &[usize]) -> Self {
+        let mut all = center.staffed(agents);
+        let is_stuck = |c: &StaffedChannel| c.agents == 0 && c.renege_rate == 0.0;
+        let mut shared_trunks = center.shared_trunks;
+        if shared_trunks < UNLIMITED {
+            // Callers who are never answered and never hang up end up holding all they can.
+            let stuck = all.iter().filter(|c| is_stuck(c) && c.arrival_rate > 0.0);
+            shared_trunks = shared_trunks.saturating_sub(stuck.map(|c| c.trunks).sum());
+            for channel in all.iter_mut().filter(|c| !is_stuck(c)) {
+                channel.trunks = channel.trunks.min(shared_trunks);
+            }
+        }
+        let moves = |c: &StaffedChannel| c.arrival_rate > 0.0 && c.trunks > 0 && !is_stuck(c);
+        if all
+            .iter()
+            .filter(|c| moves(c))
+            .map(|c| c.trunks)
+            .sum::<usize>()
+            <= shared_trunks
+        {
+            shared_trunks = UNLIMITED;
+        }
+        let acts = |c: &StaffedChannel| moves(c) && (c.agents > 0 || shared_trunks < UNLIMITED);
+        let places: Vec<usize> = (0..all.len()).filter(|&k| acts(&all[k])).collect();
+        let usable = |&k: &usize| StaffedChannel {
+            agents: all[k].agents.min(all[k].trunks),
+            ..all[k]
+        };
+        Self {
+            channels: places.iter().map(usable).collect(),
+            processor: &center.processor,
+            shared_trunks,
+            places,
+            all,
+        }
+    }
+
+    pub fn shares_trunks(&self) -> bool {
+        self.shared_trunks < UNLIMITED
+    }
+
+    /// The most calls that can be in progress.
+    pub fn most_busy(&self) -> usize {
+        let agents: usize = self.channels.iter().map(|c| c.agents).sum();
+        agents.min(self.shared_trunks)
+    }
+
+    /// The slowdown at every number of calls in progress where it can change course.
+    fn slowdown_corners(&self) -> Vec<(f64, f64)> {
+        let most = self.most_busy().max(1) as f64;
+        let mut calls = vec![1.0];
+        if let Processor::Curve(points) = self.processor {
+            let inside = |&at: &f64| at > 1.0 && at < most;
+            calls.extend(points.iter().map(|point| point.0).filter(inside));
+        }
+        calls.push(most);
+        let corner = |at: f64| (at, self.processor.slowdown(at));
+        calls.into_iter().map(corner).collect()
+    }
+
+    /// The lowest and the highest speed that a call can meet.
+    pub fn speed_range(&self) -> (f64, f64) {
+        let speeds = self.slowdown_corners().into_iter().map(|at| 1.0 / at.1);
+        speeds.fold((f64::INFINITY, 0.0), |(low, high), speed| {
+            (low.min(speed), high.max(speed))
+        })
+    }
+
+    pub fn constant_speed(&self) -> Option<f64> {
+        let (slowest, fastest) = self.speed_range();
+        (slowest == fastest).then_some(fastest)
+    }
+
+    /// Whether more calls in progress can mean less work done, which may make the center bistable.
+    pub fn can_thrash(&self) -> bool {
+        let work = |(calls, slowdown): (f64, f64)| calls / slowdown;
+        let falls = |pair: &[(f64, f64)]| work(pair[1]) < work(pair[0]) * (1.0 - 1e-9);
+        self.slowdown_corners().windows(2).any(falls)
+    }
+
+    /// The answer where no channel's state matters to another.
+    pub fn closed_form(&self) -> Option<Performance> {
+        if self.shares_trunks() {
+            return None;
+        }
+        let Some(speed) = self.constant_speed() else {
+            return self.swamped();
+        };
+        let alone = |channel| Steady::alone(channel, speed);
+        Some(self.performance(self.channels.iter().map(alone).collect()))
+    }
+
+    /// Automated channels with no limit on trunks or patience may bring more work than the
+    /// processor can ever do. Their calls then pile up, and no other call is ever finished.
+    fn swamped(&self) -> Option<Performance> {
+        let is_endless = |c: &StaffedChannel| c.agents >= UNLIMITED && c.renege_rate == 0.0;
+        let endless = self.channels.iter().filter(|c| is_endless(c));
+        let load: f64 = endless.map(|c| c.arrival_rate / c.service_rate).sum();
+        let most_work = 1e30 / self.processor.slowdown(1e30);
+        if load < most_work * (1.0 - 1e-12) {
+            return None;
+        }
+        let starved = |channel: &StaffedChannel| {
+            let mut steady = Steady::alone(channel, HALTED);
+            steady.measures.throughput = 0.0;
+            if is_endless(channel) {
+                steady.measures = Measures {
+                    throughput: channel.arrival_rate * (most_work / load).min(1.0),
+                    mean_wait: f64::INFINITY,
+                    mean_queue_time: f64::INFINITY,
+                    overloaded: true,
+                    ..Measures::default()
+                };
+            } else if channel.agents < channel.trunks {
+                steady.measures.mean_wait = f64::INFINITY;
+            }
+            steady
+        };
+        Some(Performance {
+            calls_in_progress: f64::INFINITY,
+            slowdown: f64::INFINITY,
+            ..self.performance(self.channels.iter().map(starved).collect())
+        })
+    }
+
+    /// The whole center's performance, given that of each of `channels`.
+    pub fn performance(&self, solved: Vec<Steady>) -> Performance {
+        let mut solved = self.places.iter().zip(solved).peekable();
+        let (mut busy, mut work) = (0.0, 0.0);
+        let mut channels = Vec::with_capacity(self.all.len());
+        for (k, channel) in self.all.iter().enumerate() {
+            let Some((_, steady)) = solved.next_if(|(place, _)| **place == k) else {
+                channels.push(queue::measures(channel));
+                continue;
+            };
+            busy += steady.busy;
+            work += steady.measures.throughput / channel.service_rate;
+            let occupancy = match channel.agents {
+                0 | UNLIMITED.. => 0.0,
+                agents => (steady.busy / agents as f64).min(1.0),
+            };
+            channels.push(Measures {
+                occupancy,
+                ..steady.measures
+            });
+        }
+        Performance {
+            channels,
+            calls_in_progress: busy,
+            slowdown: if work > 0.0 { busy / work } else { 1.0 },
+        }
+    }
+}
+
+/// The measures of an automated channel that blocks this share, whose calls in progress number
+/// `busy` and run at `speed` on average.
+pub fn automated(channel: &StaffedChannel, blocking: f64, busy: f64, speed: f64) -> Steady {
+    let (served, gone) = (channel.service_rate * speed, channel.renege_rate);
+    let admitted = |rate: f64| (1.0 - blocking) * rate / (served + gone);
+    let measures = Measures {
+        blocking,
+        abandonment: admitted(gone),
+        throughput: channel.arrival_rate * admitted(served),
+        service_level: 1.0 - blocking,
+        ..Measures::default()
+    };
+    Steady { measures, busy }
+}
