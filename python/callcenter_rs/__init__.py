@@ -14,6 +14,10 @@ from .examples import example
 from .files.scenario import load
 from .performance import Performance
 from .processor import Processor
+from .staffing.optimizing import optimize
+from .staffing.result import Staffing
+from .staffing.sizing import size
+from .staffing.sweeping import sweep
 from .target import Target
 
 # These need pandas or more, so they load on first use.
@@ -36,11 +40,15 @@ __all__ = [
     "LimitError",
     "Performance",
     "Processor",
+    "Staffing",
     "Target",
     "erlang",
     "evaluate",
     "example",
     "load",
+    "optimize",
+    "size",
+    "sweep",
 ]
 
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -15,7 +15,7 @@ from .errors import InputError, LimitError, shown, unknown
 from .processor import Processor
 from .record import Floats, Ints, Record
 
-Agents = Mapping[str, int] | ArrayLike
+Agents = Mapping[str, int | str] | ArrayLike
 
 _PAPER_PROCESSOR = Processor(capacity=1)
 
@@ -122,6 +122,24 @@ def column(center: Center, field: str) -> Floats:
     """One numeric field of every channel, infinite where it is unlimited."""
     values = (getattr(channel, field) for channel in center.channels)
     return np.array([np.inf if value is None else value for value in values], dtype=float)
+
+
+def with_channel(center: Center, index: int, **changes: Any) -> Center:
+    """The center with some fields of one channel changed."""
+    channels = list(center.channels)
+    channels[index] = replace(channels[index], **changes)
+    return replace(center, channels=tuple(channels))
+
+
+def with_shared(center: Center, field: str, value: Any) -> Center:
+    """The center with its `shared_trunks`, or one field of its processor, changed."""
+    if field == "shared_trunks":
+        return replace(center, shared_trunks=value)
+    if center.processor is None or center.processor.capacity is None:
+        raise InputError(
+            f"the center has no processor with a {field}; describe one by its capacity and share"
+        )
+    return replace(center, processor=replace(center.processor, **{field: value}))
 
 
 def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 MISSING = "-"
-_NOTEBOOK_AND_TERMINAL_ROWS = 60
+_SCREEN_ROWS = 70
 
 
 @dataclass(frozen=True)
@@ -20,16 +20,16 @@ class Table:
     title: str = ""
     labels: int = 1
 
-    def abridged(self) -> Sequence[Sequence[str]]:
-        """The rows, without the middle of a table too long for a screen."""
-        half = _NOTEBOOK_AND_TERMINAL_ROWS // 2
-        if len(self.rows) <= 2 * half + 10:
+    def abridged(self, most: int = _SCREEN_ROWS) -> Sequence[Sequence[str]]:
+        """The rows, without the middle of a table that has more than `most`."""
+        if len(self.rows) <= most:
             return self.rows
+        half = most // 2 - 5
         gap = [f"... {len(self.rows) - 2 * half:,} more", *[""] * (len(self.header) - 1)]
         return [*self.rows[:half], gap, *self.rows[-half:]]
 
     def text(self) -> str:
-        lines = [[_printable(cell) for cell in row] for row in (self.header, *self.abridged())]
+        lines = [[printable(cell) for cell in row] for row in (self.header, *self.abridged())]
         widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
         lines.insert(1, ["-" * width for width in widths])
 
@@ -38,7 +38,7 @@ class Table:
             return cell + space if column < self.labels else space + cell
 
         body = ["  ".join(padded(*cell) for cell in enumerate(line)).rstrip() for line in lines]
-        return "\n".join([_printable(self.title), *body] if self.title else body)
+        return "\n".join([printable(self.title), *body] if self.title else body)
 
     def html(self) -> str:
         def line(cells: Sequence[str], tag: str) -> str:
@@ -98,10 +98,10 @@ def counted(number: float, noun: str) -> str:
 
 
 def _paragraph(text: str) -> str:
-    return textwrap.fill(_printable(text), 100, break_long_words=False, break_on_hyphens=False)
+    return textwrap.fill(printable(text), 100, break_long_words=False, break_on_hyphens=False)
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
     """Control characters in a user's names must not reach the terminal."""
     return "".join(" " if unicodedata.category(c) in ("Cc", "Cs") else c for c in text)
 

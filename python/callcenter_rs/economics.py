@@ -25,8 +25,9 @@ class Economics:
         """By channel."""
         return throughput * self.revenue_per_throughput
 
-    def cost(self, agents: Ints) -> Floats:
-        """By channel: agents and trunks."""
-        trunks = np.minimum(self._trunks, agents + self._waiting_room)
-        priced_trunks = np.where(self.trunk_cost > 0, trunks, 0)
-        return np.asarray(agents * self.agent_cost + priced_trunks * self.trunk_cost)
+    def cost(self, agents: Ints, channels: int | slice = slice(None)) -> Floats:
+        """By channel: agents and trunks. Given one channel, for many counts of its agents."""
+        trunks = np.minimum(self._trunks[channels], agents + self._waiting_room[channels])
+        trunk_cost = self.trunk_cost[channels]
+        priced_trunks = np.where(trunk_cost > 0, trunks, 0)
+        return np.asarray(agents * self.agent_cost[channels] + priced_trunks * trunk_cost)

@@ -1,10 +1,16 @@
 """`evaluate`: one staffing's performance."""
 
+from dataclasses import replace
+
+from . import display, units
 from .center import Agents, Center, checked_center, staffing_of
 from .errors import InputError
 from .methods import Evaluator, Settings, check_names
 from .performance import Performance
 from .progress import Meter, Progress
+from .record import Ints
+
+_NOTABLE_GAP = 0.1
 
 
 def evaluate(
@@ -18,7 +24,7 @@ def evaluate(
     progress: Progress = True,
     samples: int | None = None,
     calls: int | None = None,
-    precision: float | None = None,
+    precision: units.Share | None = None,
 ) -> Performance:
     """How `center` does with `agents`: a mapping by name, or a count for each staffed channel.
 
@@ -32,6 +38,33 @@ def evaluate(
     with Meter("evaluating", progress, threads) as meter:
         settings = Settings(meter.run, seed, samples, calls, precision)
         return Evaluator(center, model, method, settings)(staffing)[0]
+
+
+def with_reality_check(performance: Performance, settings: Settings | None = None) -> Performance:
+    """Adds a warning where the paper's model is far from what the center would really earn."""
+    if performance.model != "paper":
+        return performance
+    real = profit_under("markov", performance.center, performance.agents, settings)
+    if real is None or abs(performance.profit - real) <= _NOTABLE_GAP * abs(real):
+        return performance
+    warning = (
+        "The models differ by more than 10%: under the real dynamics (markov) "
+        f"the profit is {display.amount(real)}."
+    )
+    return replace(performance, warnings=(*performance.warnings, warning))
+
+
+def profit_under(
+    model: str, center: Center, agents: Ints, settings: Settings | None = None
+) -> float | None:
+    """A staffing's profit under either model, or None where that model refuses the center."""
+    plain = (
+        Settings(settings.run, settings.seed, waits=False) if settings else Settings(waits=False)
+    )
+    try:
+        return float(Evaluator(center, model, "auto", plain)(agents).profit[0])
+    except InputError:
+        return None
 
 
 def sampled_method(model: str, method: str, **options: object) -> str:

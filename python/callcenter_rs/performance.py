@@ -86,7 +86,7 @@ def money(performance: Performance) -> str:
     return f"profit {display.amount(performance.profit)}{spread} {per}"
 
 
-def measures_table(performance: Performance) -> display.Table:
+def measures_table(performance: Performance, title: str = "") -> display.Table:
     measures = [name for name in _COLUMNS if getattr(performance, name) is not None]
     channels = performance.center.channels
     margin = performance.margin or Values({})
@@ -109,7 +109,8 @@ def measures_table(performance: Performance) -> display.Table:
         ]
         for k, channel in enumerate(channels)
     ]
-    return display.Table(["channel", "agents", *(_COLUMNS[name][0] for name in measures)], rows)
+    header = ["channel", "agents", *(_COLUMNS[name][0] for name in measures)]
+    return display.Table(header, rows, title)
 
 
 def notes(performance: Performance) -> list[str]:
@@ -130,8 +131,8 @@ def notes(performance: Performance) -> list[str]:
         method += f", effective sample size {performance.diagnostics.effective_sample_size:,.0f}"
     if performance.margin:
         method += "; ± is a 95% interval"
-    return [
-        *lines,
-        f"Model: {_MODELS[performance.model]}. Method: {method}.",
-        *performance.warnings,
-    ]
+    return [*lines, model_note(performance.model, method), *performance.warnings]
+
+
+def model_note(model: str, method: str) -> str:
+    return f"Model: {_MODELS[model]}. Method: {method}."

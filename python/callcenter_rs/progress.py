@@ -1,8 +1,10 @@
 """A line of progress on the terminal, for work that lasts more than a second."""
 
+import math
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Self
 
 from . import _core, limits, units
@@ -11,6 +13,10 @@ Progress = bool | Callable[[float | None], object]
 
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.1
+
+
+class OutOfTime(Exception):
+    """Raised by a tick that comes after the deadline."""
 
 
 class Meter:
@@ -31,12 +37,29 @@ class Meter:
         self._started = time.monotonic()
         self._next_draw = self._started + _QUIET_SECONDS
         self._width = 0
+        self._deadline = math.inf
 
     @property
     def run(self) -> _core.Run:
         return _core.Run(self.threads, self.tick)
 
+    @property
+    def run_part(self) -> _core.Run:
+        """As `run`, for one of many calls, whose own progress says nothing of the whole."""
+        return _core.Run(self.threads, lambda _: self.tick())
+
+    @contextmanager
+    def until(self, deadline: float) -> Iterator[None]:
+        """Stops the block's work with `OutOfTime` once `time.monotonic` passes the deadline."""
+        before, self._deadline = self._deadline, min(deadline, self._deadline)
+        try:
+            yield
+        finally:
+            self._deadline = before
+
     def tick(self, done: float | None = None) -> None:
+        if time.monotonic() > self._deadline:
+            raise OutOfTime
         if self._callback:
             self._callback(done)
         if self._draws and (now := time.monotonic()) >= self._next_draw:

@@ -114,8 +114,7 @@ def plain(value: Any) -> Any:
     if isinstance(value, Record):
         return value.to_dict()
     if isinstance(value, np.ndarray | np.generic):
-        is_time = value.dtype.kind == "M"
-        return plain((value.astype("datetime64[s]") if is_time else value).tolist())
+        return _plain_array(np.asarray(value))
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, Mapping):
@@ -127,6 +126,17 @@ def plain(value: Any) -> Any:
     if dataclasses.is_dataclass(value):
         return plain(vars(value))
     return value
+
+
+def _plain_array(array: NDArray[Any]) -> Any:
+    """Without a Python call for each number, since a year's plan has millions."""
+    if array.dtype.kind == "M":
+        array = np.where(np.isnat(array), None, np.datetime_as_string(array, unit="s"))  # type: ignore[call-overload]
+    elif array.dtype.kind == "f":
+        array = np.where(np.isfinite(array), array, None)  # type: ignore[call-overload]
+    elif array.dtype.kind == "O":
+        return plain(array.tolist())
+    return array.tolist()
 
 
 def _freeze(value: Any) -> Any:

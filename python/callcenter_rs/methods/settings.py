@@ -17,7 +17,7 @@ class Settings:
     seed: int = 0
     samples: int | None = None  # Monte-Carlo draws
     calls: int | None = None  # simulated callers
-    precision: float | None = None  # the half-width that a simulation runs to
+    precision: Any = None  # the half-width that a simulation runs to
     waits: bool = True  # False lets a method leave out the service level and waits, as NaN
     warm_starts: dict[str, Any] = field(default_factory=dict)  # kept by a method between batches
 

@@ -14,7 +14,9 @@ def greedy(problem: Problem) -> Outcome:
     one_more = np.eye(len(problem.lower), dtype=np.int64)[problem.free]
     current = problem.score(problem.lower)
     steps = [step("start", current)]
-    while (best := max(problem.score_allowed(current.agents + one_more), default=current)) > current:
+    while (
+        best := max(problem.score_allowed(current.agents + one_more), default=current)
+    ) > current:
         current = best
         steps.append(step("add", current))
     return Outcome(current, tuple(steps))

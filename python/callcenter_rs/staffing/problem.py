@@ -1,7 +1,6 @@
 """The one problem that every search solves: the most profit that meets every target."""
 
 import math
-import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
@@ -17,10 +16,6 @@ from .targets import Targets
 
 # Shortfalls closer than this are equal, so that a search does not creep after a lost cause.
 _SHORTFALL_GRAIN = 1e-5
-
-
-class OutOfTime(Exception):
-    """Ends a search, whose best staffing so far is in its problem."""
 
 
 @dataclass(frozen=True)
@@ -72,7 +67,7 @@ class Problem:
     """Bounds, caps and targets around a function from a batch of staffings to their performance.
 
     Staffings run over all channels; an automated one has both bounds at 0. No staffing is
-    evaluated twice.
+    evaluated twice. `tick` is called before each batch, to show progress and keep time.
     """
 
     def __init__(
@@ -83,14 +78,14 @@ class Problem:
         caps: Caps | None = None,
         *,
         targets: Targets | None = None,
-        deadline: float = math.inf,
+        tick: Callable[[], None] = lambda: None,
     ) -> None:
         self.center = center
         self.model = model
         self.evaluate = evaluate
         self.caps = caps or Caps()
         self.targets = targets or Targets.of(center)
-        self.deadline = deadline
+        self.tick = tick
         self.economics = Economics(center)
         self.lower, self.upper = agent_bounds(center)
         self.most_agents = min(self.caps.agents, center.shared_trunks or math.inf)
@@ -112,7 +107,7 @@ class Problem:
 
     def with_targets(self, targets: Targets) -> "Problem":
         return Problem(
-            self.center, self.model, self.evaluate, self.caps, targets=targets, deadline=self.deadline
+            self.center, self.model, self.evaluate, self.caps, targets=targets, tick=self.tick
         )
 
     def allows(self, agents: Ints) -> Bools:
@@ -143,11 +138,7 @@ class Problem:
         agents = np.asarray(rows, dtype=np.int64).reshape(-1, len(self.lower))
         return self._scored(agents[self.allows(agents)])
 
-    def check_time(self) -> None:
-        if self.scores and time.monotonic() > self.deadline:
-            raise OutOfTime
-
-    def rank(self, agents: Ints, profit: Floats, miss: Floats) -> list[tuple[float, float]]:
+    def _rank(self, agents: Ints, profit: Floats, miss: Floats) -> list[tuple[float, float]]:
         shortfall = np.ceil(np.maximum(miss, 0).sum(axis=1) / _SHORTFALL_GRAIN) * _SHORTFALL_GRAIN
         value = profit - self._tie_break * agents.sum(axis=1)
         return list(zip((-shortfall).tolist(), value.tolist(), strict=True))
@@ -156,11 +147,11 @@ class Problem:
         keys = [row.tobytes() for row in agents]
         new = {key: row for row, key in enumerate(keys) if key not in self.scores}
         if new:
-            self.check_time()
+            self.tick()
             batch = self.evaluate(agents[list(new.values())])
             self.methods.add(batch.method)
             profit, miss = batch.profit, self.targets.miss(batch)
-            ranks = self.rank(batch.agents, profit, miss)
+            ranks = self._rank(batch.agents, profit, miss)
             scores = map(Score, ranks, batch.agents, profit.tolist(), miss)
             self.scores.update(zip(new, scores, strict=True))
         return [self.scores[key] for key in keys]

@@ -1,0 +1,25 @@
+"""Roughly what one evaluation costs on one core, for searches to budget their effort."""
+
+import math
+
+from ..center import Center
+from ..record import Ints
+from . import markov
+
+_OVERHEAD = 1e-5
+_SAMPLED = {"simulation": 0.1, "monte-carlo": 0.01}
+
+
+def seconds(center: Center, model: str, method: str, agents: Ints) -> float:
+    if method in _SAMPLED:
+        return _SAMPLED[method]
+    if method == "exact":
+        return markov.exact_cost(center, agents) + _OVERHEAD
+    loads = [channel.arrival_rate * channel.handle_time for channel in center.channels]
+    # Both convolve the channels' busy agents, which spread as the root of the load.
+    spread = sum(20 + 8 * math.sqrt(load) for load in loads)
+    coupling = 4 if center.shared_trunks else 1
+    if model == "markov":
+        return 1e-8 * coupling * spread**2 + _OVERHEAD
+    states = math.prod(float(1 + (c.trunks or 100)) for c in center.channels[:20])
+    return min(2e-9 * states, 4e-8 * coupling**3 * spread**2) + _OVERHEAD

@@ -1,0 +1,81 @@
+"""Each channel as an Erlang calculator sees it: alone, at a constant speed."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..center import Center
+from ..channel import Channel
+from ..methods import Evaluator, Settings
+from ..record import Floats, Ints
+from ..units import Minutes
+from .problem import Problem
+from .targets import Targets
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One channel's results for each count of agents, up to where more change nothing."""
+
+    agents: Ints
+    throughput: Floats
+    revenue: Floats
+    cost: Floats
+    misses: dict[str, Floats]
+
+    @cached_property
+    def shortfall(self) -> Floats:
+        return np.asarray(np.max([np.zeros(len(self.agents)), *self.misses.values()], axis=0))
+
+    @cached_property
+    def profit(self) -> Floats:
+        return self.revenue - self.cost
+
+    @property
+    def least(self) -> int:
+        """The fewest agents who meet the targets, or come nearest."""
+        return int(self.agents[np.argmin(self.shortfall.round(9) + (self.shortfall > 0))])
+
+    @property
+    def best(self) -> int:
+        """The most profitable count that meets the targets."""
+        if self.shortfall.all():
+            return self.least
+        profit = np.where(self.shortfall > 0, -np.inf, self.profit)
+        rounding = 1e-10 * self.revenue.max()
+        return int(self.agents[np.argmax(profit >= profit.max() - rounding)])
+
+
+def curves(problem: Problem, settings: Settings, slowdown: float = 1.0) -> list[Curve]:
+    """Every channel's curve when calls take `slowdown` times as long."""
+    settings = Settings(settings.run)
+    center, lower, upper = problem.center, problem.lower.tolist(), problem.upper.tolist()
+    singles = (Center([_plain(c, slowdown)], period=center.period) for c in center.channels)
+    return [_curve(single, lower[k], upper[k], settings) for k, single in enumerate(singles)]
+
+
+def _plain(channel: Channel, slowdown: float) -> Channel:
+    if slowdown == 1 and channel.is_memoryless:
+        return channel
+    return replace(
+        channel,
+        handle_time=Minutes(channel.handle_time * slowdown),
+        handle_time_distribution=None,
+        patience_distribution=None,
+        redial=0,
+    )
+
+
+def _curve(center: Center, lower: int, upper: int, settings: Settings) -> Curve:
+    (channel,) = center.channels
+    load = channel.arrival_rate * channel.handle_time
+    ample = load + 12 * math.sqrt(load) + 40  # fewer than 1e-30 of the callers wait
+    if channel.target and channel.target.max_occupancy:
+        ample = max(ample, load / channel.target.max_occupancy + 2)
+    agents = np.arange(lower, max(lower, int(min(upper, ample))) + 1)
+    batch = Evaluator(center, "markov", "exact", settings)(agents[:, None])
+    misses = {measure: miss[:, 0] for measure, miss in Targets.of(center).misses(batch).items()}
+    throughput = batch.measures["throughput"]
+    return Curve(agents, throughput[:, 0], batch.revenue[:, 0], batch.cost[:, 0], misses)

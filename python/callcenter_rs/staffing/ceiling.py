@@ -1,0 +1,165 @@
+"""What no staffing can beat: bounds on profit, and proofs that targets are out of reach.
+
+They rest on one coupling argument: a channel does no better in the center than alone at the
+processor's top speed, except that shared trunks may spare it a queue by turning callers away.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from .. import display
+from ..center import column
+from ..channel import Channel
+from ..errors import shown
+from ..methods import Settings
+from ..record import Bools, Floats
+from .alone import Curve, curves
+from .problem import Problem
+
+_ROUNDING = 1e-9
+
+
+class Ceiling:
+    def __init__(self, problem: Problem, settings: Settings) -> None:
+        self._problem = problem
+        self._settings = settings
+        center = problem.center
+        self._applies = problem.model == "markov" and all(c.is_memoryless for c in center.channels)
+        trunks = column(center, "trunks")
+        self._shares_trunks = (center.shared_trunks or np.inf) < trunks.sum()
+        servers = np.where(column(center, "automated") > 0, trunks, problem.upper)
+        most_calls = np.clip(servers.sum(), 1, center.shared_trunks or 1e15)
+        # The slowdown is straight between these points, so its extremes are among them.
+        calls, self._slowdowns = np.array([most_calls]), np.ones(1)
+        if processor := center.processor:
+            knees = [processor.capacity] if processor.capacity else []
+            knees += [calls for calls, _ in processor.slowdown or ()]
+            calls = np.clip([1, most_calls, *knees], 1, most_calls)
+            self._slowdowns = processor.slowdown_at(calls)
+        self._most_work = float((calls / self._slowdowns).max())
+
+    @property
+    def is_separable(self) -> bool:
+        """Whether no channel can affect another."""
+        is_steady = self._slowdowns.min() == self._slowdowns.max()
+        return self._problem.model == "markov" and is_steady and not self._shares_trunks
+
+    @cached_property
+    def curves(self) -> list[Curve]:
+        """Each channel alone at top speed."""
+        return curves(self._problem, self._settings, float(self._slowdowns.min()))
+
+    def channel_profit(self, k: int) -> Floats:
+        """The most that channel k can earn with each count from its lower to its upper bound."""
+        problem, economics = self._problem, self._problem.economics
+        agents = np.arange(problem.lower[k], problem.upper[k] + 1)
+        channel = problem.center.channels[k]
+        revenue = np.full(len(agents), channel.arrival_rate * economics.revenue_per_throughput[k])
+        if self._applies:
+            known = np.where(self._possible[k], self.curves[k].revenue, -np.inf)
+            revenue = np.pad(known, (0, len(agents) - len(known)), mode="edge")
+        return np.asarray(revenue - economics.cost(agents, k))
+
+    def profit(self) -> float:
+        """No staffing that meets the targets earns more."""
+        problem = self._problem
+        if not self._applies:
+            everything = problem.economics.revenue(column(problem.center, "arrival_rate"))
+            return float((everything - problem.economics.cost(problem.lower)).sum())
+        # Any price on the processor's work gives a bound, convex in the price.
+        work = column(problem.center, "handle_time")
+        low, high = 0.0, float((problem.economics.revenue_per_throughput / work).max())
+        for _ in range(40 if problem.center.processor and high else 0):
+            left, right = (2 * low + high) / 3, (low + 2 * high) / 3
+            low, high = (low, right) if self._priced(left) <= self._priced(right) else (left, high)
+        return min(self._priced(0), self._priced(low))
+
+    def _priced(self, price: float) -> float:
+        total = price * self._most_work
+        revenues = self._problem.economics.revenue_per_throughput
+        for k, channel in enumerate(self._problem.center.channels):
+            curve, margin = self.curves[k], revenues[k] - price * channel.handle_time
+            served = curve.throughput if margin > 0 else self._least_served[k]
+            total += (margin * served - curve.cost)[self._possible[k]].max(initial=-np.inf)
+        return float(total)
+
+    def disproof(self) -> str | None:
+        """Why no staffing can meet the targets, where that is certain."""
+        problem = self._problem
+        least = problem.lower
+        for channel in problem.center.channels:
+            if channel.target and channel.target.service_level == 1 and _may_queue(channel):
+                return f"some callers of {shown(channel.name)} will always wait or be turned away"
+        if self._applies and problem.targets.limits:
+            if reason := self._work_disproof():
+                return reason
+            for channel, possible in zip(problem.center.channels, self._possible, strict=True):
+                if not possible.any():
+                    return f"{shown(channel.name)} would miss its target even if it were alone"
+            least = np.add(least, [np.argmax(possible) for possible in self._possible])
+        if least.sum() > problem.most_agents:
+            limit = "cap" if problem.most_agents == problem.caps.agents else "shared trunks' limit"
+            return (
+                f"the channels need at least {least.sum():,} agents, "
+                f"and the {limit} is {problem.most_agents:,.0f}"
+            )
+        if not problem.allows(least):
+            cost, budget = problem.economics.cost(least).sum(), problem.caps.budget
+            return (
+                f"the channels cost at least {display.amount(cost)}, "
+                f"and the budget is {display.amount(budget)}"
+            )
+        return None
+
+    def _work_disproof(self) -> str | None:
+        center = self._problem.center
+        work = float(self._least_served @ column(center, "handle_time"))
+        calls = work * self._slowdowns.min()
+        if center.shared_trunks and calls > center.shared_trunks * (1 + _ROUNDING):
+            return (
+                f"the calls that must be served would fill {display.amount(calls)} trunks, "
+                f"and there are {center.shared_trunks:,} shared trunks"
+            )
+        is_slowed = self._slowdowns.min() < self._slowdowns.max()
+        enough_servers = calls <= self._problem.upper.sum()
+        if is_slowed and enough_servers and work > self._most_work * (1 + _ROUNDING):
+            return (
+                f"the calls that must be served are {display.amount(work)} erlangs of work, "
+                f"and the processor can do at most {display.amount(self._most_work)}"
+            )
+        return None
+
+    @cached_property
+    def _least_served(self) -> Floats:
+        channels = self._problem.center.channels
+        return np.array([c.arrival_rate * self._served_share(c) for c in channels])
+
+    def _served_share(self, channel: Channel) -> float:
+        """The least share of a channel's calls that its targets leave to be served."""
+        limits = channel.target.limits() if channel.target else {}
+        can_block = channel.is_bounded or self._problem.center.shared_trunks is not None
+        lost = limits.get("blocking", 1) * can_block
+        lost += limits.get("abandonment", 1) * (channel.patience is not None)
+        hangs_up_in_service = channel.automated and channel.patience is not None
+        answered = 0 if hangs_up_in_service else limits.get("service_level", 0)
+        if not can_block and channel.patience is None:
+            # Unserved calls pile up, which only a target on waiting forbids.
+            return float(answered > 0 or "mean_wait" in limits)
+        return max(1 - lost, answered, 0)
+
+    @cached_property
+    def _possible(self) -> list[Bools]:
+        """For each count on each channel's curve, whether it might meet the targets."""
+        possible = []
+        for curve, needed in zip(self.curves, self._least_served, strict=True):
+            mask = curve.throughput >= needed * (1 - _ROUNDING)
+            for measure, miss in () if self._shares_trunks else curve.misses.items():
+                # Answered callers may wait less in a slower center, where more of them give up.
+                mask &= (miss <= _ROUNDING) | (measure == "mean_wait" and not self.is_separable)
+            possible.append(mask)
+        return possible
+
+
+def _may_queue(channel: Channel) -> bool:
+    return channel.arrival_rate > 0 and (channel.is_bounded or not channel.automated)

@@ -1,0 +1,134 @@
+"""The answer of a search, and how it reads."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .. import display
+from ..performance import Performance, measures_table, money, notes
+from ..record import Ints, Result
+from .diagnosis import Remedy
+from .problem import Step
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """What one search found. A profit is None where that model refuses the center, and `agents`
+    is None where the search was left out, for the reason in `ending`."""
+
+    search: str
+    ending: str
+    agents: tuple[int, ...] | None = None
+    meets_targets: bool | None = None
+    paper_profit: float | None = None
+    markov_profit: float | None = None
+    seconds: float | None = None
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Staffing(Result):
+    """The best staffing that a search found, or the nearest where none meets the targets.
+
+    `status` is "optimal" or "infeasible" only when proven, and otherwise "best found" or "none
+    found". No staffing that meets the targets earns more than `bound`. `ending` is "converged",
+    "cycled" or "time limit". `message` says which targets fail and why, and `remedies` lists
+    changes of which any one would do. `alone` is what the staffing of a calculator that ignores
+    the processor delivers.
+    """
+
+    status: str
+    channels: tuple[str, ...]
+    agents: Ints
+    profit: float
+    bound: float | None
+    performance: Performance
+    search: str
+    search_method: str
+    ending: str
+    evaluations: int
+    steps: tuple[Step, ...]
+    message: str = ""
+    remedies: tuple[Remedy, ...] = ()
+    alone: Performance | None = None
+    comparison: tuple[Comparison, ...] | None = None
+
+    @property
+    def meets_targets(self) -> bool:
+        return self.status in ("optimal", "best found")
+
+    def to_frame(self) -> "pd.DataFrame":
+        return self.performance.to_frame()
+
+    def _summary(self) -> display.Summary:
+        staffing = f"{display.counted(self.agents.sum(), 'agent')}, {money(self.performance)}"
+        status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
+        headline = f"{status}: {staffing if self.meets_targets else self.message}"
+        nearest = "" if self.meets_targets else f"The nearest staffing found: {staffing}"
+        tables = [measures_table(self.performance, nearest)]
+        if self.alone:
+            tables.append(_alone_table(self.alone, self.performance))
+        if self.comparison:
+            tables.append(_comparison_table(self.comparison, self.performance))
+        lines = [self._search_note(), *notes(self.performance)]
+        return display.Summary(headline.rstrip(".") + ".", tables, lines)
+
+    def _search_note(self) -> str:
+        method = (
+            "" if self.search_method == self.performance.method else f" by {self.search_method}"
+        )
+        note = (
+            f"Search: {self.search}, {display.counted(self.evaluations, 'evaluation')}{method}, "
+            f"{'stopped at the ' * (self.ending == 'time limit')}{self.ending}."
+        )
+        if self.status != "best found" or self.bound is None:
+            return note
+        if any(channel.revenue for channel in self.performance.center.channels):
+            return f"{note} No staffing can earn more than {display.amount(self.bound)}."
+        return (
+            f"{note} No staffing that meets the targets costs under {display.amount(-self.bound)}."
+        )
+
+
+def _alone_table(alone: Performance, together: Performance) -> display.Table:
+    def delivered(performance: Performance, k: int) -> str:
+        if performance.service_level is not None:
+            return display.percent(performance.service_level[k])
+        offered = performance.center.channels[k].arrival_rate
+        return display.percent(performance.throughput[k] / offered if offered else 1)
+
+    both = (alone, together)
+    rows = [
+        [channel.name, *(cell for p in both for cell in (f"{p.agents[k]:,}", delivered(p, k)))]
+        for k, channel in enumerate(together.center.channels)
+        if not channel.automated
+    ]
+    rows.append(["total", *(cell for p in both for cell in (f"{p.agents.sum():,}", ""))])
+    if any(channel.revenue for channel in together.center.channels):
+        rows.append(["profit", *(cell for p in both for cell in (display.amount(p.profit), ""))])
+    measure = "served" if alone.service_level is None else "service level"
+    return display.Table(
+        ["channel", "agents alone", measure, "agents together", measure],
+        rows,
+        "Staffing each line alone, as an Erlang calculator does, and what the center then delivers",
+    )
+
+
+def _comparison_table(comparison: tuple[Comparison, ...], shown: Performance) -> display.Table:
+    staffed = [not channel.automated for channel in shown.center.channels]
+    rows = [
+        [
+            row.search,
+            ",".join(map(str, np.array(row.agents)[staffed])) if row.agents else display.MISSING,
+            row.ending + ", misses targets" * (row.meets_targets is False),
+            display.amount(row.paper_profit),
+            display.amount(row.markov_profit),
+            display.MISSING if row.seconds is None else f"{row.seconds:.2f}s",
+        ]
+        for row in comparison
+    ]
+    header = ["search", "agents", "ending", "profit (paper)", "profit (markov)", "time"]
+    return display.Table(header, rows, "Every search, side by side", labels=3)

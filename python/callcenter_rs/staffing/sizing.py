@@ -1,0 +1,241 @@
+"""`size`: agents, trunks and processor, chosen together."""
+
+import contextlib
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+from .. import display, units
+from ..center import Center, checked_center
+from ..methods import Settings, check_names
+from ..performance import measures_table, notes
+from ..progress import Meter, OutOfTime, Progress
+from ..record import Ints, Result
+from .optimizing import read_caps, read_deadline, run
+from .problem import Score
+from .result import Staffing
+from .searches import quick
+from .targets import check_objective
+from .task import Task
+from .technology import Purchase, price_list
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_TOP_UPS = 4
+
+
+@dataclass(frozen=True)
+class Resource:
+    """How much of something to have, and what one more `unit` costs and is worth for a period.
+
+    `worth` is the gain before that cost: with the other agents held for an agent, and with the
+    center staffed anew for the rest. It is None where one more is not allowed or misses a target.
+    """
+
+    resource: str
+    channel: str | None
+    current: float | None
+    amount: float
+    unit: float
+    cost: float
+    worth: float | None
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Sizing(Result):
+    """`center` with the trunks and processor to have, and its `staffing`.
+
+    `profit` is the staffing's, less `technology_cost` for shared trunks and the processor.
+    `status` is "best found" or "none found".
+    """
+
+    status: str
+    ending: str
+    agents: Ints
+    profit: float
+    technology_cost: float
+    resources: tuple[Resource, ...]
+    center: Center
+    staffing: Staffing
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([vars(resource) for resource in self.resources])
+
+    def _summary(self) -> display.Summary:
+        earns = any(channel.revenue for channel in self.center.channels)
+        money = (
+            f"{'profit' if earns else 'cost'} {display.amount(self.profit * (1 if earns else -1))}"
+        )
+        trunks = sum(row.amount for row in self.resources if row.resource == "trunks")
+        bought = [display.counted(self.agents.sum(), "agent")]
+        bought += [display.counted(trunks, "trunk")] if trunks else []
+        bought += [f"{r.resource} {r.amount:g}" for r in self.resources if r.channel is None]
+        status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
+        headline = (
+            f"{status}: {', '.join(bought)}; {money} per {display.time(self.center.period)} in all."
+        )
+        rows = [
+            [
+                row.resource,
+                row.channel or "",
+                *(display.MISSING if v is None else f"{v:g}" for v in (row.current, row.amount)),
+                f"+{row.unit:g}",
+                *(display.amount(v and round(v, 4)) for v in (row.cost, row.worth)),
+            ]
+            for row in self.resources
+        ]
+        header = ["resource", "channel", "now", "best", "one more", "costs", "is worth"]
+        performance = self.staffing.performance
+        explained = (
+            "Worth is what one more earns or saves before its own cost. For trunks and the "
+            "processor it counts the agents that could then go, and agents go whole."
+        )
+        return display.Summary(
+            f"{headline} {self.staffing.message}".strip(),
+            [display.Table(header, rows, labels=2), measures_table(performance)],
+            [explained, *notes(performance)],
+        )
+
+
+@dataclass(frozen=True)
+class _Design:
+    task: Task
+    staffing: Score
+    technology_cost: float
+
+    @property
+    def profit(self) -> float:
+        return self.staffing.profit - self.technology_cost
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.staffing.rank[0], self.staffing.rank[1] - self.technology_cost
+
+
+class _Designs:
+    """Centers that differ in what is bought, each staffed by a quick search."""
+
+    def __init__(self, task: Task, purchases: list[Purchase]) -> None:
+        self._task = task
+        self.purchases = purchases
+        self._known: dict[Center, _Design] = {}
+        self.best = self._staffed(task.center, None)
+
+    def moved(self, design: _Design, purchase: Purchase, grains: int) -> _Design:
+        center = design.task.center
+        amount = purchase.amount(center) + grains * purchase.grain
+        amount = min(max(amount, purchase.least(center)), purchase.most)
+        return self._staffed(purchase.set(center, amount), design.staffing.agents)
+
+    def _staffed(self, center: Center, start: Ints | None) -> _Design:
+        if center not in self._known:
+            task = replace(self._task, center=center)
+            cost = sum(purchase.cost(center) for purchase in self.purchases)
+            self._known[center] = _Design(task, quick(task, start), cost)
+        return self._known[center]
+
+    def search(self) -> None:
+        """A pattern search. Agents come whole, so profit is a saw in each amount, and a stride
+        that finds nothing may still lie beside a better tooth: all strides are tried again."""
+        before = None
+        while before is not self.best:
+            before = self.best
+            for share in (1, 0.3, 0.1, 0.05, 0.02, 0.01, 0):
+                for purchase in self.purchases:
+                    self._follow(purchase, share)
+
+    def _follow(self, purchase: Purchase, share: float) -> None:
+        size = purchase.amount(self.best.task.center) / purchase.grain
+        for grains in (max(1, round(share * size)), -max(1, round(min(share, 0.5) * size))):
+            while (trial := self.moved(self.best, purchase, grains)).rank > self.best.rank:
+                self.best = trial
+
+
+def size(
+    center: Center,
+    *,
+    trunk_cost: units.Rate | None = None,
+    shared_trunk_cost: units.Rate | None = None,
+    capacity_cost: units.Rate | None = None,
+    speed_cost: units.Rate | None = None,
+    model: str = "markov",
+    max_total_agents: int | None = None,
+    time_limit: units.Duration | None = None,
+    check: bool = True,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = True,
+) -> Sizing:
+    """Agents, and the amount of everything that has a cost, for the most profit within targets.
+
+    Costs are for one trunk, one call of capacity, or one unit of speed, over the period or as
+    text such as "2/h". `trunk_cost` stands for every channel; without it, the channels that have
+    their own `trunk_cost` are sized. What has no cost stays as it is.
+    """
+    check_names(model, "auto")
+    check_objective(checked_center(center), model)
+    priced, purchases = price_list(center, trunk_cost, shared_trunk_cost, capacity_cost, speed_cost)
+    caps, deadline = read_caps(center, max_total_agents, None), read_deadline(time_limit)
+    check = units.flag(check, "check")
+    with Meter("sizing", progress, threads) as meter:
+        task = Task(priced, model, "auto", caps, Settings(meter.run_part, seed), meter)
+        designs, ending = _Designs(task, purchases), "time limit"
+        with contextlib.suppress(OutOfTime), meter.until(deadline):
+            designs.search()
+            ending = "converged"
+        design, staffing = _confirmed(designs, deadline, check)
+        resources = _agents(design, staffing.agents) + _bought(designs, design, center, deadline)
+    return Sizing(
+        status="best found" if staffing.meets_targets else "none found",
+        ending="time limit" if staffing.ending == "time limit" else ending,
+        agents=staffing.agents,
+        profit=staffing.profit - design.technology_cost,
+        technology_cost=design.technology_cost,
+        resources=tuple(resources),
+        center=design.task.center,
+        staffing=staffing,
+    )
+
+
+def _confirmed(designs: _Designs, deadline: float, check: bool) -> tuple[_Design, Staffing]:
+    """The best design with a full search's staffing. What was cut to the bone on the
+    approximation may fail its check for want of trunks, and is then topped up."""
+    design = designs.best
+    for top_up in range(_TOP_UPS + 1):
+        staffing = run(design.task, "auto", design.staffing.agents, deadline, check)
+        if staffing.meets_targets or not design.staffing.meets_targets or top_up == _TOP_UPS:
+            break
+        for purchase in designs.purchases:
+            design = designs.moved(design, purchase, 2**top_up)
+    return design, staffing
+
+
+def _agents(design: _Design, agents: Ints) -> list[Resource]:
+    problem, rows = design.task.problem, []
+    here = problem.score(agents)
+    for k, channel in enumerate(problem.center.channels):
+        if not channel.automated:
+            more = agents.copy()
+            more[k] += 1
+            cost = float((problem.economics.cost(more) - problem.economics.cost(agents)).sum())
+            gains = [score.profit - here.profit + cost for score in problem.score_allowed([more])]
+            worth = gains[0] if gains else None
+            rows.append(Resource("agents", channel.name, None, int(agents[k]), 1, cost, worth))
+    return rows
+
+
+def _bought(designs: _Designs, design: _Design, given: Center, deadline: float) -> list[Resource]:
+    rows = []
+    for purchase in designs.purchases:
+        cost, worth = purchase.price * purchase.grain, None
+        with contextlib.suppress(OutOfTime), design.task.meter.until(deadline):
+            more = designs.moved(design, purchase, 1)
+            if more.staffing.meets_targets and design.staffing.meets_targets:
+                worth = more.profit - design.profit + cost
+        name = None if purchase.channel is None else given.names[purchase.channel]
+        amounts = purchase.given(given), purchase.amount(design.task.center)
+        resource = purchase.field.replace("_", " ")
+        rows.append(Resource(resource, name, *amounts, purchase.grain, cost, worth))
+    return rows

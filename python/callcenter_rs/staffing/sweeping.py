@@ -1,0 +1,237 @@
+"""`sweep`: what if one parameter were different."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import display, units
+from ..center import Agents, Center, as_list, checked_center, staffing_of, with_channel, with_shared
+from ..errors import InputError, LimitError, shown, unknown
+from ..methods import Evaluator, Settings, check_names
+from ..performance import Performance, model_note
+from ..progress import Meter, Progress
+from ..record import Floats, Ints, Result
+from .optimizing import run
+from .targets import Targets, check_objective
+from .task import Task
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_VALUES = 10_000
+
+# How each parameter's values are read.
+_OF_CHANNELS: dict[str, Callable[[Any, str], float]] = {
+    "volume": units.number,
+    "arrival_rate": units.rate,
+    "handle_time": units.call_duration,
+    "patience": units.call_duration,
+    "trunks": units.count,
+    "revenue": units.number,
+    "agents": units.count,
+}
+_OF_PROCESSOR = {"capacity": units.positive, "share": units.share, "speed": units.positive}
+PARAMETERS = (*_OF_CHANNELS, *_OF_PROCESSOR, "shared_trunks")
+TIMES = ("handle_time", "patience")
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Sweep(Result):
+    """One `Performance` for each of `values`. A value is a factor where `relative` says so.
+
+    `status` is the search's when staffed anew, and otherwise "meets targets" or "misses targets".
+    """
+
+    parameter: str
+    channel: str | None
+    values: Floats
+    relative: tuple[bool, ...]
+    restaffed: bool
+    status: tuple[str, ...]
+    agents: Ints
+    profit: Floats
+    performances: tuple[Performance, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each value and channel."""
+        import pandas as pd
+
+        frames = []
+        for value, status, each in zip(self.values, self.status, self.performances, strict=True):
+            frame = each.to_frame().assign(status=status, profit=each.profit)
+            frame.insert(0, "value", value)
+            frames.append(frame)
+        return pd.concat(frames, ignore_index=True)
+
+    def labels(self) -> list[str]:
+        """The values as people say them."""
+        write = display.time if self.parameter in TIMES else "{:g}".format
+        pairs = zip(self.values, self.relative, strict=True)
+        return [f"{value * 100:g}%" if relative else write(value) for value, relative in pairs]
+
+    def _summary(self) -> display.Summary:
+        first = self.performances[0]
+        staffed = [not channel.automated for channel in first.center.channels]
+        earns = any(each.revenue for each in self.performances)
+        rows = [
+            [
+                label,
+                status,
+                ",".join(map(str, each.agents[staffed])),
+                f"{each.agents.sum():,}",
+                *_service(each, staffed),
+                display.amount(each.profit if earns else each.cost),
+            ]
+            for label, status, each in zip(
+                self.labels(), self.status, self.performances, strict=True
+            )
+        ]
+        name = self.parameter.replace("_", " ")
+        header = [name, "status", "agents", "total", "worst service level", "calls lost"]
+        of = "" if self.channel is None else f" of {shown(self.channel)}"
+        how = "staffed anew each time" if self.restaffed else "with the staffing held"
+        methods = " and ".join(sorted({each.method for each in self.performances}))
+        warnings = dict.fromkeys(line for each in self.performances for line in each.warnings)
+        return display.Summary(
+            f"What if the {name}{of} changed, {how}.",
+            [display.Table([*header, "profit" if earns else "cost"], rows, labels=3)],
+            [model_note(first.model, methods), *warnings],
+        )
+
+
+def _service(performance: Performance, staffed: list[bool]) -> tuple[str, str]:
+    levels = performance.service_level
+    worst = None if levels is None else levels[staffed].min(initial=1)
+    offered = sum(channel.arrival_rate for channel in performance.center.channels)
+    lost = max(0, 1 - performance.throughput.sum() / offered) if offered else 0
+    return display.percent(worst), display.percent(lost)
+
+
+def sweep(
+    center: Center,
+    parameter: str,
+    values: Iterable[units.Duration],
+    *,
+    channel: str | None = None,
+    agents: Agents | None = None,
+    model: str = "markov",
+    method: str = "auto",
+    check: bool = True,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = True,
+) -> Sweep:
+    """The center at each value of one parameter: with `agents` held, or else staffed anew.
+
+    `parameter` is "volume" (a factor on arrivals), "arrival_rate", "handle_time", "patience",
+    "trunks", "revenue" or "agents", of every channel or of `channel`; or "capacity", "share",
+    "speed" or "shared_trunks". A value such as "110%" is relative to the present one, but for
+    "share". Sweeping "agents" without `agents` starts from the best staffing.
+    """
+    check_names(model, method)
+    chosen = _channels(checked_center(center), parameter, channel)
+    read = [_value(parameter, value) for value in _listed(values)]
+    check = units.flag(check, "check")
+    held = None if agents is None else staffing_of(center, agents)
+    if held is None:
+        check_objective(center, model)
+    with Meter("sweeping", progress, threads) as meter:
+        task = Task(center, model, method, settings=Settings(meter.run_part, seed), meter=meter)
+        if parameter == "agents":
+            base = run(task, "auto", None, math.inf, check).agents if held is None else held
+            cases = [(center, _restaffed(center, base, chosen, *value)) for value in read]
+            rows = [_held(task, *case) for case in cases]
+        else:
+            centers = [_changed(center, parameter, chosen, *value) for value in read]
+            rows = [
+                _searched(task, changed, check) if held is None else _held(task, changed, held)
+                for changed in centers
+            ]
+    performances = tuple(performance for _, performance in rows)
+    return Sweep(
+        parameter=parameter,
+        channel=channel,
+        values=np.array([value for value, _ in read], dtype=float),
+        relative=tuple(relative for _, relative in read),
+        restaffed=held is None and parameter != "agents",
+        status=tuple(status for status, _ in rows),
+        agents=np.array([performance.agents for performance in performances]),
+        profit=np.array([performance.profit for performance in performances]),
+        performances=performances,
+    )
+
+
+def _searched(task: Task, center: Center, check: bool) -> tuple[str, Performance]:
+    staffing = run(replace(task, center=center), "auto", None, math.inf, check, explain=False)
+    return staffing.status, staffing.performance
+
+
+def _held(task: Task, center: Center, agents: Ints) -> tuple[str, Performance]:
+    task.meter.tick()
+    batch = Evaluator(center, task.model, task.method, task.settings)(staffing_of(center, agents))
+    limits = {name: v for name, v in Targets.of(center).limits.items() if name in batch.measures}
+    if not limits:
+        return "no targets", batch[0]
+    is_missed = (Targets(limits).miss(batch, lenient=True) > 0).any()
+    return "misses targets" if is_missed else "meets targets", batch[0]
+
+
+def _listed(values: object) -> list[Any]:
+    listed = as_list(values)
+    if not listed:
+        raise InputError('values is empty; give some, such as ["90%", "100%", "110%"]')
+    if len(listed) > _MOST_VALUES:
+        raise LimitError(f"values has {len(listed):,} entries; give at most {_MOST_VALUES:,}")
+    return listed
+
+
+def _channels(center: Center, parameter: object, channel: object) -> list[int]:
+    if not isinstance(parameter, str) or parameter not in PARAMETERS:
+        raise unknown("parameter", parameter, PARAMETERS)
+    if channel is None:
+        everywhere = parameter != "agents"
+        return [k for k, each in enumerate(center.channels) if everywhere or not each.automated]
+    if parameter not in _OF_CHANNELS:
+        raise InputError(f"{parameter} belongs to the whole center; leave channel out")
+    if not isinstance(channel, str) or channel not in center.names:
+        raise unknown("channel", channel, center.names)
+    return [center.names.index(channel)]
+
+
+def _value(parameter: str, value: object) -> tuple[float, bool]:
+    """The value, and whether it is a factor."""
+    if isinstance(value, str) and value.strip().endswith("%") and parameter != "share":
+        return units.number(value.strip()[:-1], f"the percentage of {parameter}") / 100, True
+    read = (_OF_CHANNELS | _OF_PROCESSOR).get(parameter, units.number)
+    return read(value, parameter), parameter == "volume"
+
+
+def _restaffed(center: Center, base: Ints, chosen: list[int], value: float, relative: bool) -> Ints:
+    agents = base.copy()
+    agents[chosen] = np.rint(base[chosen] * value) if relative else value
+    return staffing_of(center, agents)
+
+
+def _changed(
+    center: Center, parameter: str, chosen: list[int], value: float, relative: bool
+) -> Center:
+    field = "arrival_rate" if parameter == "volume" else parameter
+
+    def new(owner: object) -> float | None:
+        current = getattr(owner, field, None)
+        if not relative:
+            return units.Minutes(value)
+        if current is None:  # a part of no limit is no limit
+            return None
+        scaled: float = current * value
+        return round(scaled) if field.endswith("trunks") else units.Minutes(scaled)
+
+    if parameter not in _OF_CHANNELS:
+        owner = center.processor if parameter in _OF_PROCESSOR else center
+        return with_shared(center, field, new(owner))
+    for k in chosen:
+        center = with_channel(center, k, **{field: new(center.channels[k])})
+    return center

@@ -1,0 +1,61 @@
+"""What may be claimed of a search's answer, and the words for targets that are missed."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from .. import display
+from ..errors import shown
+from ..methods import Batch
+from .diagnosis import Remedy
+from .problem import Outcome
+from .task import Task
+
+_MISSES_NAMED = 4
+_CAUSES = {"processor": "the processor", "trunks": "trunks", "cap": "the cap"}
+
+
+def status(
+    task: Task, outcome: Outcome, final: Batch, is_missed: bool, disproof: str | None
+) -> tuple[str, float | None]:
+    """The status, and the most that a staffing could earn."""
+    is_proven = outcome.complete and task.is_exact
+    if disproof or (is_missed and is_proven):
+        return "infeasible", None
+    profit = final[0].profit
+    bound = profit if is_proven else task.ceiling.profit()
+    if is_missed:
+        return "none found", bound
+    if task.is_exact and profit >= bound - 1e-9 * abs(profit):
+        return "optimal", profit
+    return "best found", max(bound, profit)  # sampling error can lift the profit past the bound
+
+
+def misses(task: Task, final: Batch) -> list[str]:
+    """Each target that the staffing misses by more than the method's error, worst first."""
+    found = []
+    for measure, miss in task.problem.targets.misses(final, lenient=True).items():
+        for k in np.flatnonzero(miss[0] > 0):
+            channel, value = task.center.channels[k], final.measures[measure][0, k]
+            assert channel.target
+            reached = display.time(value) if measure == "mean_wait" else display.percent(value, 2)
+            text = f"{shown(channel.name)} misses {channel.target.describe(measure)} ({reached})"
+            found.append((-miss[0, k], text))
+    return [text for _, text in sorted(found)]
+
+
+def message(missed: Sequence[str], disproof: str | None, remedies: Sequence[Remedy]) -> str:
+    sentences = []
+    if missed:
+        more = len(missed) - _MISSES_NAMED
+        sentences.append("; ".join(missed[:_MISSES_NAMED]) + f"; and {more} more" * (more > 0))
+    if disproof:
+        sentences.append(f"No staffing will do: {disproof}")
+    if remedies:
+        causes = [
+            " with ".join(dict.fromkeys(_CAUSES[change.cause] for change in remedy.changes))
+            for remedy in remedies
+        ]
+        sentences.append(f"The cause is {' or '.join(dict.fromkeys(causes))}")
+        sentences.append("To meet every target, " + ", or ".join(r.describe() for r in remedies))
+    return " ".join(f"{sentence}." for sentence in sentences)
