@@ -7,15 +7,29 @@ from typing import Annotated
 
 import typer
 
+from ..files.output import check_output
 from ..record import Result
 
 BAD_INPUT = 2
 TARGETS_MISSED = 3
 
+
+def _writable(path: Path | None) -> Path | None:
+    """Refuses a file that cannot be written before the work, not after it."""
+    check_output(path)
+    return path
+
+
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Output = Annotated[
     Path | None,
-    typer.Option("-o", "--output", metavar="FILE", help="Also write .csv, .xlsx, .json or .html."),
+    typer.Option(
+        "-o",
+        "--output",
+        metavar="FILE",
+        callback=_writable,
+        help="Also write .csv, .xlsx, .json or .html.",
+    ),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all sampling.")]
 Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads; all cores by default.")]

@@ -1,0 +1,55 @@
+"""`callcenter sweep`."""
+
+from typing import Annotated
+
+import typer
+
+from .. import units
+from ..examples import scenario as read_scenario
+from ..staffing.sweeping import PARAMETERS, TIMES, sweep
+from .scenario import AGENTS_HELP, Check, Method, Model, Scenario, read_agents
+from .shared import Json, Output, Seed, Threads, emit
+
+
+def command(
+    scenario: Scenario,
+    parameter: Annotated[str, typer.Option(metavar="NAME", help=f"{', '.join(PARAMETERS)}.")],
+    values: Annotated[
+        str, typer.Option(metavar="LIST", help="Such as 4min,5min, or relative: 90%,100%,110%.")
+    ],
+    channel: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Change this channel alone.")
+    ] = None,
+    agents: Annotated[
+        str | None,
+        typer.Option(
+            metavar="LIST", help=f"Hold these agents instead of staffing anew, {AGENTS_HELP}"
+        ),
+    ] = None,
+    model: Model = "markov",
+    method: Method = "auto",
+    check: Check = True,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: Json = False,
+    output: Output = None,
+) -> None:
+    """Show what would happen if one parameter changed."""
+    parameter = parameter.replace("-", "_")
+    listed = [value.strip() for value in values.split(",") if value.strip()]
+    for value in listed if parameter in TIMES else ():
+        if not value.endswith("%"):
+            units.duration(value, "--values", bare=False)
+    result = sweep(
+        read_scenario(scenario),
+        parameter,
+        listed,
+        channel=channel,
+        agents=read_agents(agents, "--agents"),
+        model=model,
+        method=method,
+        check=check,
+        seed=seed,
+        threads=threads,
+    )
+    emit(result, as_json, output)
