@@ -1,0 +1,132 @@
+"""The look of every chart, and how charts become SVG or one figure."""
+
+import io
+import re
+import warnings
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import matplotlib
+from cycler import cycler
+from matplotlib.axes import Axes
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
+
+from ..display import printable
+from ..record import Result
+from .story import Chart, story
+
+# Okabe and Ito's colours, which readers with any kind of colour vision tell apart.
+BLUE, ORANGE, GREEN, RED, PINK, SKY = (
+    "#0072b2",
+    "#e69f00",
+    "#009e73",
+    "#d55e00",
+    "#cc79a7",
+    "#56b4e9",
+)
+COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY)
+GREY, PALE = "#5f6b76", "#c9d1d9"
+
+_WIDTH = 4.9
+_LONGEST_LABEL = 22
+_STYLE: dict[Any, Any] = {
+    "axes.axisbelow": True,
+    "axes.edgecolor": PALE,
+    "axes.formatter.useoffset": False,
+    "axes.grid": True,
+    "axes.labelcolor": GREY,
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "font.size": 9,
+    "grid.color": "#edf0f3",
+    "legend.frameon": False,
+    "lines.linewidth": 1.6,
+    "svg.fonttype": "none",
+    "text.usetex": False,
+    "xtick.color": GREY,
+    "ytick.color": GREY,
+}
+
+
+class _NotebookFigure(Figure):
+    """Shows itself in a notebook without pyplot, whose global state is the user's own."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png")
+        return picture.getvalue()
+
+
+def figure(result: Result) -> Figure:
+    """All of a result's charts, one above the other."""
+    charts = story(result).charts
+    heights = [chart.height + 0.3 for chart in charts] or [1.0]
+    with matplotlib.rc_context(_STYLE):
+        whole = _NotebookFigure(figsize=(8, sum(heights)), layout="constrained")
+        grid = whole.add_gridspec(len(heights), height_ratios=heights)
+        for row, chart in enumerate(charts):
+            axes = whole.add_subplot(grid[row])
+            chart.draw(axes)
+            axes.set_title(chart.title, loc="left", fontweight="bold")
+    return whole
+
+
+def svg(chart: Chart, number: int) -> str:
+    """The chart as an element of a page, on which it is the `number`th."""
+    with matplotlib.rc_context(_STYLE | {"svg.hashsalt": str(number)}), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        alone = Figure((_WIDTH * (2 if chart.wide else 1), chart.height), layout="constrained")
+        chart.draw(alone.add_subplot())
+        text = io.StringIO()
+        blank = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+        alone.savefig(text, format="svg", metadata=blank)
+    element = text.getvalue()[text.getvalue().index("<svg") :]
+    return re.sub(r'<g id="[^"]*"', "<g", element)  # the same ids would recur in every chart
+
+
+def label(name: str) -> str:
+    """A user's name, safe from matplotlib's markup and short enough for an axis."""
+    short = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
+    # A legend leaves out labels that start with an underscore.
+    return " " * short.startswith("_") + printable(short).replace("$", r"\$")
+
+
+def legend(axes: Axes, columns: int = 3) -> None:
+    """Below the chart, where it hides nothing."""
+    if axes.get_legend_handles_labels()[0]:
+        below = axes.xaxis.label.get_text()
+        axes.legend(
+            loc="upper center",
+            bbox_to_anchor=(0.5, 0),
+            borderaxespad=3.6 if below else 2.2,
+            ncols=columns,
+            columnspacing=1.2,
+            handlelength=1.4,
+        )
+
+
+def shares(axis: Axis) -> None:
+    axis.set_major_formatter(PercentFormatter(1))
+
+
+def counts(axis: Axis) -> None:
+    axis.set_major_locator(MaxNLocator("auto", steps=[1, 2, 5, 10], integer=True, min_n_ticks=1))
+
+
+def amounts(axis: Axis) -> None:
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6) + 0:,.10g}"))
+
+
+def name_rows(axes: Axes, names: Iterable[str]) -> None:
+    """Labels the rows of horizontal bars, from the top down."""
+    labels = [label(name) for name in names]
+    axes.set_yticks(range(len(labels)), labels)
+    axes.set_ylim(len(labels) - 0.4, -0.6)
+    axes.grid(axis="y", visible=False)
+
+
+def rows_height(rows: Sequence[object], each: float = 0.2) -> float:
+    return max(2.0, 1.3 + each * len(rows))

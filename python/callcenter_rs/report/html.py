@@ -1,0 +1,30 @@
+"""One self-contained page: the answer, the tables, the charts and the assumptions."""
+
+from pathlib import Path
+
+import jinja2
+
+from .._core import __version__
+from ..record import Result
+from .drawing import svg
+from .story import story
+
+_MOST_ROWS = 400
+
+
+def page(result: Result) -> str:
+    told = story(result)
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=jinja2.StrictUndefined,
+    )
+    return environment.get_template("page.html").render(
+        summary=result._summary(),
+        story=told,
+        pictures=[svg(chart, number) for number, chart in enumerate(told.charts)],
+        most_rows=_MOST_ROWS,
+        version=__version__,
+    )

@@ -1,0 +1,34 @@
+"""What a report adds to a result's summary."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import singledispatch
+
+from matplotlib.axes import Axes
+
+from ..display import Table
+from ..record import Result
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`height` is in inches, and a `wide` chart takes a whole row of the page."""
+
+    title: str
+    caption: str
+    draw: Callable[[Axes], None]
+    height: float = 3.0
+    wide: bool = False
+
+
+@dataclass(frozen=True)
+class Story:
+    title: str
+    charts: Sequence[Chart] = ()
+    assumptions: Sequence[str] = ()
+    inputs: Sequence[Table] = ()
+
+
+@singledispatch
+def story(result: Result) -> Story:
+    return Story(type(result).__name__)
