@@ -7,7 +7,7 @@ import typer
 
 from ..files.output import check_output
 from .reading import Reading, reads_a_file
-from .shared import TARGETS_MISSED, Json, Output, emit, tell
+from .shared import TARGETS_MISSED, Json, Output, Threads, emit, tell
 from .targets import share_flag, time_flag
 
 
@@ -26,13 +26,14 @@ def command(
     ] = False,
     time_limit: Annotated[
         str, typer.Option(metavar="TIME", help="When to settle for the best so far.")
-    ] = "60s",
+    ] = "30s",
     gap: Annotated[
-        str, typer.Option(metavar="1%", help="Stop this close to the least possible cost.")
-    ] = "0%",
+        str | None, typer.Option(metavar="1%", help="Search until this close to the least cost.")
+    ] = None,
     cover: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write need and cover by interval.")
     ] = None,
+    threads: Threads = None,
     as_json: Json = False,
     output: Output = None,
     reading: Reading,
@@ -51,7 +52,8 @@ def command(
         max_agents=max_agents,
         cyclic=cyclic,
         time_limit=time_flag(time_limit, "--time-limit"),
-        gap=share_flag(gap, "--gap") or 0,
+        gap=share_flag(gap, "--gap"),
+        threads=threads,
         **reading,
     )
     emit(result, as_json, output)

@@ -12,7 +12,8 @@ from ..record import Floats
 from . import shift_program
 from .schedule_result import Cover, Schedule
 from .shift_need import Need, PlanSource, blank_note, read_plan
-from .shift_program import Line, Placed, Program
+from .shift_parts import Program
+from .shift_program import Line, Placed
 from .shift_solver import Solution, solve
 from .shifts import Shifts, checked_shifts
 
@@ -23,8 +24,9 @@ def schedule(
     *,
     max_agents: int | None = None,
     cyclic: bool = False,
-    time_limit: units.Duration | None = "60s",
-    gap: units.Share = 0,
+    time_limit: units.Duration | None = "30s",
+    gap: units.Share | None = None,
+    threads: int | None = None,
     progress: Progress = True,
     **reading: Any,
 ) -> Schedule:
@@ -33,8 +35,9 @@ def schedule(
     `plan` is the result of `cc.plan`, a DataFrame or a file, with `start`, `channel`, and
     `scheduled` or else `agents`; further keywords go to `read_intervals`. `max_agents` caps the
     shifts that start on one day. A `cyclic` plan repeats, so its last night's shifts cover its
-    first morning. The search stops at `time_limit`, or once the cost is within `gap` of the least
-    possible. Where cover is impossible, the schedule leaves the fewest agent hours uncovered.
+    first morning. The search makes a fixed effort on each day; given a `gap`, it goes on until
+    the cost is that close to the least possible. Either way it stops at `time_limit`. Where
+    cover is impossible, the schedule leaves the fewest agent hours uncovered.
     """
     seconds = math.inf
     if not units.is_unlimited(time_limit):
@@ -42,15 +45,16 @@ def schedule(
     cap = None
     if not units.is_unlimited(max_agents):
         cap = units.count(max_agents, "max_agents", most=limits.SHARED_TRUNKS)
-    gap, kinds = units.share(gap, "gap"), checked_shifts(shifts)
-    with Meter("scheduling", progress) as meter:
+    gap = None if gap is None else units.share(gap, "gap")
+    kinds = checked_shifts(shifts)
+    with Meter("scheduling", progress, threads) as meter:
         need = Need(read_plan(plan, reading), units.flag(cyclic, "cyclic"))
         placed = shift_program.place(kinds, need)
         line = Line(placed, need)
         program = shift_program.build(placed, line, cap)
         solution = solve(program, gap, seconds, meter)
     covered = line.least_cover(solution.counts)
-    missing = float(program.minutes @ program.shortfall(solution.counts))
+    missing = program.missing(solution.counts)
     cost = float(program.cost @ solution.counts)
     return Schedule(
         status=_status(solution, missing),

@@ -90,7 +90,8 @@ class Schedule(Result):
     def _headline(self) -> str:
         shifts = (
             f"{display.counted(self.agents.sum(), 'shift')}, "
-            f"{display.counted(self.paid_hours.sum(), 'paid hour')}, cost {display.amount(self.cost)}"
+            f"{display.counted(self.paid_hours.sum(), 'paid hour')}, "
+            f"cost {display.amount(self.cost)}"
         )
         if not self.uncovered_hours:
             needed = self.cover.needed.sum() * self.cover.interval / 60

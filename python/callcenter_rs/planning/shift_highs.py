@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
+from dataclasses import dataclass
 from typing import Any
 
 import highspy
@@ -17,12 +18,21 @@ from scipy import sparse
 
 from ..errors import Error
 from ..progress import Meter
-from ..record import Floats
+from ..record import Bools, Floats
 
 _TICK_SECONDS = 0.05
 _GRACE_SECONDS = 0.3
 _Status = highspy.HighsModelStatus
-_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kUnknown)
+_STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kUnknown)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """When branching stops."""
+
+    gap: float
+    nodes: int
+    seconds: float
 
 
 class Watch:
@@ -66,7 +76,8 @@ class Model:
     ) -> None:
         self.watch = watch
         self.highs = highspy.Highs()
-        self.set(output_flag=False, threads=1)
+        # Presolve would remove the totals that are there to be branched on.
+        self.set(output_flag=False, threads=1, presolve="off")
         rows, self.size = matrix.shape
         self.columns = np.arange(self.size, dtype=np.int32)
         self.highs.addRows(rows, lower, upper, 0, np.zeros(rows), [], [])
@@ -78,39 +89,39 @@ class Model:
         for name, value in options.items():
             self.highs.setOptionValue(name, value)
 
-    def relaxed(self) -> tuple[Floats, float] | None:
+    def relaxed(self, share_of_time: float = 1) -> tuple[Floats, float] | None:
         """The optimum in real numbers and its cost, or None if there is none or no time."""
         # For a linear program the limit is on the time of all runs together.
-        self.set(time_limit=self.highs.getRunTime() + self.watch.seconds_left)
+        self.set(time_limit=self.highs.getRunTime() + share_of_time * self.watch.seconds_left)
         if self._run() != _Status.kOptimal:
             return None
         return np.array(self.highs.getSolution().col_value), self.highs.getObjectiveValue()
 
-    def at_least(self, lower: Floats) -> None:
-        self.highs.changeColsBounds(self.size, self.columns, lower, np.full(self.size, math.inf))
+    def bound(self, column: int, lower: float, upper: float) -> None:
+        self.highs.changeColBounds(column, lower, upper)
 
-    def whole(
-        self, start: Floats, gap: float, seconds: float, found: Callable[[Floats, float], None]
+    def branch(
+        self, whole: Bools, start: Floats, effort: Effort, found: Callable[[Floats, float], None]
     ) -> None:
         """Branches from `start`, and tells `found` each better solution with the bound so far."""
-        whole = np.full(self.size, highspy.HighsVarType.kInteger, dtype=np.uint8)
-        self.highs.changeColsIntegrality(self.size, self.columns, whole)
+        self.highs.changeColsIntegrality(self.size, self.columns, whole.astype(np.uint8))
         self.highs.setSolution(self.size, self.columns, start)
-        self.set(mip_rel_gap=gap, time_limit=min(seconds, self.watch.seconds_left))
+        self.set(time_limit=min(effort.seconds, self.watch.seconds_left))
+        self.set(mip_rel_gap=effort.gap, mip_max_nodes=effort.nodes)
 
         def stop_if_cancelled(event: Any) -> None:
             if self.watch.cancelled:
                 event.interrupt()
 
         def improved(event: Any) -> None:
-            found(np.rint(event.data_out.mip_solution), event.data_out.mip_dual_bound)
+            found(np.array(event.data_out.mip_solution), event.data_out.mip_dual_bound)
 
         self.highs.cbMipInterrupt.subscribe(stop_if_cancelled)
         self.highs.cbMipImprovingSolution.subscribe(improved)
         self._run()
         info = self.highs.getInfo()
         if info.primal_solution_status == highspy.kSolutionStatusFeasible:
-            found(np.rint(self.highs.getSolution().col_value), info.mip_dual_bound)
+            found(np.array(self.highs.getSolution().col_value), info.mip_dual_bound)
 
     def _run(self) -> Any:
         self.highs.run()

@@ -14,6 +14,7 @@ from scipy import sparse
 from ..errors import LimitError, unknown
 from ..record import Floats, Ints
 from .shift_need import Need
+from .shift_parts import Program
 from .shift_times import DAY, weekdays
 from .shift_tours import Tour, tours
 from .shifts import Shift
@@ -30,25 +31,6 @@ class Placed:
     channel: Ints
     day: Ints
     begin: Ints  # in the need's minutes
-
-
-@dataclass(frozen=True)
-class Program:
-    """Least cost · x over whole x ≥ 0, with cover · x ≥ need and lower ≤ rules · x ≤ upper.
-
-    `minutes` is the length of each row of `cover`, by which a shortfall in it counts.
-    """
-
-    cost: Floats
-    cover: sparse.csr_array
-    need: Floats
-    minutes: Floats
-    rules: sparse.csr_array
-    lower: Floats
-    upper: Floats
-
-    def shortfall(self, counts: Floats) -> Floats:
-        return np.asarray(np.maximum(self.need - self.cover @ counts, 0))
 
 
 def place(shifts: Sequence[Shift], need: Need) -> list[Placed]:
@@ -136,11 +118,14 @@ def _spans(placed: Placed, need: Need) -> Ints:
 
 def build(placed: Sequence[Placed], line: Line, max_agents: int | None) -> Program:
     size = len(line.sign)
-    cost = np.zeros(size)
+    cost, kind = np.zeros(size), np.full(size, -1)
+    kinds: dict[tuple[str, int], int] = {}
     entries, lower, upper = [np.empty((3, 0))], [np.empty(0)], [np.empty(0)]
     rows = 0
     for one, heads in zip(placed, _heads(placed), strict=True):
         cost[heads] = one.tour.cost
+        kind[heads] = kinds.setdefault((one.tour.shift.name, one.tour.length), len(kinds))
+    day = np.concatenate([[], *(np.repeat(one.day, one.tour.unknowns) for one in placed)])
     for new_entries, least, most in (*_break_rules(placed), *_caps(placed, max_agents)):
         new_entries[0] += rows
         rows += len(least)
@@ -151,7 +136,17 @@ def build(placed: Sequence[Placed], line: Line, max_agents: int | None) -> Progr
     rules = sparse.csr_array((value, (row.astype(int), column.astype(int))), (rows, size))
     wanted = line.need > 0
     need, minutes = line.need[wanted], line.minutes[wanted]
-    return Program(cost, line.matrix(), need, minutes, rules, np.hstack(lower), np.hstack(upper))
+    return Program(
+        cost,
+        kind,
+        day.astype(np.int64),
+        line.matrix(),
+        need,
+        minutes,
+        rules,
+        np.hstack(lower),
+        np.hstack(upper),
+    )
 
 
 # (row, column, value) of each entry, each row's lower bound, and the upper bound of them all.

@@ -2,23 +2,27 @@
 
 The program falls into parts that share no shift and no cap, usually one for each channel and
 day. Rounding the linear relaxation gives every part a schedule quickly, and often meets the
-relaxation's bound. Only the other parts go on to branch and bound.
+relaxation's bound. Only the other parts go on to branch and bound. Where night shifts chain the
+days into one part, it is rounded and improved a day at a time.
 """
 
 import math
-from dataclasses import dataclass
+import os
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..progress import Meter
-from ..record import Floats, Ints
-from .shift_highs import Model, Watch
-from .shift_program import Program
+from ..record import Bools, Floats
+from .shift_highs import Effort, Model, Watch
+from .shift_parts import TOLERANCE, Program
+from .shift_rounding import dive
 
-_TOLERANCE = 1e-6
-_ROUNDED_AT_ONCE = 0.05  # of the fractional unknowns
+_USUAL_NODES = 100
+_ALL_NODES = 2**31 - 1
+_MOST_DAYS_AT_ONCE = 2
 
 
 @dataclass(frozen=True)
@@ -29,169 +33,168 @@ class Solution:
     shortfall_is_least: bool
 
 
-def solve(program: Program, gap: float, seconds: float, meter: Meter) -> Solution:
+def solve(program: Program, gap: float | None, seconds: float, meter: Meter) -> Solution:
     watch = Watch(seconds)
-    parts = _split(program)
+    threads = meter.threads or os.cpu_count() or 1
+    nodes = _USUAL_NODES if gap is None else _ALL_NODES
+    parts = [(places, Part(part, watch)) for places, part in program.parts()]
 
     def work() -> None:
-        for number, part in enumerate(parts):
-            watch.done = number / len(parts) / 2
+        for number, (_, part) in enumerate(parts):
+            watch.done = number / len(parts) / 4
             if watch.seconds_left:
-                part.round(watch)
-        unsettled = sorted((p for p in parts if not p.is_within(gap)), key=lambda p: p.size)
-        for number, part in enumerate(unsettled):
-            watch.done = (1 + number / len(unsettled)) / 2
-            if watch.seconds_left:
-                part.branch(gap, watch.seconds_left / (len(unsettled) - number), watch)
+                part.round(1 / (len(parts) - number))
+        unsettled = [part for _, part in parts if not part.is_within(gap or 0)]
+        unsettled.sort(key=lambda part: part.size)
+
+        def improve(number: int) -> None:
+            watch.done = (1 + 3 * number / len(unsettled)) / 4
+            if share := watch.seconds_left / math.ceil((len(unsettled) - number) / threads):
+                unsettled[number].improve(Effort(gap or 0, nodes, share))
+
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(improve, range(len(unsettled))))
 
     watch.run(work, meter)
+    # The proofs are read first, since a solver that is past its deadline may still improve.
+    is_cheapest = all(part.is_within(0) for _, part in parts)
+    shortfall_is_least = all(part.shortfall_is_least for _, part in parts)
+    bound = sum(part.bound * part.unit for _, part in parts)
     counts = np.zeros(len(program.cost))
-    is_cheapest = all(part.is_within(0) for part in parts)
-    shortfall_is_least = all(part.shortfall_is_least for part in parts)
-    bound = sum(part.bound * part.unit for part in parts)
-    for part in parts:
-        counts[part.columns] = part.counts
+    for places, part in parts:
+        counts[places] = part.counts
     return Solution(counts, bound, is_cheapest, shortfall_is_least)
 
 
 class Part:
-    """An independent part, and the best known of it. Costs are in `unit`s of its dearest shift,
-    since the solver's tolerances are absolute."""
+    """A program, and the best that is known of it.
 
-    def __init__(self, program: Program, columns: Ints) -> None:
-        self.program, self.columns, self.size = program, columns, len(columns)
+    Its models have the program's unknowns, then the total of each kind of tour, and then the
+    shortfall of each piece. Branching on the totals settles the cost, which spares the search
+    from trying the many tours that cost the same. Costs are in `unit`s of the dearest tour, since
+    the solver's tolerances are absolute.
+    """
+
+    def __init__(self, program: Program, watch: Watch) -> None:
+        self.program, self.watch, self.size = program, watch, len(program.cost)
         self.unit = float(program.cost.max()) or 1.0
         self.cost = program.cost / self.unit
         self.counts = np.zeros(self.size)
         self.bound = 0.0
         self.shortfall_is_least = False
-
-    def shortfall(self, counts: Floats) -> float:
-        return float(self.program.minutes @ self.program.shortfall(counts))
+        self.is_long = len(np.unique(program.day)) > _MOST_DAYS_AT_ONCE
+        self.tours = np.flatnonzero(program.kind >= 0)
+        kinds, rows = np.unique(program.kind[self.tours], return_inverse=True)
+        self.totals = sparse.csr_array(
+            (np.ones(len(rows)), (rows, self.tours)), (len(kinds), self.size)
+        )
+        self.first_shortfall = self.size + len(kinds)
 
     def is_within(self, gap: float) -> bool:
         cost = float(self.cost @ self.counts)
-        return self.shortfall_is_least and cost - self.bound <= gap * cost + 10 * _TOLERANCE
+        return self.shortfall_is_least and cost - self.bound <= gap * cost + 10 * TOLERANCE
 
-    def round(self, watch: Watch) -> None:
-        """Rounds up the unknowns nearest to the next whole number, solves again, and so on."""
-        # An agent short for the shortest piece costs more than a few shifts.
-        model = self._model(self.cost, 4 * self.program.minutes / self.program.minutes.min(), watch)
-        model.set(presolve="off")
-        relaxed = model.relaxed()
-        least_cost = relaxed[1] if relaxed else 0.0
-        floor = np.zeros(model.size)
-        while relaxed:
-            values = relaxed[0][: self.size]
-            fraction = values - np.floor(values + _TOLERANCE)
-            fractional = np.flatnonzero(fraction > _TOLERANCE)
-            if not len(fractional):
-                self._offer(np.rint(values))
+    def round(self, share_of_time: float = 1) -> None:
+        # An agent short for the shortest piece weighs more than a few shifts.
+        penalty = 4 * self.program.minutes / self.program.minutes.min()
+        model = self._model(self.cost, penalty)
+        relaxed = model.relaxed(share_of_time / 2 if self.is_long else 1)
+        if self.is_long:
+            self._round_days(relaxed[0][: self.size] if relaxed else np.zeros(self.size))
+        elif relaxed:
+            breaks = np.flatnonzero(self.program.kind < 0)
+            values = dive(model, relaxed[0], [self.tours, breaks])
+            if values is not None:
+                self._offer(values)
+        if relaxed and self.shortfall_is_least:
+            self.bound = _attainable(relaxed[1] * self.unit, self.program.cost) / self.unit
+
+    def _round_days(self, relaxed: Floats) -> None:
+        counts = np.zeros(self.size)
+        for places, program in self.program.days(relaxed):
+            if not self.watch.seconds_left:
                 break
-            nearest = fractional[np.argsort(-fraction[fractional], kind="stable")]
-            chosen = nearest[: math.ceil(len(nearest) * _ROUNDED_AT_ONCE)]
-            relaxed = self._raised(model, floor, chosen, values)
-        if self.shortfall(self.counts) == 0:
-            self.shortfall_is_least = True
-            self.bound = self._attainable(least_cost)
+            day = Part(program, self.watch)
+            day.round()
+            counts[places] = relaxed[places] = day.counts
+        self._offer(counts)
 
-    def _raised(
-        self, model: Model, floor: Floats, chosen: Ints, values: Floats
-    ) -> tuple[Floats, float] | None:
-        """The relaxation with `chosen` rounded up, or only the first if all would break a cap."""
-        for columns in (chosen, chosen[:1]):
-            raised = floor.copy()
-            raised[columns] = np.ceil(values[columns])
-            model.at_least(raised)
-            if relaxed := model.relaxed():
-                floor[:] = raised
-                return relaxed
-        return None
-
-    def _attainable(self, bound: float) -> float:
-        """Any cost is a multiple of what divides the costs of all shifts."""
-        costs = np.unique(self.program.cost) * 6000  # whole for cents an hour over whole minutes
-        if costs.max() > 1e15 or not np.allclose(costs, np.rint(costs), rtol=1e-12, atol=0):
-            return bound
-        step = math.gcd(*map(round, costs)) / 6000 / self.unit
-        return (
-            max(bound, step * math.ceil((bound - _TOLERANCE) / step - _TOLERANCE))
-            if step
-            else bound
-        )
-
-    def branch(self, gap: float, seconds: float, watch: Watch) -> None:
+    def improve(self, effort: Effort) -> None:
+        if self.is_long:
+            self._improve_days(effort)
+            if self.is_within(effort.gap) or (
+                self.shortfall_is_least and effort.nodes < _ALL_NODES
+            ):
+                return
         if not self.shortfall_is_least:
-            seconds /= 2
-            model = self._model(np.zeros(self.size), self.program.minutes, watch)
-            model.whole(self._start(), 0, seconds, self._found_shortfall)
-        allowed = self.shortfall(self.counts)
-        model = self._model(self.cost, np.zeros(len(self.program.need)), watch, allowed)
-        model.whole(self._start()[: model.size], gap, seconds, self._found_cost)
+            effort = replace(effort, seconds=effort.seconds / 2)
+            model = self._model(np.zeros(self.size), self.program.minutes)
+            thorough = replace(effort, gap=0, nodes=_ALL_NODES)
+            model.branch(self._whole(model), self._start(model), thorough, self._found_shortfall)
+        allowed = self.program.missing(self.counts)
+        model = self._model(self.cost, np.zeros(len(self.program.need)), allowed)
+        model.branch(self._whole(model), self._start(model), effort, self._found_cost)
+
+    def _improve_days(self, effort: Effort) -> None:
+        counts = self.counts.copy()
+        for places, program in self.program.days(counts):
+            if not self.watch.seconds_left:
+                return
+            day = Part(program, self.watch)
+            day._offer(counts[places])
+            day.round()
+            if not day.is_within(effort.gap):
+                day.improve(Effort(effort.gap, _USUAL_NODES, effort.seconds * day.size / self.size))
+            counts[places] = day.counts
+            self._offer(counts)
 
     def _found_shortfall(self, values: Floats, bound: float) -> None:
-        self._offer(values[: self.size])
-        self.shortfall_is_least = self.shortfall(self.counts) < max(bound, 0) + 0.5
+        self._offer(values)
+        self.shortfall_is_least |= self.program.missing(self.counts) < bound + 0.5
 
     def _found_cost(self, values: Floats, bound: float) -> None:
-        self._offer(values[: self.size])
+        self._offer(values)
         self.bound = max(self.bound, bound)
 
-    def _offer(self, counts: Floats) -> None:
-        self.counts = min(self.counts, counts, key=lambda x: (self.shortfall(x), self.cost @ x))
+    def _offer(self, values: Floats) -> None:
+        """Keeps the values if they are whole, and better."""
+        counts = np.rint(values[: self.size])
+        if np.abs(counts - values[: self.size]).max() < 100 * TOLERANCE:
+            missing = self.program.missing
+            self.counts = min(self.counts, counts, key=lambda x: (missing(x), self.cost @ x))
+            self.shortfall_is_least |= missing(self.counts) == 0
 
-    def _start(self) -> Floats:
-        return np.concatenate([self.counts, self.program.shortfall(self.counts)])
+    def _whole(self, model: Model) -> Bools:
+        return model.columns < self.first_shortfall
 
-    def _model(
-        self, cost: Floats, penalty: Floats, watch: Watch, allowed: float = math.inf
-    ) -> Model:
-        """With an unknown for the shortfall of each piece, unless none is `allowed`."""
-        program = self.program
-        lower = np.concatenate([program.need, program.lower])
-        upper = np.concatenate([np.full(len(program.need), math.inf), program.upper])
-        matrix = sparse.vstack([program.cover, program.rules], "csr").tocsc()
-        if allowed == 0:
-            return Model(cost, matrix, lower, upper, watch)
-        short = sparse.eye_array(len(lower), len(program.need), format="csc")
-        matrix = sparse.hstack([matrix, short], "csc")
-        if allowed < math.inf:
-            total = np.concatenate([np.zeros(self.size), program.minutes])
-            matrix = sparse.vstack([matrix, sparse.csc_array(total[None])], "csc")
-            lower, upper = np.append(lower, -math.inf), np.append(upper, allowed)
-        return Model(np.concatenate([cost, penalty]), matrix, lower, upper, watch)
+    def _start(self, model: Model) -> Floats:
+        values = [self.counts, self.totals @ self.counts, self.program.shortfall(self.counts)]
+        return np.concatenate(values)[: model.size]
 
-
-def _split(program: Program) -> list[Part]:
-    links = sparse.vstack([program.cover, program.rules], "coo")
-    rows, columns = links.shape
-    nodes = (rows + columns, rows + columns)
-    graph = sparse.coo_array((np.ones(links.nnz), (links.row, rows + links.col)), nodes)
-    count, labels = connected_components(graph, directed=False)
-
-    def members(labels: Ints) -> list[Ints]:
-        sizes = np.bincount(labels, minlength=count)
-        return np.split(np.argsort(labels, kind="stable"), np.cumsum(sizes)[:-1])
-
-    kinds = np.split(labels, [len(program.need), rows])
-    place = np.empty(columns, np.int32)
-    parts = []
-    for pieces, rules, unknowns in zip(*map(members, kinds), strict=True):
-        if len(pieces) and len(unknowns):  # HiGHS does not solve a model without unknowns
-            place[unknowns] = np.arange(len(unknowns))
-            part = Program(
-                program.cost[unknowns],
-                _block(program.cover[pieces], place, len(unknowns)),
-                program.need[pieces],
-                program.minutes[pieces],
-                _block(program.rules[rules], place, len(unknowns)),
-                program.lower[rules],
-                program.upper[rules],
-            )
-            parts.append(Part(part, unknowns))
-    return parts
+    def _model(self, cost: Floats, penalty: Floats, allowed: float = math.inf) -> Model:
+        program, kinds, pieces = self.program, self.totals.shape[0], len(self.program.need)
+        blocks = [
+            [program.cover, None, sparse.eye_array(pieces)],
+            [program.rules, None, None],
+            [self.totals, -sparse.eye_array(kinds), None],
+            [None, None, sparse.csr_array(program.minutes[None])],
+        ]
+        lower = np.concatenate([program.need, program.lower, np.zeros(kinds), [-math.inf]])
+        upper = np.concatenate(
+            [np.full(pieces, math.inf), program.upper, np.zeros(kinds), [allowed]]
+        )
+        matrix, cost = (
+            sparse.block_array(blocks, format="csc"),
+            np.r_[cost, np.zeros(kinds), penalty],
+        )
+        size = self.first_shortfall if allowed == 0 else len(cost)
+        return Model(cost[:size], matrix[:, :size], lower, upper, self.watch)
 
 
-def _block(rows: sparse.csr_array, place: Ints, width: int) -> sparse.csr_array:
-    """The rows over their own columns. Indexing by column would cost the whole width each time."""
-    return sparse.csr_array((rows.data, place[rows.indices], rows.indptr), (rows.shape[0], width))
+def _attainable(bound: float, costs: Floats) -> float:
+    """Rounds a bound up, since any cost is a multiple of what divides the costs of all tours."""
+    scaled = np.unique(costs) * 6000  # whole for cents an hour over whole minutes
+    if not 0 < scaled.max() < 1e15 or not np.allclose(scaled, np.rint(scaled), rtol=1e-12, atol=0):
+        return bound
+    step = math.gcd(*map(round, scaled)) / 6000
+    return max(bound, step * math.ceil((bound - TOLERANCE * costs.max()) / step))
