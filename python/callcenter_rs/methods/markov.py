@@ -2,11 +2,20 @@
 
 import math
 
+import numpy as np
+
 from .. import _core
 from ..center import Center
 from ..record import Ints
 from .settings import Measures, Method, Settings
 from .simulation import simulate
+
+_QUICK_SECONDS = 0.3
+
+
+def solve(center: Center, agents: Ints, settings: Settings) -> Measures:
+    measures, diagnostics = _core.markov.solve(center._native, agents, settings.waits, settings.run)
+    return _explained(center, "exact", measures, diagnostics)
 
 
 def approximate(center: Center, agents: Ints, settings: Settings) -> Measures:
@@ -18,19 +27,31 @@ def approximate(center: Center, agents: Ints, settings: Settings) -> Measures:
     return _explained(center, "approximation", measures, diagnostics)
 
 
-METHODS: dict[str, Method] = {"approximation": approximate, "simulation": simulate}
+METHODS: dict[str, Method] = {"exact": solve, "approximation": approximate, "simulation": simulate}
 
 
 def choose(center: Center, agents: Ints) -> str:
     """The method behind "auto" for this batch of staffings."""
     if not all(channel.is_memoryless for channel in center.channels):
         return "simulation"
-    return "approximation"
+    is_quick = _exact_seconds(center, agents, _QUICK_SECONDS) < _QUICK_SECONDS
+    return "exact" if is_quick else "approximation"
 
 
 def exact_cost(center: Center, agents: Ints) -> float:
     """Roughly the seconds that the costliest of these staffings takes exactly; inf if refused."""
-    return math.inf
+    return _exact_seconds(center, agents, math.inf)
+
+
+def _exact_seconds(center: Center, agents: Ints, enough: float) -> float:
+    agents = np.atleast_2d(np.asarray(agents, dtype=np.int64))
+    # A queue that nothing limits is longest where its agents only just keep up, which can be at
+    # any staffing. Otherwise the largest or the smallest staffing has the most states.
+    is_limited = all(c.is_bounded or c.patience or c.automated for c in center.channels)
+    if is_limited and len(agents) > 2:
+        totals = agents.sum(axis=1)
+        agents = agents[[totals.argmax(), totals.argmin()]]
+    return _core.markov.exact_seconds(center._native, agents, enough)
 
 
 def _explained(center: Center, method: str, measures: Measures, diagnostics: Measures) -> Measures:

@@ -1,6 +1,6 @@
 //! `_core.markov`: the exact method and the approximation.
 
-use callcenter_core::markov::approximation;
+use callcenter_core::markov::{approximation, exact};
 use callcenter_core::{Job, Result};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
@@ -57,6 +57,51 @@ fn approximate<'py>(
     Ok((measures.dict, diagnostics.dict, next))
 }
 
+/// The measures and the diagnostics.
+#[pyfunction]
+fn solve<'py>(
+    py: Python<'py>,
+    center: &Center,
+    agents: PyReadonlyArray2<'py, i64>,
+    waits: bool,
+    run: &Run,
+) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)> {
+    let staffings = center.staffings(&agents)?;
+    let rows = run.watch(py, |job| {
+        each(&staffings, job, |agents| {
+            exact::solve(&center.0, agents, waits, job)
+        })
+    })?;
+    let (measures, diagnostics) = (Columns::new(py, &rows), Columns::new(py, &rows));
+    measures.markov(|row| &row.performance)?;
+    diagnostics.scalar("states", |row| row.states as i64)?;
+    diagnostics.scalar("iterations", |row| row.iterations as i64)?;
+    diagnostics.scalar("residual", |row| row.residual)?;
+    diagnostics.scalar("converged", |row| row.converged)?;
+    Ok((measures.dict, diagnostics.dict))
+}
+
+/// The most seconds expected for a staffing, looking no further than the first past `enough`.
+#[pyfunction]
+fn exact_seconds(
+    py: Python<'_>,
+    center: &Center,
+    agents: PyReadonlyArray2<'_, i64>,
+    enough: f64,
+) -> PyResult<f64> {
+    let mut most = 0.0f64;
+    for agents in center.staffings(&agents)? {
+        most = most.max(py.detach(|| exact::seconds(&center.0, &agents)));
+        py.check_signals()?;
+        if most >= enough {
+            break;
+        }
+    }
+    Ok(most)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(approximate, module)?)
+    module.add_function(wrap_pyfunction!(approximate, module)?)?;
+    module.add_function(wrap_pyfunction!(solve, module)?)?;
+    module.add_function(wrap_pyfunction!(exact_seconds, module)?)
 }

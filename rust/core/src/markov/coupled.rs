@@ -30,6 +30,10 @@ pub fn at_speed(channel: &StaffedChannel, speed: f64) -> StaffedChannel {
     }
 }
 
+pub fn hangs_up_in_service(channel: &StaffedChannel) -> bool {
+    channel.automated && channel.renege_rate > 0.0
+}
+
 pub struct Coupled<'a> {
     /// Calls come to each and leave it again, and none has more agents than trunks.
     pub channels: Vec<StaffedChannel>,
@@ -113,6 +117,16 @@ impl<'a> Coupled<'a> {
     pub fn constant_speed(&self) -> Option<f64> {
         let (slowest, fastest) = self.speed_range();
         (slowest == fastest).then_some(fastest)
+    }
+
+    pub fn has_queues(&self) -> bool {
+        self.channels.iter().any(|c| c.trunks > c.agents)
+    }
+
+    /// Whether the chain is reversible, so that the fitted product form is its own law.
+    pub fn has_product_form(&self) -> bool {
+        let only_serves = !self.has_queues() && !self.channels.iter().any(hangs_up_in_service);
+        only_serves || self.channels.len() == 1 || self.constant_speed().is_some()
     }
 
     /// Whether more calls in progress can mean less work done, which may make the center bistable.

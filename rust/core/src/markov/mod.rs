@@ -2,6 +2,7 @@
 
 pub mod approximation;
 mod coupled;
+pub mod exact;
 mod measures;
 pub mod simulation;
 

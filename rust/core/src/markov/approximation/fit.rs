@@ -4,8 +4,8 @@ use super::anderson::Anderson;
 use super::factor::Layout;
 use super::marginal::Marginal;
 use super::mean_field::MeanField;
-use super::product_form::{Pass, ProductForm, hangs_up_in_service};
-use crate::markov::coupled::{Coupled, Steady};
+use super::product_form::{Pass, ProductForm};
+use crate::markov::coupled::{Coupled, Steady, hangs_up_in_service};
 use crate::{Job, Result, StaffedChannel};
 
 const MOST_PASSES: usize = 200;
@@ -33,8 +33,6 @@ pub struct Fit {
     pub busy_speeds: Vec<f64>,
     pub passes: usize,
     pub converged: bool,
-    /// The largest relative change that one more pass would make to a rate that matters.
-    pub residual: f64,
     /// None where the center was too large for more than mean field.
     pub warm_start: Option<WarmStart>,
 }
@@ -88,6 +86,11 @@ pub fn fit(center: &Coupled, start: Option<&WarmStart>, tolerance: f64, job: &Jo
     }
 }
 
+/// Mean field alone.
+pub fn mean_field(center: &Coupled) -> Fit {
+    unfitted(center, MeanField::new(center), 0, true)
+}
+
 fn alone_ending(channel: &StaffedChannel, speed: f64) -> f64 {
     channel.service_rate * speed + f64::from(hangs_up_in_service(channel)) * channel.renege_rate
 }
@@ -109,7 +112,9 @@ fn at_mean_field<'a>(center: &'a Coupled, mean_field: MeanField, depth: f64) -> 
     };
     if center.shares_trunks() {
         form.layout = Layout::BusyAndWaiting;
-        if center.constant_speed().is_some() || form.work() > MOST_PLANAR_WORK {
+        if center.constant_speed().is_some()
+            || (center.has_queues() && form.work() > MOST_PLANAR_WORK)
+        {
             form.layout = Layout::Calls;
         }
     }
@@ -162,7 +167,6 @@ fn unfitted(center: &Coupled, mean_field: MeanField, passes: usize, converged: b
         busy_speeds: vec![mean_field.speed; center.channels.len()],
         passes,
         converged,
-        residual: 0.0,
         warm_start: None,
     }
 }
@@ -179,7 +183,6 @@ fn finished(
         channels: marginals
             .map(|(marginal, &speed)| marginal.steady(speed))
             .collect(),
-        residual: step.residual(),
         busy_speeds: step.busy_speeds,
         passes,
         converged,
@@ -257,6 +260,7 @@ impl Step {
         }
     }
 
+    /// The largest relative change to a rate, by how much it matters.
     fn residual(&self) -> f64 {
         let sizes = self.changes.iter().zip(&self.weights);
         sizes

@@ -11,14 +11,14 @@
 mod anderson;
 mod coupling;
 mod factor;
-mod fit;
+pub(super) mod fit;
 mod marginal;
 mod mean_field;
 mod product_form;
 mod table;
 
 pub use fit::WarmStart;
-pub(super) use fit::{Fit, fit};
+use fit::fit;
 
 use super::Performance;
 use super::coupled::Coupled;

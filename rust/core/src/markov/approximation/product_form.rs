@@ -6,7 +6,7 @@ use super::coupling::{Coupling, capped, outward};
 use super::factor::{Factor, Layout, Rates};
 use super::marginal::Marginal;
 use super::table::{Convolver, Table};
-use crate::markov::coupled::Coupled;
+use crate::markov::coupled::{Coupled, hangs_up_in_service};
 use crate::{Job, Result, StaffedChannel};
 
 /// The product form, tilted so that its factors alone put their weight where the whole does.
@@ -30,10 +30,6 @@ pub struct Pass {
     pub marginals: Vec<Marginal>,
     /// The logarithm of the most by which Φ magnifies the share of a dropped weight.
     pub magnification: f64,
-}
-
-pub fn hangs_up_in_service(channel: &StaffedChannel) -> bool {
-    channel.automated && channel.renege_rate > 0.0
 }
 
 impl ProductForm<'_> {

@@ -1,0 +1,210 @@
+//! Which states the chain needs: queues are cut where they become too rare to matter, and a
+//! channel whose queue grows without end is left out, with its agents always busy.
+
+use super::chain::Space;
+use super::stationary::Stationary;
+use crate::markov::approximation::fit;
+use crate::markov::coupled::Coupled;
+use crate::{Job, Result, StaffedChannel, UNLIMITED};
+
+/// A cut is placed where the chance is expected to be e^− this of the largest,
+const EXPECTED_DEPTH: f64 = 31.0;
+/// and moved out if the solution has more than this chance there.
+const MOST_AT_CUT: f64 = 1e-10;
+/// No cut lies further out, as no chain that long would be solved.
+const LONGEST: usize = 1 << 22;
+/// Up to this many states, fitting the approximation costs more than it saves.
+const SMALL: f64 = 2000.0;
+
+/// Whether nothing but its agents keeps the channel's queue from growing without end.
+pub fn can_overload(channel: &StaffedChannel) -> bool {
+    channel.trunks >= UNLIMITED && channel.renege_rate == 0.0 && !channel.automated
+}
+
+/// What is expected of one channel.
+#[derive(Debug, Clone, Copy)]
+struct Outlook {
+    /// The calls in progress elsewhere.
+    others_busy: f64,
+    busy_speed: f64,
+    /// The most calls that the chain gives it; None while it is held overloaded.
+    cut: Option<usize>,
+}
+
+#[derive(Clone)]
+pub struct Truncation<'a> {
+    center: &'a Coupled<'a>,
+    outlooks: Vec<Outlook>,
+}
+
+impl<'a> Truncation<'a> {
+    /// As if the processor never slowed, so that any real truncation has more states.
+    pub fn least(center: &'a Coupled) -> Self {
+        let fastest = center.speed_range().1;
+        let cut = |channel: &StaffedChannel| {
+            let cut = cut(channel, |_| fastest);
+            Outlook {
+                others_busy: 0.0,
+                busy_speed: fastest,
+                cut: (!can_overload(channel)).then_some(cut),
+            }
+        };
+        let outlooks = center.channels.iter().map(cut).collect();
+        Self { center, outlooks }
+    }
+
+    /// Every channel that can overload is held overloaded at first.
+    pub fn new(center: &'a Coupled, job: &Job) -> Result<Self> {
+        let lengths = center.channels.iter().map(|c| c.trunks as f64 + 1.0);
+        let is_small = lengths.product::<f64>() <= SMALL;
+        let fit = if is_small {
+            fit::mean_field(center)
+        } else {
+            fit::fit(center, None, 1e-4, job)?
+        };
+        let all_busy: f64 = fit.channels.iter().map(|steady| steady.busy).sum();
+        let outlook = |k: usize| Outlook {
+            others_busy: all_busy - fit.channels[k].busy,
+            busy_speed: fit.busy_speeds[k],
+            cut: None,
+        };
+        let outlooks = (0..center.channels.len()).map(outlook).collect();
+        let mut truncation = Self { center, outlooks };
+        for (k, channel) in center.channels.iter().enumerate() {
+            // A processor that thrashes may hold a second peak beyond any valley.
+            if is_small || (center.can_thrash() && channel.trunks < UNLIMITED) {
+                truncation.outlooks[k].cut = Some(channel.trunks);
+            } else if !can_overload(channel) {
+                truncation.place_cut(k);
+            }
+        }
+        Ok(truncation)
+    }
+
+    /// The truncation that the solving is expected to end with.
+    pub fn expected(&self) -> Self {
+        let mut expected = self.clone();
+        for (k, outlook) in self.outlooks.iter().enumerate() {
+            let load = utilization(&self.center.channels[k], outlook.busy_speed);
+            // The approximation may be a little off about which side of 1 this is.
+            if outlook.cut.is_none() && load < 1.01 {
+                expected.outlooks[k].busy_speed *= (load / 0.999).max(1.0);
+                expected.place_cut(k);
+            }
+        }
+        expected
+    }
+
+    fn speed(&self, k: usize, calls: usize) -> f64 {
+        let outlook = self.outlooks[k];
+        if calls > self.center.channels[k].agents {
+            outlook.busy_speed
+        } else {
+            1.0 / self
+                .center
+                .processor
+                .slowdown(outlook.others_busy + calls as f64)
+        }
+    }
+
+    fn place_cut(&mut self, k: usize) {
+        // The others are busier than their mean when this channel is.
+        let outlook = self.outlooks[k];
+        let others_busy = outlook.others_busy + 2.0 * outlook.others_busy.sqrt();
+        let channel = &self.center.channels[k];
+        let cautious = |calls: usize| {
+            let busy = (others_busy + calls as f64).min(self.center.most_busy() as f64);
+            let crowded = 1.0 / self.center.processor.slowdown(busy);
+            self.speed(k, calls).min(if calls <= channel.agents {
+                crowded
+            } else {
+                f64::INFINITY
+            })
+        };
+        self.outlooks[k].cut = Some(cut(channel, cautious));
+    }
+
+    /// The channels that are in the chain, in its order.
+    pub fn included(&self) -> impl Iterator<Item = (usize, usize)> {
+        let cuts = self.outlooks.iter().map(|outlook| outlook.cut).enumerate();
+        cuts.filter_map(|(k, cut)| Some((k, cut?)))
+    }
+
+    pub fn space(&self) -> Space {
+        let channels = &self.center.channels;
+        let truncated = |(k, trunks): (usize, usize)| StaffedChannel {
+            trunks,
+            ..channels[k]
+        };
+        let overloaded = channels
+            .iter()
+            .zip(&self.outlooks)
+            .filter(|(_, outlook)| outlook.cut.is_none());
+        Space {
+            channels: self.included().map(truncated).collect(),
+            shared_trunks: self.center.shared_trunks,
+            always_busy: overloaded.map(|(channel, _)| channel.agents).sum(),
+        }
+    }
+
+    /// The logarithms of each included channel's expected law, up to a constant.
+    pub fn laws(&self) -> Vec<Vec<f64>> {
+        let law = |(k, cut): (usize, usize)| {
+            let law = logarithms(&self.center.channels[k], |calls| self.speed(k, calls));
+            law.take(cut + 1).collect()
+        };
+        self.included().map(law).collect()
+    }
+
+    /// Moves out each cut that was reached too often, or else takes into the chain each overloaded
+    /// channel whose agents keep up after all. Says whether anything changed.
+    pub fn revise(&mut self, solved: &Stationary) -> bool {
+        let channels = &self.center.channels;
+        let is_reached = |&(axis, (k, cut)): &(usize, (usize, usize))| {
+            cut < channels[k].trunks && solved.sums(axis).full > MOST_AT_CUT
+        };
+        let reached: Vec<_> = self.included().enumerate().filter(is_reached).collect();
+        for &(_, (k, cut)) in &reached {
+            self.outlooks[k].cut = Some((2 * cut).min(channels[k].trunks));
+        }
+        if !reached.is_empty() {
+            return true;
+        }
+        let speed = solved.mean_speed();
+        let keeps_up = |&k: &usize| {
+            self.outlooks[k].cut.is_none() && utilization(&channels[k], speed) < 1.0 - 1e-9
+        };
+        let released: Vec<usize> = (0..channels.len()).filter(keeps_up).collect();
+        for &k in &released {
+            self.outlooks[k].busy_speed = self.outlooks[k].busy_speed.max(speed);
+            self.place_cut(k);
+        }
+        !released.is_empty()
+    }
+}
+
+fn utilization(channel: &StaffedChannel, speed: f64) -> f64 {
+    channel.arrival_rate / (channel.agents as f64 * channel.service_rate * speed)
+}
+
+/// The logarithms of the weights of 0, 1, 2, … calls, for a channel with a speed for each.
+fn logarithms(channel: &StaffedChannel, speed: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
+    let rise = move |log: &mut f64, calls: usize| {
+        let served = channel.service_rate * channel.handled(calls) as f64 * speed(calls);
+        *log += (channel.arrival_rate / (served + channel.reneging(calls))).ln();
+        Some(*log)
+    };
+    std::iter::once(0.0).chain((1..).scan(0.0, rise))
+}
+
+fn cut(channel: &StaffedChannel, speed: impl Fn(usize) -> f64) -> usize {
+    let (longest, mut most) = (channel.trunks.min(LONGEST), 0.0f64);
+    let is_rare = |log: f64| {
+        most = most.max(log);
+        log < most - EXPECTED_DEPTH
+    };
+    logarithms(channel, speed)
+        .take(longest)
+        .position(is_rare)
+        .unwrap_or(longest)
+}
