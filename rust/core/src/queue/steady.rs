@@ -12,6 +12,8 @@ use crate::{StaffedChannel, UNLIMITED};
 const NEGLIGIBLE: f64 = 1e-17;
 /// Where a small weight is itself an answer, as the blocking is.
 const VANISHING: f64 = 1e-100;
+/// Beside a weight this large, the others round to nothing.
+const OVERWHELMING: f64 = 1e280;
 /// Past this many queue lengths, integrating is quicker than summing.
 const MOST_TERMS: f64 = 3000.0;
 /// Figures this close are equal: a load of 100 / 30 × 3 overloads 10 agents.
@@ -94,7 +96,7 @@ impl Queue {
         }
         let agents = self.agents.min(self.trunks);
         let free = free_weight(agents, self.arrival_rate / self.service_rate);
-        if free == f64::INFINITY {
+        if free > OVERWHELMING {
             return self.shares(1.0, 0.0, &Waits::default());
         }
         match self.busy(agents * self.service_rate, self.trunks - agents) {
@@ -245,16 +247,23 @@ impl Queue {
 fn free_weight(agents: f64, load: f64) -> f64 {
     let per_erlang = 1.0 / load;
     let (mut busy, mut weight, mut sum) = (agents, 1.0, 0.0);
-    while busy >= 1.0 {
-        weight *= busy * per_erlang;
-        sum += weight;
-        busy -= 1.0;
-        if sum > 1e280 {
+    // Four states a step, so that the multiplications need not wait for each other.
+    while busy >= 4.0 {
+        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|fewer| (busy - fewer) * per_erlang);
+        sum += weight * ((a + a * b) + a * b * (c + c * d));
+        weight *= (a * b) * (c * d);
+        busy -= 4.0;
+        if sum > OVERWHELMING {
             return f64::INFINITY;
         }
         if weight < NEGLIGIBLE * sum {
             return sum;
         }
+    }
+    while busy >= 1.0 {
+        weight *= busy * per_erlang;
+        sum += weight;
+        busy -= 1.0;
     }
     if busy > 0.0 {
         sum + weight * fractional_free_weight(busy, load)
