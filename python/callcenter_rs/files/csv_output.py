@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from .output import guarded
-from .output_rows import blocks
+from .output_rows import blocks, numerals
 
 # Beside the comma, a spreadsheet may split at these, and the rest could then start a formula.
 _NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
@@ -24,7 +24,7 @@ def _column(values: "pd.Index[Any]") -> list[str]:
     if isinstance(values, pd.DatetimeIndex) and values.tz is None:
         stamps = values.to_numpy("datetime64[s]").astype(str).tolist()
         return [*(stamp.replace("T", " ") for stamp in stamps), ""]
-    return [*map(repr if values.dtype.kind in "biuf" else _cell, values.tolist()), ""]
+    return [*(numerals(values) if values.dtype.kind in "iuf" else map(_cell, values.tolist())), ""]
 
 
 def _cell(value: object) -> str:

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .. import _core
+
 # Writes a column's distinct values, followed by the text for a missing one.
 ColumnWriter = Callable[["pd.Index[Any]"], list[str]]
 
@@ -20,6 +22,13 @@ def blocks(
         block = frame.iloc[first : first + _BLOCK]
         columns = [_cells(block.iloc[:, at], write) for at, write in enumerate(writers)]
         yield between_rows.join(map(between_cells.join, zip(*columns, strict=True)))
+
+
+def numerals(values: "pd.Index[Any]", before: str = "", after: str = "") -> list[str]:
+    """Numbers as the shortest text that reads back exactly."""
+    if values.dtype.kind == "f":
+        return _core.erlang.decimals(values.to_numpy(float), before, after)
+    return [f"{before}{value}{after}" for value in values.tolist()]
 
 
 def _cells(column: "pd.Series[Any]", write: ColumnWriter) -> list[str]:

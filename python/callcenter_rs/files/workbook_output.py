@@ -19,7 +19,7 @@ import pandas as pd
 import xlsxwriter
 
 from ..display import Summary
-from .output_rows import blocks
+from .output_rows import blocks, numerals
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header; further rows go on further sheets
 _CELL_CHARACTERS = 32_767
@@ -102,7 +102,7 @@ def _column(style: str, values: "pd.Index[Any]") -> list[str]:
             "s"
         )
     if values.dtype.kind in "iuf" and np.isfinite(values).all():
-        cells = [f"<c{style}><v>{value!r}</v></c>" for value in values.tolist()]
+        cells = numerals(values, f"<c{style}><v>", "</v></c>")
     else:
         cells = [_cell(style, value) for value in values.tolist()]
     return [*cells, "<c/>"]

@@ -56,7 +56,7 @@ class Program:
                 )
 
     def days(self, counts: Floats) -> Iterator[tuple[Ints, "Program"]]:
-        """Each day's parts, given what `counts` has on the other days when the part is asked for."""
+        """Each day's parts, given what `counts` has by then on the other days."""
         by_column, rules_by_column = self.cover.tocsc(), self.rules.tocsc()
         days, labels = np.unique(self.day, return_inverse=True)
         for unknowns in _members(labels, len(days)):
