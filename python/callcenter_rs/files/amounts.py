@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError, shown
-from ..record import Bools, Floats
+from ..record import Bools, Floats, Ints
 from .column import Column, Shape, Texts
 from .options import SECONDS_IN, UNIT_OF, flag
 
@@ -70,13 +70,17 @@ def read_amounts(
     return Amounts(values[column.codes] + 0.0, bare[column.codes], mark)
 
 
-def _mark(column: Column, marked: list[np.ndarray], usual: str | None) -> str:  # type: ignore[type-arg]
+def _mark(column: Column, marked: list[Ints], usual: str | None) -> str:
     cells = [cell for where in marked for cell in column.texts[where[:50]].tolist()]
     doubtful = next((cell for cell in cells if _DOUBTFUL.fullmatch(cell)), None)
     if mark := decimal_mark(cells) or usual:
         return mark
     if doubtful is None:  # such as 1.234.567
         return "," if cells[0].count(".") > 1 else "."
+    # Among whole numbers up to 999, a 1.245 is the next one up, and not a hundredth of them.
+    hundreds = column.shaped_like(re.compile("000")).any()
+    if hundreds and all(len(cell) <= len("10.000") for cell in cells):
+        return "," if "." in doubtful else "."
     raise InputError(
         f"{shown(doubtful)} under {shown(column.name)} could be about {doubtful[:-4]} or about "
         f"{doubtful[:-4]} thousand; give {flag('decimal', 'point', 'comma')}"

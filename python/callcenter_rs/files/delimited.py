@@ -26,24 +26,24 @@ class Delimited:
     def __init__(self, file: BinaryIO, given_encoding: str | None) -> None:
         self._file = file
         declared = encoding.declared(file.read(4096), given_encoding)
-        self.encoding = declared or "utf-8"
-        self.is_guessed = False
+        self._encoding = declared or "utf-8"
+        self._errors = "strict"
         if not self._decodes():
             if declared:
                 raise InputError(
                     f"it is not valid {declared}; give {flag('encoding', 'NAME')}, "
                     "or save it as UTF-8"
                 )
-            self.encoding, self.is_guessed = encoding.LEGACY, True
+            self._errors = encoding.OR_LEGACY
             self._decodes()
 
     def describe(self, separator: str) -> str:
-        if self.is_guessed:
+        if self._errors != "strict":
             return (
                 f"Text separated by {SEPARATORS[separator]}. It is not UTF-8, so it was read as "
                 "Windows-1252; if names look wrong, give --encoding."
             )
-        return f"{self.encoding.upper()} text separated by {SEPARATORS[separator]}."
+        return f"{self._encoding.upper()} text separated by {SEPARATORS[separator]}."
 
     def head(self, separator: str, rows: int) -> list[list[str]]:
         """The first rows, or as many as this separator can make sense of."""
@@ -56,7 +56,7 @@ class Delimited:
 
     def rows(self, separator: str) -> Iterator[list[str]]:
         self._file.seek(0)
-        text = io.TextIOWrapper(self._file, self.encoding, errors="replace")
+        text = io.TextIOWrapper(self._file, self._encoding, self._errors)
         # A quote left open swallows every later line, the one added here included.
         lines = itertools.chain([text.readline().lstrip("\ufeff")], text, [_END])
         reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
@@ -79,14 +79,13 @@ class Delimited:
     def _decodes(self) -> bool:
         """One quick pass, which also refuses a file that is too long or is no text."""
         self._file.seek(0)
-        errors = "replace" if self.is_guessed else "strict"
-        decoder = codecs.getincrementaldecoder(self.encoding)(errors)
+        decoder = codecs.getincrementaldecoder(self._encoding)(self._errors)
         lines = 0
         try:
             while block := self._file.read(_BLOCK_BYTES):
                 text = decoder.decode(block)
                 ends = text.count("\n") or text.count("\r")
-                if re.search("\0[^\0]", text[:4096]) or (len(block) == _BLOCK_BYTES and not ends):
+                if _is_binary(text[:4096]) or (len(block) == _BLOCK_BYTES and not ends):
                     raise InputError("it is not a table; give a CSV, TSV, gzip or xlsx file")
                 lines += ends
                 check_length(lines - _ROOM_FOR_TITLES)
@@ -94,6 +93,10 @@ class Delimited:
         except UnicodeError:
             return False
         return True
+
+
+def _is_binary(text: str) -> bool:
+    return len(re.findall("[\x01-\x08\x0e-\x19]", text)) > 4 or 5 * text.count("\0") > len(text)
 
 
 def check_length(rows: int) -> None:

@@ -9,7 +9,8 @@ from ..errors import InputError, LimitError, shown
 
 FilePath = str | os.PathLike[str]
 
-LEGACY = "cp1252"
+# Reads what is not UTF-8 as Windows-1252, a byte at a time, which also mends a mix of the two.
+OR_LEGACY = "callcenter_rs.cp1252"
 
 _MOST_TEXT_BYTES = 64 << 20
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first
@@ -33,8 +34,8 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
         text = content.decode(known or "utf-8")
     except UnicodeError:
         if known:
-            raise undecodable(name, known) from None
-        text = content.decode(LEGACY, errors="replace")
+            raise InputError(f"{name} is not valid {known}; save it again as UTF-8") from None
+        text = content.decode(errors=OR_LEGACY)
         warnings.warn(
             f"{name} is not UTF-8, so it was read as Windows-1252; "
             "if names look wrong, save it as UTF-8",
@@ -83,5 +84,10 @@ def declared(head: bytes, encoding: str | None = None) -> str | None:
     return None
 
 
-def undecodable(name: str, encoding: str) -> InputError:
-    return InputError(f"{name} is not valid {encoding}; save it again as UTF-8")
+def _as_legacy(error: UnicodeError) -> tuple[str, int]:
+    if not isinstance(error, UnicodeDecodeError):
+        raise error
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error(OR_LEGACY, _as_legacy)

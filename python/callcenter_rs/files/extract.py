@@ -2,7 +2,8 @@
 
 import re
 import sys
-from collections.abc import Mapping
+import unicodedata
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -44,7 +45,7 @@ class Extract:
         read = table.read({0, *places.values()})
         self.columns = {field: read[place] for field, place in places.items()}
         self._first = read[0]
-        self._mark = _usual_mark(table)
+        self._mark = _usual_mark(table, places.values())
         if titles := sum(map(any, table.titles)):
             self.notes.append(f"Skipped {display.counted(titles, 'row')} above the header.")
 
@@ -91,7 +92,7 @@ class Extract:
             totals |= self[field].shaped_like(_ANY_TOTAL)
         if 0 not in self._places.values():
             totals |= self._first.shaped_like(_TOTAL)
-        if "channel" in self:
+        if "channel" in self and not _is_our_own(self.table.header):
             totals |= _total_channels(self["channel"])
         self.drop(totals, "of totals")
 
@@ -112,7 +113,7 @@ class Extract:
         if "channel" not in self:
             return np.zeros(len(self), dtype=np.int16), [unnamed]
         column = self["channel"]
-        texts = [unguarded(text) or unnamed for text in column.texts.tolist()]
+        texts = [_name(text) or unnamed for text in column.texts.tolist()]
         of_text, names = pd.factorize(np.array(texts, dtype=object))
         codes, used = pd.factorize(of_text[column.codes])
         if len(used) > limits.CHANNELS:
@@ -192,17 +193,22 @@ class Extract:
         )
 
 
+def _name(text: str) -> str:
+    """One spelling for names that look the same."""
+    return unguarded(unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0\u200b"))
+
+
 def _is_our_own(header: list[str]) -> bool:
     """Whether `plan` or `fit` wrote it, so that times are minutes whatever their size."""
     marks = ({"scheduled", "abandonment", "occupancy"}, {"calls_low", "calls_high"})
     return "handle_time" in header and any(mark <= set(header) for mark in marks)
 
 
-def _usual_mark(table: Table) -> str | None:
-    if table.separator is None:
-        return "."
-    proven = decimal_mark(cell for row in table.sample for cell in row)
-    return proven or ("." if table.separator == "," else None)
+def _usual_mark(table: Table, places: Collection[int]) -> str | None:
+    """The decimal mark that the first rows prove, or else the one that the format implies."""
+    ours = [cell for row in table.sample for place, cell in enumerate(row) if place in places]
+    proven = decimal_mark(ours) or decimal_mark(cell for row in table.sample for cell in row)
+    return proven or ("." if table.separator in (",", None) else None)
 
 
 def _total_channels(column: Column) -> Bools:

@@ -13,7 +13,7 @@ from .options import UNIT_OF, flag
 Vocabulary = Mapping[str, Sequence[str]]
 
 _FORMAT = re.compile(r"\b(?:(?:[dmy]{1,4}[-/.]){2}[dmy]{1,4}|(?:h+:)?m+:s+|h+:m+|utc|gmt|local)\b")
-_WITH_UNIT = re.compile(r"(.+?)(?: in)?(?: (ms|s|h)| ?(milliseconds|seconds|secs?|minutes|mins?))")
+_WITH_UNIT = re.compile(r"(.+?)(?: ?in)?(?: (ms|s|h)| ?(milliseconds|seconds|secs?|minutes|mins?))")
 _WITH_LONG_UNIT = re.compile(r"(.+?)(?: in)? (hours|hrs|days|msec)")
 _MEAN = re.compile(r"^(?:average|avg|mean)|(?:average|avg|mean)$")
 _TOTAL = re.compile(r"^(?:total|sumof)|(?:total|sum)$")
@@ -56,6 +56,21 @@ def recognized(row: Sequence[str], vocabulary: Vocabulary, given: Mapping[str, o
     keys = {name for found in headings for name in (found.whole, found.key)} - {""}
     chosen = {field for field, name in given.items() if heading(str(name)).whole in keys}
     return chosen | {field for field, names in vocabulary.items() if not keys.isdisjoint(names)}
+
+
+def is_units_row(row: Sequence[str]) -> bool:
+    """Whether the row under a header only adds units to it, such as "(seconds)"."""
+    has_unit = any(heading(cell).whole in UNIT_OF for cell in row)
+    return has_unit and not any(character.isdigit() for cell in row for character in cell)
+
+
+def with_units(header: Sequence[str], units: Sequence[str]) -> list[str]:
+    words = (heading(cell).whole for cell in [*units, *[""] * len(header)])
+    pairs = zip(header, words, strict=False)
+    return [
+        f"{name} ({word})" if word in UNIT_OF and not heading(name).unit else name
+        for name, word in pairs
+    ]
 
 
 def choose(

@@ -85,7 +85,7 @@ class Stamps:
     @property
     def has_dates(self) -> bool:
         # Excel puts a bare time on a day around 1900.
-        is_filler = (self.style == Style.YMD) & (self.numbers[:, 0] <= 1900)
+        is_filler = (self.style == Style.YMD) & np.isin(self.numbers[:, 0], (1899, 1900, 1904))
         return bool(((self.style != Style.NONE) & ~is_filler).any())
 
     @property
@@ -112,7 +112,7 @@ def scan(column: Column) -> Stamps:
 
 
 def _scan_shape(shape: Shape, out: Stamps) -> Bools | bool:
-    form, where = shape.form, shape.where
+    form, where = re.sub(r"^(0{6}|0{8})\.0$", r"\1", shape.form), shape.where  # saved as a float
     if serial := _SERIAL.fullmatch(form):
         return _serial(shape, serial, out)
     if compact := _COMPACT.fullmatch(form):

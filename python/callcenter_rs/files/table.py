@@ -146,8 +146,12 @@ def _located(
     if not named[top] and any(cell[:1].isdigit() for cell in header):  # no header at all
         header, sample, top = [str(i + 1) for i in range(len(header))], head[top:], top - 1
 
+    skipped = top + 1
+    if sample and headers.is_units_row(sample[0]):
+        header, skipped = headers.with_units(header, sample.pop(0)), skipped + 1
+
     def read(places: Collection[int]) -> dict[int, Column]:
-        return _read(itertools.islice(rows(), top + 1, None), header, places, first=top + 2)
+        return _read(itertools.islice(rows(), skipped, None), header, places, first=skipped + 1)
 
     return Table(header, read, description, head[: max(top, 0)], sample, fields=named[max(top, 0)])
 
