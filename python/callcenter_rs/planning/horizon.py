@@ -16,5 +16,6 @@ class Horizon:
     interval: float
     arrival_rates: Floats
     handle_times: Floats
+    patience: Floats  # infinite where nobody hangs up
     days: Ints
     forecast_error: float = 0.0

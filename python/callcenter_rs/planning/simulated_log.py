@@ -44,7 +44,8 @@ def simulated_log(
             "give fewer intervals"
         )
     settings = Settings(seed=seed)
-    horizon = Horizon(length, rates, times, np.zeros(shape[0], np.int64))
+    patience = np.broadcast_to(column(center, "patience"), shape)
+    horizon = Horizon(length, rates, times, patience, np.zeros(shape[0], np.int64))
     log = _core.simulation.call_log(center._native, horizon, staffing, settings.seed, settings.run)
     log["arrival"] = pd.Timestamp(start) + (log["arrival"] * 60e6).astype("timedelta64[us]")
     log["channel"] = pd.Categorical.from_codes(log["channel"], pd.Index(center.names))

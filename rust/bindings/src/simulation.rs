@@ -49,28 +49,37 @@ struct Horizon<'py> {
     interval: f64,
     arrival_rates: PyReadonlyArray2<'py, f64>,
     handle_times: PyReadonlyArray2<'py, f64>,
+    patience: PyReadonlyArray2<'py, f64>,
     days: PyReadonlyArray1<'py, i64>,
     forecast_error: f64,
 }
 
 impl Horizon<'_> {
     fn staffed(&self, staffings: &[Vec<usize>]) -> PyResult<simulation::Horizon> {
-        let (rates, times) = (self.arrival_rates.as_array(), self.handle_times.as_array());
-        let (days, agents) = (self.days.as_array().to_vec(), staffings.concat());
-        let shapes_agree = rates.dim() == times.dim() && rates.len() == agents.len();
-        if !shapes_agree || rates.nrows() != days.len() || days.len() != staffings.len() {
+        let tables = [&self.arrival_rates, &self.handle_times, &self.patience];
+        let [rates, times, patience] = tables.map(|table| table.as_array());
+        let days = self.days.as_array().to_vec();
+        let shape = (staffings.len(), staffings.first().map_or(0, Vec::len));
+        if [
+            rates.dim(),
+            times.dim(),
+            patience.dim(),
+            (days.len(), shape.1),
+        ] != [shape; 4]
+        {
             return Err(PyValueError::new_err(
                 "the horizon's tables differ in shape",
             ));
         }
-        let period = |((&arrival_rate, &handle_time), agents)| Period {
+        let period = |((i, k), &arrival_rate): ((usize, usize), &f64)| Period {
             arrival_rate,
-            handle_time,
-            agents,
+            handle_time: times[(i, k)],
+            patience: patience[(i, k)],
+            agents: staffings[i][k],
         };
         Ok(simulation::Horizon {
             minutes: self.interval,
-            periods: rates.iter().zip(times).zip(agents).map(period).collect(),
+            periods: rates.indexed_iter().map(period).collect(),
             days,
             forecast_error: self.forecast_error,
         })

@@ -8,7 +8,7 @@ use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::{Gamma, StandardNormal};
 
 use super::timers::NEVER;
-use crate::{Channel, Distribution};
+use crate::{Channel, Distribution, StaffedChannel};
 
 const BLOCK: usize = 128;
 
@@ -79,27 +79,34 @@ fn negate_logarithms(block: &mut [f64; BLOCK]) {
 /// What a channel's callers bring: work and patience.
 #[derive(Debug)]
 pub struct Demands<'a> {
-    pub handle_time: f64,
-    /// 0 stands for unlimited.
+    handle_time: f64,
     patience: f64,
+    /// Whether patience is limited, or was for an earlier caller.
+    impatient: bool,
     work_shape: Shape<'a>,
     patience_shape: Shape<'a>,
 }
 
 impl<'a> Demands<'a> {
     pub fn new(channel: &'a Channel) -> Self {
-        let patience = 1.0 / channel.renege_rate;
         Self {
-            handle_time: 1.0 / channel.service_rate,
-            patience: if patience.is_finite() { patience } else { 0.0 },
+            handle_time: 0.0,
+            patience: NEVER,
+            impatient: false,
             work_shape: Shape::new(&channel.handle_time_distribution),
             patience_shape: Shape::new(&channel.patience_distribution),
         }
     }
 
+    pub fn set_means(&mut self, staffed: &StaffedChannel) {
+        self.handle_time = 1.0 / staffed.service_rate;
+        self.patience = (1.0 / staffed.renege_rate).min(NEVER);
+        self.impatient |= staffed.renege_rate > 0.0;
+    }
+
     #[inline(always)]
     pub fn is_impatient(&self) -> bool {
-        self.patience > 0.0
+        self.impatient
     }
 
     /// One caller's work and patience.

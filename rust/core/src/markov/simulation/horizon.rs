@@ -23,10 +23,12 @@ const TALLIES_AT_ONCE: usize = 1 << 20;
 pub struct Period {
     pub arrival_rate: f64,
     pub handle_time: f64,
+    /// Infinite if nobody hangs up.
+    pub patience: f64,
     pub agents: usize,
 }
 
-/// Successive intervals, which stand in for the center's own rates and handle times.
+/// Successive intervals, which stand in for the center's own rates and times.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Horizon {
     /// The length of each.
@@ -60,6 +62,7 @@ impl Horizon {
             {
                 if period.agents > 0 || period.arrival_rate > 0.0 {
                     staffed.service_rate = 1.0 / period.handle_time;
+                    staffed.renege_rate = 1.0 / period.patience;
                     floor.staff(k, &staffed);
                 }
             }

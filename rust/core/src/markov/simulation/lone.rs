@@ -31,9 +31,11 @@ impl<'a> LoneQueue<'a> {
 
     pub fn new(channel: &'a Channel, staffed: &StaffedChannel, stream: Stream) -> Self {
         let agents = staffed.agents.min(staffed.trunks);
+        let mut demands = Demands::new(channel);
+        demands.set_means(staffed);
         Self {
             stream,
-            demands: Demands::new(channel),
+            demands,
             mean_gap: 1.0 / staffed.arrival_rate,
             within: staffed.within,
             now: 0.0,

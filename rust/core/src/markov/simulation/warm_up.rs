@@ -5,7 +5,7 @@
 //! for queues to fill, and it notices those that never stop.
 
 use super::floor::Floor;
-use super::system::{System, is_open_ended, offered_load};
+use super::system::{System, is_open_ended};
 use crate::{Job, Result, StaffedChannel};
 
 const LOOKS: usize = 64;
@@ -24,11 +24,18 @@ pub struct WarmUp {
     pub unsettled: Option<usize>,
 }
 
-/// One channel's n and m at each look.
+/// One channel's n, m and callers yet to redial, at each look.
 #[derive(Debug, Clone, Default)]
 struct Track {
     calls: Vec<f64>,
     handled: Vec<f64>,
+    redialling: Vec<f64>,
+}
+
+impl Track {
+    fn series(&self) -> [&[f64]; 3] {
+        [&self.calls, &self.handled, &self.redialling]
+    }
 }
 
 /// The callers that a pilot may use: more for a large center, which takes more to turn over.
@@ -60,22 +67,24 @@ pub fn measure(system: &mut System, budget: f64, seed: u64, job: &Job) -> Result
             times.push(floor.now);
             look(&floor, &mut tracks);
         }
-        let endless =
-            (0..tracks.len()).filter(|&k| grows(&system.channels[k], &tracks[k], spacing));
-        if let endless @ [_, ..] = endless.collect::<Vec<_>>().as_slice() {
-            endless.iter().for_each(|&k| system.overloaded[k] = true);
+        let channels = || system.channels.iter().zip(&tracks);
+        let growing: Vec<_> = channels()
+            .map(|(c, track)| grows(c, track, spacing))
+            .collect();
+        if growing.contains(&true) {
+            system
+                .overloaded
+                .iter_mut()
+                .zip(growing)
+                .for_each(|(known, seen)| *known |= seen);
             return measure(system, budget, seed, job);
         }
-        let unsettled = (0..tracks.len()).find(|&k| {
-            let channel = &system.channels[k];
-            let too_brief = channel.arrival_rate > 0.0 && spacing < stay(channel) / 8.0;
-            let hardly_called = channel.arrival_rate * floor.now < 1.0;
-            (too_brief && !hardly_called) || drifts(&tracks[k], channel, spacing)
-        });
+        let unsettled = channels().position(|(channel, track)| drifts(channel, track, spacing));
         if unsettled.is_none() || floor.now + 2.0 * spacing * LOOKS as f64 > longest * 1.001 {
             let filled = tracks
                 .iter()
-                .map(|track| times[first_typical(&track.calls)]);
+                .flat_map(Track::series)
+                .map(|s| times[first_typical(s)]);
             let minutes = 2.0 * filled.fold(0.0, f64::max) + SPACINGS * spacing;
             return Ok(WarmUp { minutes, unsettled });
         }
@@ -97,6 +106,7 @@ fn look(floor: &Floor, tracks: &mut [Track]) {
     for (line, track) in floor.lines.iter().zip(tracks) {
         track.calls.push(line.calls as f64);
         track.handled.push(line.handled as f64);
+        track.redialling.push(line.redialling as f64);
     }
 }
 
@@ -110,13 +120,14 @@ fn mean_and_deviation(series: &[f64]) -> (f64, f64) {
     (mean, (squares / series.len() as f64).sqrt())
 }
 
-fn drifts(track: &Track, channel: &StaffedChannel, spacing: f64) -> bool {
+fn drifts(channel: &StaffedChannel, track: &Track, spacing: f64) -> bool {
+    let is_called = channel.arrival_rate * spacing * LOOKS as f64 > 1.0;
+    let outlasts_the_looks = spacing < stay(channel) / 8.0;
     // Nobody leaves a channel without agents or patience, so it is settled only once full.
     let fills = channel.agents == 0 && channel.renege_rate == 0.0 && !is_open_ended(channel);
-    let room = channel.trunks as f64 - latest(&track.calls)[0];
-    let filling = fills && room > 0.0 && offered_load(channel) > 0.0;
-    let changing = channel.arrival_rate * spacing * LOOKS as f64 > 1.0;
-    (filling && changing) || is_correlated(&track.calls) || is_correlated(&track.handled)
+    let is_filling = fills && latest(&track.calls)[0] < channel.trunks as f64;
+    (is_called && (outlasts_the_looks || is_filling))
+        || track.series().into_iter().any(is_correlated)
 }
 
 fn is_correlated(series: &[f64]) -> bool {
@@ -138,8 +149,8 @@ fn grows(channel: &StaffedChannel, track: &Track, spacing: f64) -> bool {
 }
 
 /// The first look at which a channel had come within its usual range.
-fn first_typical(calls: &[f64]) -> usize {
-    let (mean, deviation) = mean_and_deviation(latest(calls));
+fn first_typical(series: &[f64]) -> usize {
+    let (mean, deviation) = mean_and_deviation(latest(series));
     let typical = |&n: &f64| n >= mean - deviation / 2.0;
-    calls.iter().position(typical).unwrap_or(0)
+    series.iter().position(typical).unwrap_or(0)
 }

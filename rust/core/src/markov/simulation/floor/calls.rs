@@ -90,6 +90,11 @@ impl Calls {
         self.links[behind as usize].ahead = ahead;
     }
 
+    #[inline(always)]
+    pub fn has_queue(&self, line: usize) -> bool {
+        self.links[line].behind as usize != line
+    }
+
     /// Takes the first call off a queue that is not empty.
     #[inline(always)]
     pub fn dequeue_first(&mut self, line: usize) -> usize {

@@ -106,7 +106,7 @@ impl<W: Witness> Floor<'_, W> {
         if line.channel.automated {
             tally.served += 1.0;
             self.alarms.clear(slot);
-        } else if line.calls > line.handled && line.handled < line.agents {
+        } else if self.calls.has_queue(k) && line.handled < line.agents {
             self.answer_first(k);
         } else if line.backlogged {
             self.answer_backlog(k);
@@ -171,6 +171,7 @@ impl<W: Witness> Floor<'_, W> {
             let slot = self.take_slot();
             (self.calls[slot].line, self.calls[slot].state) = (k as u16, State::Redialling);
             self.alarms.set(slot, self.now + delay);
+            self.lines[k].redialling += 1;
         }
     }
 
@@ -178,6 +179,7 @@ impl<W: Witness> Floor<'_, W> {
     fn redial(&mut self, k: usize, slot: usize) {
         self.calls.free_slot(slot);
         self.redials += 1;
+        self.lines[k].redialling -= 1;
         let caller = self.lines[k].demands.draw(&mut self.side_stream);
         self.offer(k, caller);
     }

@@ -29,9 +29,16 @@ pub struct Line<'a> {
     /// n and m.
     pub calls: usize,
     pub handled: usize,
-    /// The integral of m since it was last taken, less m times the present time. Agents who
-    /// only stay to finish a call do not count.
+    /// Lost callers who will call again.
+    pub redialling: usize,
+    /// The integral of the busy agents since it was last counted, less their number times now.
     busy: f64,
+}
+
+impl Line<'_> {
+    fn busy_agents(&self) -> f64 {
+        self.handled.min(self.agents) as f64
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -93,6 +100,7 @@ impl<'a, W: Witness> Floor<'a, W> {
             backlogged: false,
             calls: 0,
             handled: 0,
+            redialling: 0,
             busy: 0.0,
         };
         let mut floor = Self {
@@ -138,13 +146,14 @@ impl<'a, W: Witness> Floor<'a, W> {
         self.open_row = row * self.lines.len();
     }
 
-    /// New agents take waiting calls at once. Agents who leave finish their calls first.
+    /// New agents take waiting calls at once. After a drop, calls in progress are finished, and
+    /// none is taken up until they are fewer than the agents. The busy time must have been counted.
     pub fn staff(&mut self, k: usize, staffed: &StaffedChannel) {
         let line = &mut self.lines[k];
-        line.demands.handle_time = 1.0 / staffed.service_rate;
+        line.demands.set_means(staffed);
         (line.agents, line.trunks) = (staffed.agents, staffed.trunks);
-        line.busy = -(line.handled.min(line.agents) as f64) * self.now;
-        while self.lines[k].handled < self.lines[k].agents.min(self.lines[k].calls) {
+        line.busy = -line.busy_agents() * self.now;
+        while self.lines[k].handled < self.lines[k].agents && self.calls.has_queue(k) {
             self.answer_first(k);
         }
     }
@@ -152,7 +161,7 @@ impl<'a, W: Witness> Floor<'a, W> {
     /// Gives a line an endless queue from now on.
     pub fn backlog(&mut self, k: usize) {
         self.lines[k].backlogged = true;
-        while self.lines[k].calls > self.lines[k].handled {
+        while self.calls.has_queue(k) {
             let slot = self.calls.dequeue_first(k);
             self.release(k, slot);
         }
@@ -168,7 +177,7 @@ impl<'a, W: Witness> Floor<'a, W> {
             .iter_mut()
             .zip(&mut self.tallies[self.open_row..])
         {
-            let running = line.handled.min(line.agents) as f64 * self.now;
+            let running = line.busy_agents() * self.now;
             tally.busy += (line.busy + running).max(0.0);
             line.busy = -running;
         }
@@ -179,7 +188,7 @@ impl<'a, W: Witness> Floor<'a, W> {
         self.arrivals.next = f64::INFINITY;
         self.handle_events(NEVER.sqrt(), job)?;
         for k in 0..self.lines.len() {
-            while self.lines[k].calls > self.lines[k].handled {
+            while self.calls.has_queue(k) {
                 let slot = self.calls.dequeue_first(k);
                 self.tallies[self.calls[slot].tally as usize].stranded += 1.0;
                 self.release(k, slot);
