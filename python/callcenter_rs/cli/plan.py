@@ -1,5 +1,100 @@
 """`callcenter plan`."""
 
+import os
+from pathlib import Path
+from typing import Annotated, Any
 
-def command() -> None:
-    raise NotImplementedError
+import typer
+
+from .. import units
+from ..errors import InputError, shown
+from . import targets
+from .reading import Reading, reads_a_file
+from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, emit
+from .targets import share_flag, time_flag
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
+
+
+@reads_a_file
+def command(
+    file: Annotated[Path, typer.Argument(metavar="INTERVALS", help="Volumes by interval.")],
+    service_level: targets.ServiceLevel = None,
+    within: targets.Within = None,
+    max_abandonment: targets.MaxAbandonment = None,
+    max_blocking: targets.MaxBlocking = None,
+    max_mean_wait: targets.MaxMeanWait = None,
+    max_occupancy: targets.MaxOccupancy = None,
+    handle_time: Annotated[str | None, _option("TIME", "In place of the file's.")] = None,
+    patience: targets.Patience = None,
+    shrinkage: targets.Shrinkage = None,
+    agent_cost: Annotated[str | None, _option("25/h", "The price of a scheduled agent.")] = None,
+    center: Annotated[
+        str | None, _option("SCENARIO", "The processor, trunks, revenue and channels' targets.")
+    ] = None,
+    agents: Annotated[
+        str | None, _option("N|FILE", "Judge your own staffing: a count, or a file that has it.")
+    ] = None,
+    check: Annotated[
+        bool, typer.Option("--check", help="Simulate the plan, and repair intervals that miss.")
+    ] = False,
+    forecast_error: Annotated[
+        str | None, _option("10%", "In the check, the standard deviation of a day's volume.")
+    ] = None,
+    runs: Annotated[
+        int | None, _option("N", "The check's runs; more give narrower margins.")
+    ] = None,
+    seed: Seed = 0,
+    threads: Threads = None,
+    as_json: Json = False,
+    output: Output = None,
+    *,
+    reading: Reading,
+) -> None:
+    """Agents for every interval and channel of a file."""
+    from ..files.intervals import read_intervals
+    from ..planning.plan import plan
+
+    target = targets.target_from(
+        service_level, within, max_abandonment, max_blocking, max_mean_wait, max_occupancy
+    )
+    goals = dict(vars(target)) if target else {}
+    if within is None and "/" not in (service_level or ""):
+        goals.pop("within", None)  # so that a scenario's own threshold stands
+    options: dict[str, Any] = {
+        "handle_time": time_flag(handle_time, "--handle-time"),
+        "patience": time_flag(patience, "--patience"),
+        "shrinkage": share_flag(shrinkage, "--shrinkage"),
+        "forecast_error": share_flag(forecast_error, "--forecast-error"),
+        "agent_cost": None if agent_cost is None else units.cost(agent_cost, "--agent-cost"),
+        "agents": _own(agents),
+    }
+    intervals = read_intervals(file, **reading)
+    if agents and os.path.exists(agents) and os.path.samefile(agents, file):
+        options["agents"] = intervals
+    result = plan(
+        intervals,
+        **goals,
+        **options,
+        center=center,
+        check=check,
+        runs=runs,
+        seed=seed,
+        threads=threads,
+    )
+    emit(result, as_json, output)
+    if not result.meets_targets and not result.own_staffing:
+        raise typer.Exit(TARGETS_MISSED)
+
+
+def _own(agents: str | None) -> int | str | None:
+    if agents is None or os.path.exists(agents):
+        return agents
+    if not agents.isdecimal():
+        raise InputError(
+            f"--agents is {shown(agents)}; give a count, or a file with an agents column, "
+            "which may be the file of volumes itself"
+        )
+    return units.count(agents, "--agents")

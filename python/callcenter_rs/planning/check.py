@@ -1,0 +1,138 @@
+"""The check of a plan: simulate it through time, and add agents where it misses."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from .. import _core, units
+from ..errors import LimitError
+from ..progress import Meter
+from ..record import Bools, Floats, Ints
+from ..staffing.problem import agent_bounds
+from .demand import Demand, is_coupled
+from .steady import MEASURES, Service, shortfalls, with_calls
+
+_RUNS_IN_A_GROUP = 32  # the core runs a multiple of this
+_USUAL_RUNS = (64, 4096)
+_CALLS_A_ROUND = 2e7
+_MOST_CALLS_A_ROUND = 1e10
+_CALLS_AN_INTERVAL_COSTS = 3
+_ROUNDS = 20
+# Late calls fall by a factor e with about this many more agents, times the root of their number.
+_AGENTS_FOR_A_FACTOR_E = 0.45
+_NOBODY_WAITS = 0.002
+_MOST_WAIT = 0.5
+# A rise this small is not worth the rounds that trimming it would take.
+_FINE_AGENTS = 1
+_FINE_SHARE = 0.01
+
+
+def number_of_runs(demand: Demand, runs: int | None) -> int:
+    """As many as a few seconds allow, unless they are given."""
+    rates = demand.horizon.arrival_rates
+    calls = rates.sum() * demand.horizon.interval + _CALLS_AN_INTERVAL_COSTS * rates.size
+    if runs is None:
+        runs = int(np.clip(_CALLS_A_ROUND / calls, *_USUAL_RUNS))
+    runs = units.count(runs, "runs", least=1, most=1_000_000)
+    runs += -runs % _RUNS_IN_A_GROUP
+    if runs * calls > _MOST_CALLS_A_ROUND:
+        raise LimitError(
+            f"the check would simulate {runs * calls:.2g} calls in each round, which takes hours; "
+            "check fewer days, or give fewer runs"
+        )
+    return runs
+
+
+class Check:
+    """Simulates staffings of one demand, all on the same callers."""
+
+    def __init__(self, demand: Demand, runs: int, seed: int, meter: Meter) -> None:
+        self._demand, self._runs, self._seed, self._meter = demand, runs, seed, meter
+        width = len(demand.center.channels)
+        together = is_coupled(demand.center)
+        self._groups = [slice(0, width)] if together else [slice(k, k + 1) for k in range(width)]
+
+    def simulate(self, agents: Ints, earlier: Service | None = None) -> Service:
+        """What `agents` deliver. Channels that a change since `earlier` cannot touch are kept."""
+
+        def tables(kept: dict[str, Floats] | None) -> dict[str, Floats]:
+            names = (*MEASURES, "wait_probability")
+            return {name: kept[name].copy() if kept else np.zeros(agents.shape) for name in names}
+
+        measures = tables(earlier.measures if earlier else None)
+        margins = tables(earlier.margins if earlier else None)
+        for group in self._groups:
+            if earlier is None or (agents[:, group] != earlier.agents[:, group]).any():
+                values, half_widths = self._simulate_group(agents, group)
+                for name in measures:
+                    measures[name][:, group] = values[name]
+                    margins[name][:, group] = half_widths[name]
+        return Service(agents, measures, "simulation", margins)
+
+    def repair(self, service: Service, repairable: Bools) -> Service:
+        """Adds agents to the `repairable` cells that miss, and no more than they need."""
+        raised = self._raise(service, repairable)
+        return self._raise(self._trim(raised, service.agents), repairable)
+
+    def _raise(self, service: Service, repairable: Bools) -> Service:
+        """Steps double while a cell is far from its target, where the figures give no slope."""
+        steps = np.zeros_like(service.agents)
+        for _ in range(_ROUNDS):
+            usual = self._steps(service) * repairable
+            is_far = (usual > 0) & (service.measures["wait_probability"] > _MOST_WAIT)
+            steps = np.maximum(usual, 2 * steps * is_far)
+            agents = self._bounded(service.agents, steps)
+            if np.array_equal(agents, service.agents):
+                break
+            service = self.simulate(agents, service)
+        return service
+
+    def _trim(self, service: Service, least: Ints) -> Service:
+        """Bisects, in all cells at once, between the agents before and after a long rise."""
+        low, high = least, service.agents
+        while (is_open := high - low > np.maximum(_FINE_AGENTS, _FINE_SHARE * high)).any():
+            service = self.simulate(np.where(is_open, (low + high) // 2, high), service)
+            is_met = shortfalls(self._demand.center, service.measures) <= 0
+            low = np.where(is_open & ~is_met, service.agents, low)
+            high = np.where(is_open & is_met, service.agents, high)
+        return self.simulate(high, service)
+
+    def _steps(self, service: Service) -> Ints:
+        center, measures = self._demand.center, service.measures
+        # Occupancy falls in proportion to the agents, and much more slowly than the waits do.
+        waits = shortfalls(center, measures | {"occupancy": np.zeros(service.agents.shape)})
+        occupancy = np.array(
+            [(c.target and c.target.max_occupancy) or np.inf for c in center.channels]
+        )
+        for_occupancy = np.ceil(service.agents * (measures["occupancy"] / occupancy - 1))
+        usual = _AGENTS_FOR_A_FACTOR_E * np.sqrt(service.agents) * np.clip(waits, 0, 3)
+        is_full = (measures["wait_probability"] > _NOBODY_WAITS) | self._blocks_when_busy()
+        for_waits = np.where((waits > 0) & is_full, np.maximum(np.rint(usual), 1), 0)
+        return np.asarray(np.maximum(for_waits, for_occupancy), dtype=np.int64)
+
+    def _blocks_when_busy(self) -> Bools:
+        """Loss channels, where nobody waits and yet agents are what is short."""
+        return np.array([c.waiting_room == 0 for c in self._demand.center.channels])
+
+    def _bounded(self, agents: Ints, steps: Ints) -> Ints:
+        center = self._demand.center
+        steps = np.minimum(steps, agent_bounds(with_calls(center))[1] - agents)
+        if center.shared_trunks:
+            room = center.shared_trunks - agents.sum(axis=1, keepdims=True)
+            steps = np.diff(np.minimum(steps.cumsum(axis=1), room.clip(0)), axis=1, prepend=0)
+        return np.asarray(agents + steps)
+
+    def _simulate_group(
+        self, agents: Ints, group: slice
+    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+        center, horizon = self._demand.center, self._demand.horizon
+        part = replace(
+            horizon,
+            arrival_rates=horizon.arrival_rates[:, group],
+            handle_times=horizon.handle_times[:, group],
+            patience=horizon.patience[:, group],
+        )
+        native = replace(center, channels=center.channels[group])._native
+        return _core.simulation.through_time(
+            native, part, agents[:, group], self._runs, self._seed, self._meter.run
+        )
