@@ -16,6 +16,13 @@ macro_rules! vectorized {
 }
 pub(super) use vectorized;
 
+/// Ends a round of a loop whose body is vector work already. It costs nothing, and keeps the
+/// compiler from vectorizing across rounds instead, which takes gathers.
+#[inline(always)]
+pub fn end_round() {
+    std::hint::black_box(());
+}
+
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(64))]
 pub struct Lanes(pub [f64; WIDTH]);
@@ -49,7 +56,8 @@ impl Lanes {
 
     #[inline(always)]
     pub fn sum(self) -> f64 {
-        let [a, b, c, d, e, f, g, h] = self.0;
+        // Seeing through to this sum, the compiler splits the caller's loop into pairs of lanes.
+        let [a, b, c, d, e, f, g, h] = std::hint::black_box(self).0;
         ((a + e) + (c + g)) + ((b + f) + (d + h))
     }
 

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::paper::lanes::Lanes;
+use crate::paper::lanes::{Lanes, end_round};
 
 /// The powers of the two variables.
 pub type Powers = (usize, usize);
@@ -109,6 +109,7 @@ impl Grid {
                 (self.row(row, &low.columns).iter()).zip(other.row(raised, &high.columns))
             {
                 sum += mine * theirs;
+                end_round();
             }
         }
         sum
@@ -137,5 +138,6 @@ fn overlap(low: &Grid, high: &Grid, shift: Powers) -> Option<(Bounds, Bounds)> {
 fn add_scaled(sums: &mut [Lanes], cells: &[Lanes], factor: Lanes) {
     for (sum, &cell) in sums.iter_mut().zip(cells) {
         *sum += cell * factor;
+        end_round();
     }
 }

@@ -17,18 +17,18 @@ use crate::{Center, Error, Job, Result};
 
 /// Weights are kept down to e^−depth of the highest bound. Where it costs little, that is all
 /// that a double holds, so that the rarest blocking keeps its digits.
-const DEPTH: f64 = 33.0;
+const DEPTH: f64 = 30.0;
 const FULL_DEPTH: f64 = 600.0;
 const FEW_TRUNKS: usize = 100;
 /// How far G may lie below that bound before what was left out could show.
-const SLACK: f64 = 10.0;
+const SLACK: f64 = 7.0;
 /// In products of two coefficients: some minutes, and what is worth another thread.
 const MOST_WORK: f64 = 2e11;
 const TASK_WORK: f64 = 1e5;
 /// Coefficients in a gigabyte.
 const MOST_CELLS: f64 = 1.6e7;
 
-/// The paper's measures by convolution: B to 10^−10 and R to a relative 10^−7.
+/// The paper's measures by convolution: B and R to about 10^−9, or R to a relative 10^−7.
 pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
     let system = &System::new(center, agents)?;
     let trunks: usize = system.lines.iter().map(|line| line.last()).sum();

@@ -11,6 +11,7 @@ use super::grid::{Bounds, Grid, Powers};
 use super::quadrature;
 use crate::paper::lanes::{Lanes, WIDTH, exp, vectorized};
 use crate::paper::level::{Factor, Level};
+use crate::paper::series::Window;
 use crate::paper::sums::Sums;
 use crate::paper::survey::Site;
 use crate::paper::system::{Line, System};
@@ -19,6 +20,9 @@ use crate::{Job, Result};
 /// The first two lanes have t = 0, and count the states with and without a free shared trunk.
 const OPEN: usize = 0;
 const CLOSED: usize = 1;
+
+/// In units of a site's cutoff: the less it weighs, the fewer nodes it needs.
+const QUADRATURE_ERROR: f64 = 1e4;
 
 /// Which totals tie the lines together, and so what the polynomials' variables count.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -108,7 +112,7 @@ impl<'a> Product<'a> {
         let mut nodes = vec![(0.0, 0.0); 2];
         if system.lines.iter().any(Line::can_renege) {
             let (least, most) = self.rate_range();
-            nodes.extend(quadrature::nodes(least, most));
+            nodes.extend(quadrature::nodes(least, most, cutoff * QUADRATURE_ERROR));
         }
         for (index, nodes) in nodes.chunks(WIDTH).enumerate() {
             let [mut times, mut weights] = [Lanes::ZERO; 2];
@@ -184,7 +188,7 @@ impl<'a> Product<'a> {
 
 /// The values of m < S, and of q, that weigh at least `cutoff` together.
 fn kept(factor: &Factor, cutoff: f64) -> (Range<usize>, Range<usize>) {
-    let kept = |window: &crate::paper::series::Window, scale: f64| {
+    let kept = |window: &Window, scale: f64| {
         let matters = |term: &f64| term * scale >= cutoff;
         let first = window.terms.iter().position(matters);
         let ends = first.zip(window.terms.iter().rposition(matters));

@@ -3,24 +3,25 @@
 //! 1 / D = ∫ e^(−tD) dt, by the trapezoid rule in u where t = e^(u − e^−u). That substitution
 //! makes both ends of the integrand fall doubly exponentially, and so saves half the nodes.
 
-const FIRST: f64 = -2.7;
-const STEP: f64 = 0.44;
-/// t · D at which the integrand has vanished.
-const LAST: f64 = 20.0;
-/// Where the substitution bends, in units of 1 / the largest D.
-const KNEE: f64 = 0.6;
+use std::f64::consts::PI;
 
-/// The nodes t and their weights, for D from `least` to `most`. The relative error is below 10^−7.
-pub fn nodes(least: f64, most: f64) -> impl Iterator<Item = (f64, f64)> {
+/// Where the substitution bends, in units of 1 / the largest D.
+const KNEE: f64 = 0.9;
+
+/// The nodes t and their weights for D from `least` to `most`, with a relative error below
+/// `error`, which is kept between e^−17 and e^−3.
+pub fn nodes(least: f64, most: f64, error: f64) -> impl Iterator<Item = (f64, f64)> {
+    let depth = (-error.ln()).clamp(3.0, 17.0);
+    let (first, step) = (-(depth - 1.0).ln(), PI * PI / (depth + 4.3));
     let node = move |index: u32| {
-        let u = FIRST + STEP * f64::from(index);
+        let u = first + step * f64::from(index);
         let bend = (-u).exp();
         let time = KNEE / most * (u - bend).exp();
-        (time, STEP * time * (1.0 + bend))
+        (time, step * time * (1.0 + bend))
     };
     (0..)
         .map(node)
-        .take_while(move |node| node.0 * least < LAST)
+        .take_while(move |node| node.0 * least < depth + 2.0)
 }
 
 #[cfg(test)]
@@ -29,13 +30,13 @@ mod tests {
 
     #[test]
     fn the_sum_is_the_reciprocal() {
-        for most in [1.0_f64, 1.3, 2.0, 10.0, 1e3, 1e20] {
-            for rate in (0..=500).map(|i| most.powf(f64::from(i) / 500.0)) {
-                let terms = nodes(1.0, most).map(|(time, weight)| weight * (-time * rate).exp());
-                assert!(
-                    (terms.sum::<f64>() * rate - 1.0).abs() < 1e-7,
-                    "{rate} of {most}"
-                );
+        for error in [1e-2, 1e-3, 1e-5, 5e-8] {
+            for most in [1.0_f64, 1.3, 2.0, 10.0, 1e3, 1e20] {
+                for rate in (0..=500).map(|i| most.powf(f64::from(i) / 500.0)) {
+                    let term = |(time, weight): (f64, f64)| weight * (-time * rate).exp();
+                    let sum: f64 = nodes(1.0, most, error).map(term).sum();
+                    assert!((sum * rate - 1.0).abs() < error, "{rate} of {most}");
+                }
             }
         }
     }

@@ -7,8 +7,8 @@ use crate::paper::lanes::WIDTH;
 use crate::paper::level::Level;
 use crate::paper::system::System;
 
-/// A block grows no further than this, unless one line alone is larger.
-const MOST_STATES: f64 = 16_384.0;
+/// The bits of a state's number: enough for any one channel's trunks.
+const BITS: u32 = 17;
 
 /// The states of some lines, in one list for each total of m, and within it by the total of q.
 pub struct Block {
@@ -30,15 +30,9 @@ impl Block {
         let size = |k: usize| system.lines[k].last() + 1;
         // Long queues make long lists, and so fill the vector unit.
         let mut lines: Vec<usize> = (0..system.lines.len()).collect();
-        lines.sort_by_key(|&k| Reverse(system.lines[k].queue));
-        let (mut listed, mut count) = (0, 1);
-        while let Some(&k) = lines.get(listed) {
-            if listed > 0 && (count * size(k)) as f64 > MOST_STATES.min(2.0 * states.sqrt()) {
-                break;
-            }
-            (listed, count) = (listed + 1, count * size(k));
-        }
-        let walked = lines.split_off(listed);
+        lines.sort_by_key(|&k| (size(k) > 1 << BITS, Reverse(system.lines[k].queue)));
+        let walked = lines.split_off(best_split(system, &lines, states));
+        let count = lines.iter().map(|&k| size(k)).product();
         let agents = |lines: &[usize]| lines.iter().map(|&k| system.lines[k].agents).sum::<usize>();
         let after = |depth| agents(&lines) + agents(&walked[depth..]);
         let mut block = Self {
@@ -55,28 +49,33 @@ impl Block {
 
     fn list(&mut self, system: &System, count: usize) {
         let lines = || self.lines.iter().map(|&k| &system.lines[k]);
-        let digits = |mut state: usize| {
+        let digits = |mut state: u32| {
             lines().map(move |line| {
-                let calls = state % (line.last() + 1);
-                state /= line.last() + 1;
-                (calls, calls.min(line.agents))
+                let calls = state % (line.last() as u32 + 1);
+                state /= line.last() as u32 + 1;
+                (calls, calls.min(line.agents as u32))
             })
         };
-        let totals = |state| {
+        // A key holds the total of m, that of q, and the state's number.
+        let key = |state: u32| {
             let add = |(m, q), (calls, handled)| (m + handled, q + calls - handled);
-            (digits(state).fold((0, 0), add), state)
+            let (handled, waiting) = digits(state).fold((0, 0), add);
+            (u64::from(handled) << BITS | u64::from(waiting)) << BITS | u64::from(state)
         };
-        let mut states: Vec<((usize, usize), usize)> = (0..count).map(totals).collect();
-        states.sort_unstable();
-        for list in states.chunk_by(|a, b| a.0.0 == b.0.0) {
+        let field = |key: u64, index: u32| (key >> (index * BITS)) as u32 % (1 << BITS);
+        let mut keys: Vec<u64> = (0..count as u32).map(key).collect();
+        keys.sort_unstable();
+        for list in keys.chunk_by(|&a, &b| field(a, 2) == field(b, 2)) {
             let first = self.waiting.len();
             for chunk in list.chunks(WIDTH) {
                 let (mut waiting, start) = ([u32::MAX; WIDTH], self.calls.len());
                 (self.calls).extend(lines().map(|line| [line.last() as u32 + 1; WIDTH]));
-                for (lane, &((_, total), state)) in chunk.iter().enumerate() {
-                    waiting[lane] = total as u32;
-                    for (column, (calls, _)) in self.calls[start..].iter_mut().zip(digits(state)) {
-                        column[lane] = calls as u32;
+                for (lane, &key) in chunk.iter().enumerate() {
+                    waiting[lane] = field(key, 1);
+                    for (column, (calls, _)) in
+                        self.calls[start..].iter_mut().zip(digits(field(key, 0)))
+                    {
+                        column[lane] = calls;
                     }
                 }
                 self.waiting.push(waiting);
@@ -97,4 +96,23 @@ impl Block {
         let calls = *level.calls.start();
         calls.saturating_sub(agents.sum())..self.lists.len().min(calls + 1)
     }
+}
+
+/// How many of `lines` to list, so that walking the rest and refilling the lists take least time.
+fn best_split(system: &System, lines: &[usize], states: f64) -> usize {
+    // In units of one listed state at one level.
+    const PATH: f64 = 5.0;
+    const SORTING: f64 = 15.0;
+    let agents: usize = system.lines.iter().map(|line| line.agents).sum();
+    let (mut listed_states, mut listed_agents, mut best) = (1.0, 0, (f64::INFINITY, 0));
+    for (index, &k) in lines.iter().enumerate() {
+        listed_states *= system.lines[k].last() as f64 + 1.0;
+        listed_agents += system.lines[k].agents;
+        let paths = states / listed_states * (listed_agents + 1) as f64;
+        let time = PATH * paths + listed_states * (SORTING + (agents - listed_agents) as f64);
+        if listed_states <= f64::from(1 << BITS) && time < best.0 {
+            best = (time, index + 1);
+        }
+    }
+    best.1
 }

@@ -8,6 +8,9 @@ use crate::paper::level::Level;
 use crate::paper::sums::LineSums;
 use crate::paper::system::System;
 
+/// Smaller weights count as 0, since their products would leave the processor's fast range.
+pub const SMALLEST_WEIGHT: f64 = 1e-140;
+
 /// A state of the walked lines.
 #[derive(Debug, Clone, Copy)]
 pub struct Path {
@@ -150,6 +153,7 @@ vectorized! {
                     weight = weight * Lanes::from_fn(|lane| table[calls[lane] as usize].0);
                     rate += Lanes::from_fn(|lane| table[calls[lane] as usize].1);
                 }
+                weight = weight.map(|weight| if weight < SMALLEST_WEIGHT { 0.0 } else { weight });
                 total += weight;
                 lists.chunks[index] = Chunk { weight, rate, per_rate: Lanes::ZERO };
                 if let Some(open) = lists.open.get_mut(index) {

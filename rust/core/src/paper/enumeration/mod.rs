@@ -43,8 +43,9 @@ pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<Perform
     }
     let tasks = tasks(system, block);
     job.plan(tasks.iter().map(|task| task.states as usize).sum());
-    let sums = tasks.par_iter().with_max_len(1).map(|task| {
-        let (mut walk, mut sums) = (Walk::new(system, block, job), Sums::new(system, 0.0));
+    let walk = || Walk::new(system, block, job);
+    let sums = tasks.par_iter().map_init(walk, |walk, task| {
+        let mut sums = Sums::new(system, 0.0);
         for level in task.levels.clone() {
             sums.add(walk.sum(level, task.part)?);
         }

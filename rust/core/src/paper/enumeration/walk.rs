@@ -1,14 +1,12 @@
 //! The depth-first walk over the states of one level.
 
 use super::block::Block;
-use super::lists::{self, Lists, Path, Subtotal};
+use super::lists::{self, Lists, Path, SMALLEST_WEIGHT, Subtotal};
 use crate::paper::lanes::vectorized;
 use crate::paper::level::{Level, Tilt};
 use crate::paper::sums::{LineSums, Sums};
 use crate::paper::system::System;
 use crate::{Job, Result};
-
-const SMALLEST_WEIGHT: f64 = 1e-290;
 
 /// Every `count`th state of the first walked line, from `index` on.
 #[derive(Debug, Clone, Copy)]
@@ -72,7 +70,7 @@ impl<'a> Walk<'a> {
         let least = lines.map(|(factor, line)| {
             (factor.at(line, factor.fewest)).min(factor.at(line, factor.most))
         });
-        least.product::<f64>() > 1e-100
+        least.product::<f64>() > 1e-60
     }
 }
 
@@ -80,9 +78,7 @@ vectorized! {
     /// Sums over the walked lines from `depth` on, and over the block.
     fn descend(walk: &mut Walk, depth: usize, path: Path, part: Part) -> Subtotal {
         let (mut total, mut sums) = (Subtotal::default(), LineSums::default());
-        if walk.job.check().is_err() {
-            return total;
-        }
+
         let (block, k) = (walk.block, walk.block.walked[depth]);
         let line = &walk.level.system.lines[k];
         let fewest = path.handled.saturating_sub(block.agents_after[depth]);
@@ -100,7 +96,9 @@ vectorized! {
                 handled: path.handled - handled,
                 room: path.room - (calls - handled),
             };
-            let below = if next.weight < SMALLEST_WEIGHT {
+            let below = if walk.job.check().is_err() {
+                break;
+            } else if next.weight < SMALLEST_WEIGHT {
                 continue;
             } else if depth + 1 == block.walked.len() {
                 walk.lists.meet(block, next)

@@ -3,10 +3,12 @@
 //! The inputs of a replicate are a Kronecker sequence under a random shift. Each draw follows the
 //! proposal exactly, while together they cover it more evenly than independent ones would.
 
+use std::ops::Range;
+
 use rand::{Rng, RngExt};
 
 use super::proposal::{Component, Place, Proposal};
-use crate::paper::lanes::{Lanes, WIDTH, exp, vectorized};
+use crate::paper::lanes::{Lanes, WIDTH, end_round, exp, vectorized};
 use crate::paper::sums::Sums;
 use crate::paper::system::System;
 use crate::{Job, Result};
@@ -31,10 +33,15 @@ struct Input {
 }
 
 impl Input {
+    /// Its next values, of which it moves past `count`.
     #[inline(always)]
-    fn next(&mut self) -> u32 {
-        self.at = self.at.wrapping_add(self.step);
-        self.at
+    fn take(&mut self, count: usize) -> [u32; BLOCK] {
+        let mut values = [0; BLOCK];
+        for (i, value) in values.iter_mut().enumerate() {
+            *value = self.at.wrapping_add(self.step.wrapping_mul(i as u32));
+        }
+        self.at = self.at.wrapping_add(self.step.wrapping_mul(count as u32));
+        values
     }
 }
 
@@ -116,52 +123,56 @@ pub fn replicate(
     Ok(replicate)
 }
 
-fn draw_handled(
-    block: &mut Block,
-    system: &System,
-    component: &Component,
-    range: std::ops::Range<usize>,
-) {
-    let levels = &mut block.level[range.clone()];
-    levels.fill(0);
-    for ((draws, line), law) in block
-        .lines
-        .iter_mut()
-        .zip(&system.lines)
-        .zip(&component.handled)
-    {
-        let mut input = draws.inputs[0];
-        for (handled, level) in draws.handled[range.clone()].iter_mut().zip(&mut *levels) {
-            let index = law.table.index(input.next());
-            *handled =
-                std::hint::select_unpredictable(index < law.free, law.first + index, line.agents)
-                    as u32;
-            *level += *handled;
+vectorized! {
+    /// Draws m for the states in `range`.
+    fn draw_handled(block: &mut Block, system: &System, component: &Component, range: Range<usize>) {
+        for ((draws, line), law) in block.lines.iter_mut().zip(&system.lines).zip(&component.handled) {
+            let indices = law.table.indices(&draws.inputs[0].take(range.len()));
+            let (first, free, agents) = (law.first, law.free, line.agents as u32);
+            for (handled, &index) in draws.handled[range.clone()].iter_mut().zip(&indices) {
+                *handled = if index < free { first + index } else { agents };
+            }
         }
-        draws.inputs[0] = input;
     }
 }
 
-fn draw_queues(block: &mut Block, system: &System, proposal: &Proposal) {
-    for i in 0..BLOCK {
-        block.places[i] = proposal.place(block.level[i] as usize);
-        block.ln_weight[i] = block.places[i].ln_weight;
-    }
-    for (k, (draws, line)) in block.lines.iter_mut().zip(&system.lines).enumerate() {
-        let (mut input, agents, is_automated) =
-            (draws.inputs[1], line.agents as u32, line.rates.automated);
-        for i in 0..BLOCK {
-            let law = &proposal.conditionals[block.places[i].conditionals + k];
-            let (handled, is_busy) = (draws.handled[i], u32::from(draws.handled[i] == agents));
-            let waiting = law
-                .queue
-                .as_ref()
-                .map_or(0, |table| law.first + table.index(input.next()));
-            draws.calls[i] = f64::from(handled + is_busy * waiting as u32);
-            draws.feature[i] = f64::from(if is_automated { handled } else { is_busy });
-            block.ln_weight[i] += law.slope * draws.feature[i];
+vectorized! {
+    fn draw_queues(block: &mut Block, system: &System, proposal: &Proposal) {
+        block.level = [0; BLOCK];
+        for draws in &block.lines {
+            for i in 0..BLOCK {
+                block.level[i] += draws.handled[i];
+            }
         }
-        draws.inputs[1] = input;
+        for i in 0..BLOCK {
+            block.places[i] = proposal.place(block.level[i] as usize);
+            block.ln_weight[i] = block.places[i].ln_weight;
+        }
+        let lines = block.lines.iter_mut().zip(&system.lines);
+        for ((draws, line), laws) in lines.zip(&proposal.conditionals) {
+            let agents = line.agents as u32;
+            let mut busy = 0_u64;
+            for (i, &handled) in draws.handled.iter().enumerate() {
+                busy |= u64::from(handled == agents) << i;
+                draws.calls[i] = f64::from(handled);
+                draws.feature[i] = f64::from(handled == agents);
+            }
+            if line.rates.automated {
+                draws.feature = draws.calls;
+                for i in 0..BLOCK {
+                    block.ln_weight[i] += laws[block.places[i].site].slope * draws.feature[i];
+                }
+                continue;
+            }
+            let inputs = draws.inputs[1].take(BLOCK);
+            while busy != 0 {
+                let i = busy.trailing_zeros() as usize % BLOCK;
+                busy &= busy - 1;
+                let law = &laws[block.places[i].site];
+                draws.calls[i] = f64::from(agents + law.first + law.queue.index(inputs[i]));
+                block.ln_weight[i] += law.slope;
+            }
+        }
     }
 }
 
@@ -197,7 +208,7 @@ vectorized! {
         replicate.sums.closed += total(|i| closed[i]);
         for ((sums, draws), line) in replicate.sums.lines.iter_mut().zip(&block.lines).zip(&system.lines) {
             let (patient, last) = (line.patient(), line.blocking_calls());
-            sums.full += total(|i| if draws.calls[i] == last { open[i] } else { 0.0 });
+            sums.full += total(|i| open[i] * f64::from(draws.calls[i] == last));
             let impatient = total(|i| per_rate[i] * (draws.calls[i] - patient).max(0.0));
             sums.reneging += impatient * line.rates.renege_rate;
         }
@@ -230,6 +241,7 @@ fn total(value: impl Fn(usize) -> f64) -> f64 {
     let mut sums = Lanes::ZERO;
     for chunk in 0..BLOCK / WIDTH {
         sums += Lanes::from_fn(|lane| value(chunk * WIDTH + lane));
+        end_round();
     }
     sums.sum()
 }

@@ -40,23 +40,22 @@ pub struct Component {
 
 pub struct Handled {
     pub table: Table,
-    pub first: usize,
-    pub free: usize,
+    pub first: u32,
+    pub free: u32,
 }
 
 /// What one line needs at one site.
 pub struct Conditional {
     pub slope: f64,
-    /// The table of q − `first`, for a line that can queue.
-    pub queue: Option<Table>,
-    pub first: usize,
+    /// The table of q − `first`.
+    pub queue: Table,
+    pub first: u32,
 }
 
 /// What a value of M needs.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Place {
-    /// Its site's first [`Conditional`].
-    pub conditionals: usize,
+    pub site: usize,
     /// ln Π 1 / s(i), in the proposal's unit.
     pub ln_weight: f64,
     pub speed: f64,
@@ -68,7 +67,8 @@ pub struct Place {
 
 pub struct Proposal {
     pub components: Vec<Component>,
-    pub conditionals: Vec<Conditional>,
+    /// By line and site.
+    pub conditionals: Vec<Vec<Conditional>>,
     /// The logarithm of the highest bound of any site.
     pub ln_unit: f64,
     /// From `lowest` on, and then one that stands for all other levels.
@@ -94,21 +94,24 @@ impl Proposal {
             room: -1.0,
             ..Place::default()
         };
-        let (mut places, mut conditionals) = (Vec::new(), Vec::new());
-        for site in &sites {
+        let mut places = Vec::new();
+        let mut conditionals: Vec<_> = system.lines.iter().map(|_| Vec::new()).collect();
+        for (index, site) in sites.iter().enumerate() {
             job.check()?;
             level.select(site.calls.clone(), CUTOFF);
             level.release();
             level.tilt_waiting(site.tilt.waiting);
             places.resize(site.calls.start() - lowest, outside);
             places.extend(site.calls.clone().map(|calls| Place {
-                conditionals: conditionals.len(),
+                site: index,
                 ln_weight: system.ln_slowdowns(calls) - ln_unit,
                 speed: level.speed,
                 tilt: site.tilt.waiting,
                 room: system.room(calls) as f64,
             }));
-            conditionals.extend((0..system.lines.len()).map(|k| conditional(&level, k)));
+            for (k, laws) in conditionals.iter_mut().enumerate() {
+                laws.push(conditional(&level, k));
+            }
         }
         places.push(outside);
         let components = components(&mut level, &sites, job)?;
@@ -140,8 +143,8 @@ fn conditional(level: &Level, k: usize) -> Conditional {
     let busy = &level.factors[k].busy;
     Conditional {
         slope: slope(level, k),
-        queue: (level.system.lines[k].queue > 0).then(|| Table::new(busy.terms.iter().copied())),
-        first: busy.first,
+        queue: Table::new(busy.terms.iter().copied()),
+        first: busy.first as u32,
     }
 }
 
@@ -195,8 +198,8 @@ fn component(level: &mut Level, site: &Site, share: f64) -> Component {
             .map(|term| term * factor.free_scale);
         Handled {
             table: Table::new(free.chain([factor.busy.sum * factor.busy_scale])),
-            first: factor.free.first,
-            free: factor.free.terms.len(),
+            first: factor.free.first as u32,
+            free: factor.free.terms.len() as u32,
         }
     });
     Component {
