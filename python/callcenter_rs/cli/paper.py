@@ -1,5 +1,10 @@
 """`callcenter paper`."""
 
+from .shared import Json, Output, Threads, emit
 
-def command() -> None:
-    raise NotImplementedError
+
+def command(as_json: Json = False, output: Output = None, threads: Threads = None) -> None:
+    """The paper's tables and figure, beside the printed values."""
+    from ..paper import reproduce
+
+    emit(reproduce(threads=threads), as_json, output)
