@@ -13,7 +13,7 @@ from ..target import Target
 from .arguments import Numbers, read
 from .result import DEFINITIONS, LIMITS, QueuePerformance, assemble
 
-_ALONE = _core.Run(1)
+_UNWATCHED = _core.Run()
 _NEEDED = {
     "measures": ("arrival_rate", "handle_time", "within", "agents"),
     "arrival_rate": ("handle_time", "within", "agents"),
@@ -140,7 +140,7 @@ def _solve(sought: str, arguments: dict[str, Any]) -> QueuePerformance:
     _check(sought, inputs)
     threads, progress = arguments["threads"], arguments["progress"]
     if shape is None and threads is None and progress is True:
-        outputs = _core.erlang.solve(sought, definition, inputs, _ALONE)
+        outputs = _core.erlang.solve(sought, definition, inputs, _UNWATCHED)
         return assemble(sought, definition, inputs, outputs, shape)
     with Meter("solving queues", progress, threads) as meter:
         if shape is None:

@@ -23,12 +23,13 @@ DEFINITIONS = {
     "credit-short-abandons": "calls answered or abandoned in time, over calls that get a trunk",
 }
 _ECHOED = ("handle_time", "within", "patience", "waiting_room", "retry", "shrinkage")
+_OF_ALL_QUEUES = ("model", "method", "definition")
 _STATUSES = np.array(["infeasible", "optimal"], dtype=object)
 _SHOWN_ROWS = 60
 
 
 def _count(value: float) -> str:
-    return f"{round(value, 2):,g}" if math.isfinite(value) else "unlimited"
+    return f"{round(value, 2):,.15g}" if math.isfinite(value) else "unlimited"
 
 
 def _hourly(rate: float) -> str:
@@ -95,8 +96,8 @@ class QueuePerformance(Result):
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        names = [name for name in self.__dataclass_fields__ if not name.startswith("_")][3:]
-        values = {name: getattr(self, name) for name in names}
+        names = (name for name in self.__dataclass_fields__ if not name.startswith("_"))
+        values = {name: getattr(self, name) for name in names if name not in _OF_ALL_QUEUES}
         return pd.DataFrame({name: np.ravel(v) for name, v in values.items() if v is not None})
 
     def _summary(self) -> display.Summary:
@@ -142,8 +143,7 @@ class QueuePerformance(Result):
         target = Target(within=units.Minutes(self.within), **limits)
         what = {"trunks": "trunks", "arrival_rate": "calls"}.get(self._sought, "agents")
         if not self.feasible:
-            missed = ", ".join(map(target.describe, self._missed))
-            return f"No number of {what} meets the targets. {self._cause(missed)}"
+            return f"No number of {what} meets the targets. {self._cause(target)}"
         found = {
             "agents": agents,
             "trunks": display.counted(self.trunks or 0, "trunk"),
@@ -151,15 +151,14 @@ class QueuePerformance(Result):
         }
         return f"{found[what]} for {target.describe()}."
 
-    def _cause(self, missed: str) -> str:
-        limits = {name: self._inputs.get(name) for name in LIMITS}
-        if limits.pop("service_level") == 1 or 0 in limits.values():
+    def _cause(self, target: Target) -> str:
+        limits = target.limits()
+        if any(limits[name] == (name == "service_level") for name in self._missed):
             fix = "calls come at random, so ask for a little less than perfection"
-        elif self._sought in ("trunks", "arrival_rate"):
-            fix = "add agents"
         else:
-            fix = "add trunks"
-        return f"The figures below miss {missed}; {fix}."
+            fix = "add agents" if self._sought in ("trunks", "arrival_rate") else "add trunks"
+        missed = ", ".join(map(target.describe, self._missed)) or "a stable queue"
+        return f"The nearest, below, misses {missed}; {fix}."
 
     def _notes(self) -> list[str]:
         notes = []

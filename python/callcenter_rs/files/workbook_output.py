@@ -113,7 +113,9 @@ def _cell(style: str, value: object) -> str:
         return f'<c{style} t="b"><v>{int(value)}</v></c>'
     if isinstance(value, numbers.Real) and math.isfinite(value):
         return f"<c{style}><v>{value}</v></c>"
-    text = _UNSAFE_IN_XML.sub(lambda found: f"_x{ord(found[0]):04X}_", _valid(str(value)))
+    text = _UNSAFE_IN_XML.sub(
+        lambda found: f"_x{ord(found[0]):04X}_", str(value)[:_CELL_CHARACTERS]
+    )
     return f'<c{style} t="inlineStr"><is><t xml:space="preserve">{escape(text)}</t></is></c>'
 
 

@@ -141,10 +141,12 @@ impl Question {
         match self.definition {
             Definition::Offered => in_time,
             Definition::Answered => ratio(in_time, outcome.answered),
-            Definition::IgnoreShortAbandons => ratio(in_time, in_time + outcome.still_waiting),
-            Definition::CreditShortAbandons => {
+            Definition::CreditShortAbandons if self.queue.renege_rate > 0.0 => {
                 let admitted = (1.0 - blocking).max(wait_probability);
                 ratio(admitted - outcome.still_waiting, admitted)
+            }
+            Definition::IgnoreShortAbandons | Definition::CreditShortAbandons => {
+                ratio(in_time, in_time + outcome.still_waiting)
             }
         }
     }
