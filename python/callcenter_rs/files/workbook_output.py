@@ -144,7 +144,7 @@ def _write_summary(book: Any, summary: Summary) -> None:
         row = paragraph(row, table.title, bold=True) if table.title else row
         for line, cells in enumerate([table.header, *table.abridged()]):
             for at, cell in enumerate(cells):
-                style = {"align": "left" if at < table.labels else "right"}
+                style: dict[str, object] = {"align": "left" if at < table.labels else "right"}
                 style |= {} if line else _HEADER
                 sheet.write_string(row, at, _valid(cell), book.add_format(style))
             row += 1

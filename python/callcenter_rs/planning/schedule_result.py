@@ -29,7 +29,7 @@ class Cover(Result):
 
     @property
     def short(self) -> Ints:
-        return np.maximum(self.needed - self.covered, 0)
+        return np.asarray(np.maximum(self.needed - self.covered, 0))
 
     def to_frame(self) -> pd.DataFrame:
         names = ("start", "channel", "needed", "covered", "short")
@@ -99,7 +99,7 @@ class Schedule(Result):
         verdict = "covers" if self.status == "infeasible" else "was found in time that covers"
         return (
             f"No schedule {verdict} the plan. The best leaves "
-            f"{display.counted(np.count_nonzero(self.cover.short), 'interval')} short, by "
+            f"{display.counted(len(self.uncovered), 'interval')} short, by "
             f"{display.counted(self.uncovered_hours, 'agent hour')} in all: {shifts}."
         )
 

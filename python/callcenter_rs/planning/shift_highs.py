@@ -53,7 +53,8 @@ class Watch:
 
         def worker() -> None:
             try:
-                finished.set_result(work())
+                work()
+                finished.set_result(None)
             except BaseException as error:
                 finished.set_exception(error)
 
@@ -75,7 +76,7 @@ class Model:
         self, cost: Floats, matrix: sparse.csc_array, lower: Floats, upper: Floats, watch: Watch
     ) -> None:
         self.watch = watch
-        self.highs = highspy.Highs()
+        self.highs = highspy.Highs()  # type: ignore[no-untyped-call]
         # Presolve would remove the totals that are there to be branched on.
         self.set(output_flag=False, threads=1, presolve="off")
         rows, self.size = matrix.shape

@@ -129,7 +129,9 @@ def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
         frame = plan.to_frame()
         if "start" not in frame:
             raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")
-        return _from_columns(dict(frame.items()), getattr(plan, "interval", None), reading)
+        return _from_columns(
+            {str(name): frame[name] for name in frame}, getattr(plan, "interval", None), reading
+        )
     if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
         content = _json(plan)
         return _from_columns(content, content.get("interval"), reading)
@@ -150,5 +152,6 @@ def _json(path: str | os.PathLike[str]) -> dict[str, Any]:
 def _from_columns(content: dict[str, Any], interval: object, reading: dict[str, Any]) -> Intervals:
     given = [name for name in _COLUMNS if isinstance(content.get(name), list | pd.Series)]
     frame = pd.DataFrame({name: pd.Series(content[name]) for name in given})
-    known = {"quiet": True} | ({} if interval is None else {"interval": f"{interval}min"})
+    length = None if interval is None else f"{interval}min"
+    known: dict[str, Any] = {"quiet": True, "interval": length}
     return read_intervals(frame, **known | reading)

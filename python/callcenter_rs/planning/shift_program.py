@@ -80,7 +80,7 @@ class Line:
         self.first, self.last = np.searchsorted(cuts, [begin, end])
         self.minutes = np.diff(cuts, append=cuts[-1]).astype(float)
         self.rows = np.searchsorted(cuts, [rows, rows + need.interval])
-        self.need = self._total(*self.rows, need.agents)
+        self.need = self._total(self.rows[0], self.rows[1], need.agents)
 
     def _total(self, first: Ints, last: Ints, amounts: Ints | Floats) -> Floats:
         pieces = len(self.minutes)
