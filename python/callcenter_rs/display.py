@@ -92,6 +92,12 @@ def time(minutes: float | None) -> str:
     return f"{minutes / 60:.3g}h" if minutes < 2880 else f"{amount(minutes / 1440)}d"
 
 
+def per(minutes: float) -> str:
+    """Such as "per hour" or "per 30d"."""
+    names = {1.0: "minute", 60.0: "hour", 1440.0: "day", 10_080.0: "week"}
+    return f"per {names.get(minutes, time(minutes))}"
+
+
 def counted(number: float, noun: str) -> str:
     """Such as "1 agent" or "2,012 agents"."""
     return f"{amount(number)} {noun}{'' if number == 1 else 's'}"

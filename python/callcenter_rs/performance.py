@@ -78,7 +78,7 @@ class Performance(Result):
 
 def money(performance: Performance) -> str:
     """The profit, or the cost where there is no revenue."""
-    per = f"per {display.time(performance.center.period)}"
+    per = display.per(performance.center.period)
     if not any(channel.revenue for channel in performance.center.channels):
         return f"cost {display.amount(performance.cost)} {per}"
     margin = performance.margin

@@ -96,7 +96,7 @@ class Ceiling:
                 return reason
             for channel, possible in zip(problem.center.channels, self._possible, strict=True):
                 if not possible.any():
-                    return f"{shown(channel.name)} would miss its target even if it were alone"
+                    return f"{shown(channel.name)} would miss its target even alone, with nothing slowing it"
             least = np.add(least, [np.argmax(possible) for possible in self._possible])
         if least.sum() > problem.most_agents:
             limit = "cap" if problem.most_agents == problem.caps.agents else "shared trunks' limit"

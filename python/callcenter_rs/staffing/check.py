@@ -15,7 +15,7 @@ from .task import Task
 _RIVALS = 3
 _NEAR_MISS = 0.004  # about the approximation's error, on the scale of `Targets.miss`
 _ROUNDS = 8
-_PRECISION = 0.004
+_CALLS = 4_000_000  # a service level to about 0.3 points, and the profit to 0.03%
 
 
 @dataclass(frozen=True)
@@ -72,6 +72,10 @@ def _by_simulation(task: Task, found: Score, steps: list[Step]) -> Trial:
 
     for rival in _rivals(problem, found):
         challenge(rival.agents, "simulate rival")
+    # A rival that won shows which way the approximation leans, so that way is followed.
+    lean = holder.agents - found.agents
+    while lean.any() and challenge(problem.confine(holder.agents + lean), "simulate rival"):
+        pass
     latest = holder
     for run in range(1, _ROUNDS + 1):
         for _ in range(_ROUNDS if problem.targets.limits else 0):
@@ -93,16 +97,12 @@ def _simulate(task: Task, agents: Ints, run: int) -> Trial:
     problem = task.problem
     problem.tick()
     is_set = task.settings.calls or task.settings.precision
-    options = {} if is_set else {"calls": _calls(task)}
+    options = {} if is_set else {"calls": _CALLS}
     seed = (task.settings.seed + run * 0x9E3779B97F4A7C15) % 2**64
     batch = task.evaluator("simulation", seed=seed, **options)(agents)
     profits = batch.measures["replications"]["revenue"][0] * task.center.period - batch.cost.sum()
     misses = [problem.targets.miss(batch, lenient=lenient) for lenient in (False, True)]
     return Trial(batch, profits, *(float(np.maximum(miss, 0).sum()) for miss in misses))
-
-
-def _calls(task: Task) -> int:
-    return 4_000_000
 
 
 def _beats(trial: Trial, holder: Trial) -> bool:
@@ -116,13 +116,10 @@ def _beats(trial: Trial, holder: Trial) -> bool:
 
 
 def _rivals(problem: Problem, found: Score) -> list[Score]:
-    """The runners-up whose order the approximation's error could change."""
-    revenue = problem.economics.revenue_per_throughput.any()
-    close = [
-        score
-        for score in problem.scores.values()
-        if score is not found and score.miss.max() <= _NEAR_MISS and (revenue and score.profit)
-    ]
+    """The runners-up in profit. Where only cost counts, their order is not in doubt."""
+    if not problem.economics.revenue_per_throughput.any():
+        return []
+    close = [s for s in problem.scores.values() if s is not found and s.miss.max() <= _NEAR_MISS]
     return sorted(close, key=lambda score: -score.profit)[:_RIVALS]
 
 

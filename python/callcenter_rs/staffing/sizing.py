@@ -74,7 +74,7 @@ class Sizing(Result):
         bought += [f"{r.resource} {r.amount:g}" for r in self.resources if r.channel is None]
         status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
         headline = (
-            f"{status}: {', '.join(bought)}; {money} per {display.time(self.center.period)} in all."
+            f"{status}: {', '.join(bought)}; {money} {display.per(self.center.period)} in all."
         )
         rows = [
             [
