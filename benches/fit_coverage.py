@@ -19,9 +19,10 @@ CASES = {
     "handle time follows the hour": Case(5, days=7, peak_handle_time=1.4),
     "the same, lognormal": Case(5, days=7, peak_handle_time=1.4, cv=1.3),
     "the same, small center": Case(0.8, days=28, peak_handle_time=1.4),
-    "slowdown": Case(5, days=7, processor=cc.Processor(12, share=0.4)),
+    "slowdown, one week": Case(5, days=7, processor=cc.Processor(12, share=0.4)),
+    "slowdown, four weeks": Case(5, days=28, processor=cc.Processor(12, share=0.4)),
     "slowdown, lognormal": Case(5, days=14, processor=cc.Processor(12, share=0.4), cv=0.6),
-    "slowdown, small center": Case(0.8, days=28, processor=cc.Processor(3, share=0.4)),
+    "slowdown, small center": Case(0.8, days=56, processor=cc.Processor(3, share=0.4)),
 }
 FIGURES = ["arrival rate", "calls by interval", "handle time", "patience", "slowdown"]
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import callcenter_rs as cc
+from callcenter_rs.files.calls import Calls
 from callcenter_rs.planning.simulated_log import simulated_log
 
 HOURS = (np.arange(48) + 0.5) / 2
@@ -38,14 +39,16 @@ class Case:
         load = rates * times
         agents = np.ceil(load * (1.15 if self.processor else 1) + np.sqrt(load))
         timing = {"interval": "30min", "start": "2024-03-04", "seed": seed}
-        return simulated_log(self.center, agents, arrival_rates=rates, handle_times=times, **timing)
+        log = simulated_log(self.center, agents, arrival_rates=rates, handle_times=times, **timing)
+        columns = (log[name].to_numpy() for name in ("arrival", "channel", "wait", "handle_time"))
+        outcomes = (log["outcome"].eq(name).to_numpy() for name in ("answered", "abandoned"))
+        return Calls(*columns, *outcomes)
 
     def trials(self, seeds):
         """For each figure, whether each interval covered it; and which logs showed a slowdown."""
         results = defaultdict(list)
         for seed in seeds:
-            log = self.log(seed)
-            fit = cc.fit(log, duration_unit="min", quiet=True)
+            fit = cc.fit(self.log(seed))
             results["slowdown found"].append(fit.is_slowed)
             for name, (low, high), truth in self._claims(fit):
                 results[name].extend(np.atleast_1d((low <= truth) & (truth <= high)))

@@ -119,6 +119,15 @@ def test_several_sheets_need_one(tmp_path):
     assert_clean(cc.read_intervals(path, sheet="west"))
 
 
+def test_a_stray_cell_far_away_is_refused_before_it_takes_the_memory(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "book.xlsx") as book:
+        sheet = book.add_worksheet()
+        sheet.write("A1", "start")
+        sheet.write("XFD1048576", "oops")
+    with pytest.raises(cc.LimitError, match="XFD1048576"):
+        cc.read_intervals(tmp_path / "book.xlsx")
+
+
 def test_how_it_was_understood_goes_to_standard_error(saved, capsys):
     found = cc.read_intervals(saved("Report\n" + CLEAN + "Total,,2215,\n"))
     out, err = capsys.readouterr()

@@ -84,6 +84,12 @@ def test_a_missing_year_needs_no_flag_and_runs_over_new_year():
     assert leap.elapsed.tolist() == [0, 30]
 
 
+@pytest.mark.parametrize("other", [{"Hour": [8, 8, 9]}, {"Interval": "30min"}])
+def test_a_date_with_times_comes_before_columns_that_say_less(other):
+    dates = ["2024-03-18 08:00", "2024-03-18 08:30", "2024-03-18 09:00"]
+    assert starts(read({"Date": dates} | other)) == dates
+
+
 def test_weekdays_or_times_alone_get_placeholder_dates():
     week = read({"Day": ["Sat", "Sunday"], "Time": ["23:00", "0:00"]})
     assert pd.DatetimeIndex(week.start).day_name().tolist() == ["Saturday", "Sunday"]

@@ -4,11 +4,11 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
-from known_logs import Case
 
 import callcenter_rs as cc
 from callcenter_rs import examples
 from callcenter_rs.planning import fit_durations
+from known_logs import Case
 
 SAMPLE = examples.files()["calls.csv.gz"]
 
@@ -115,7 +115,7 @@ def test_intervals_cover_a_simulated_slowdown():
 def test_handle_time_that_follows_the_hour_is_no_slowdown():
     case = Case(2, days=7, peak_handle_time=1.6)
     assert np.mean(case.trials(range(30))["slowdown found"]) <= 0.1
-    by_load = cc.fit(case.log(0), duration_unit="min").load_curve
+    by_load = cc.fit(case.log(0)).load_curve
     assert by_load.handle_time[-1] > 1.15 * by_load.handle_time[0]
 
 

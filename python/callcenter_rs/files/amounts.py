@@ -15,10 +15,10 @@ from .options import SECONDS_IN, UNIT_OF, flag
 # Patterns over shapes, in which every digit is 0.
 _NUMBER = {
     mark: re.compile(
-        rf"[+-]?(?:(?:0+|0{{1,3}}(?:[{other} '\u2019]000)+|00?(?:{other}00)+{other}000)(?:{mark_}0*)?"
-        rf"|{mark_}0+)(?:e[+-]?0+)?"
+        rf"[+-]?(?:(?:0+|0{{1,3}}(?:[{other} '\u2019]000)+|00?(?:[{other}]00)+[{other}]000)"
+        rf"(?:[{mark}]0*)?|[{mark}]0+)(?:e[+-]?0+)?"
     )
-    for mark, mark_, other in ((".", r"\.", ","), (",", ",", r"\."))
+    for mark, other in (".,", ",.")
 }
 _CLOCK = re.compile(r"(?:(0+)(?: days?,? |\.(?=0+:0+:)))?(?:(0*):)?(0*):(00?)(?:[.,](0+))?")
 _PART = re.compile(r"(0+)(?:[.,](0+))? ?([a-z]+)\.? ?")

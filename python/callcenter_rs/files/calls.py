@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .. import display
-from ..errors import InputError, shown
+from ..errors import InputError
 from ..record import Bools, Floats, Result, hidden
 from . import handling, headers
 from .clock import as_datetimes, elapsed, local_clock
@@ -18,7 +18,7 @@ from .extract import ONLY_CHANNEL, Extract
 from .options import Options, flag
 from .outcomes import Outcome, is_not_inbound, read_outcomes
 from .table import Source, Table, name_of, open_table
-from .times import TIME_FIELDS, Times, later_times, read_times, require_time
+from .times import Times, later_times, read_times, require_time
 from .vocabulary import CALLS
 
 _SHOWN_ROWS = 10
@@ -96,20 +96,18 @@ def read_calls(
         return source
     with open_table(source, CALLS, checked) as table:
         extract = Extract(table, _places(table, checked), checked)
-        extract.drop_clutter(TIME_FIELDS)
+        extract.drop_clutter()
         _require_single_calls(extract)
         if "direction" in extract:
             extract.drop(is_not_inbound(extract.columns.pop("direction")), "of calls not inbound")
-        times = read_times(extract)
-        if not times.has_time_of_day:
+        if (times := read_times(extract)) is None:
             raise InputError(
-                f"{shown(extract[times.fields[0]].name)} has no time of day, and a call log needs "
-                f"one; give {flag('columns', 'start=NAME')}"
+                "its rows have no time of day, which a call log needs; if a column has it, give "
+                f"{flag('columns', 'start=NAME')}"
             )
         result = _calls(extract, times)
         headline = f"Read {name_of(source)}: {_extent(result)}"
-        used = [*times.fields, *(field for field in extract.columns if field not in TIME_FIELDS)]
-        return replace(result, notes=extract.describe(headline, used))
+        return replace(result, notes=extract.describe(headline, times.fields))
 
 
 def _extent(calls: Calls) -> str:
@@ -192,7 +190,10 @@ def _calls(extract: Extract, times: Times) -> Calls:
     return Calls(
         as_datetimes(clock[order], "ms"),
         np.array(names, dtype=object)[channel[order]],
-        *(values[order] for values in (wait, handle_time, answered, abandoned)),
+        wait[order],
+        handle_time[order],
+        answered[order],
+        abandoned[order],
         utc_offset=None if offset is None else offset[order] / 60,
     )
 

@@ -77,4 +77,4 @@ def _repeated_hours(clock: Floats, again: Bools) -> Floats | None:
     if not len(hours) or not fits.all() or (np.diff(days) < 300).any():
         return None
     passed = np.searchsorted(hours, clock // _HOUR) + again
-    return (len(hours) - passed) * float(_HOUR)
+    return ((len(hours) - passed) * _HOUR).astype(float)

@@ -46,7 +46,7 @@ def read_dates(stamps: Stamps, options: Options) -> Dates:
             (style == Style.YMD)[:, None], distinct[:, :3], distinct[:, _PLACES[order]]
         )
         days = np.full(len(style), np.nan)
-        days[style > 0] = calendar_days(*numbers[style > 0].T, first_year=options.year)
+        days[style > 0] = calendar_days(numbers[style > 0], options.year)
         return days
 
     is_open = style > Style.YMD
@@ -92,8 +92,9 @@ def _likely(valid: dict[str, Floats], style: Style, weekday: Ints) -> list[str]:
     return orders
 
 
-def calendar_days(year: Ints, month: Ints, day: Ints, first_year: int | None) -> Floats:
-    """Days since 1970, NaN for no such date. Years may have two digits, or be `NO_YEAR`."""
+def calendar_days(numbers: Ints, first_year: int | None) -> Floats:
+    """Days since 1970 for rows of year, month and day; NaN for no such date."""
+    year, month, day = numbers.T
     year = np.where(year < 100, year + np.where(year < 70, 2000, 1900), year)
     if (missing := year == NO_YEAR).any():
         year = np.where(missing, _years(month, day, first_year), year)

@@ -18,7 +18,7 @@ from .column import Column, stacked
 from .options import SECONDS_IN, UNIT_NAMES, Options, flag
 from .output import unguarded
 from .table import Table
-from .vocabulary import IN_SECONDS
+from .vocabulary import IN_SECONDS, TIME_FIELDS
 
 ONLY_CHANNEL = "all"
 
@@ -82,13 +82,13 @@ class Extract:
             self._first = self._first.take(~which)
             self.columns = {field: column.take(~which) for field, column in self.columns.items()}
 
-    def drop_clutter(self, time_fields: list[str]) -> None:
+    def drop_clutter(self) -> None:
         """Drops empty rows, repeated headers and totals."""
         self.drop(np.all([c.blank for c in (self._first, *self.columns.values())], 0), "left empty")
         again = [(column.texts == column.name)[column.codes] for column in self.columns.values()]
         self.drop(np.all(again, axis=0), "repeating the header")
         totals = np.zeros(len(self), dtype=bool)
-        for field in self.columns.keys() & time_fields:
+        for field in self.columns.keys() & TIME_FIELDS:
             totals |= self[field].shaped_like(_ANY_TOTAL)
         if 0 not in self._places.values():
             totals |= self._first.shaped_like(_TOTAL)
@@ -123,8 +123,8 @@ class Extract:
             )
         return codes.astype(np.int16), list(names[used])
 
-    def counts(self, field: str) -> Floats:
-        return self._amounts(field, durations=False).values
+    def counts(self, field: str, *, signed: bool = False) -> Floats:
+        return self._amounts(field, durations=False, signed=signed).values
 
     def minutes(
         self, field: str, *, like: str | None = None, over: Floats | float = 1, signed: bool = False
@@ -141,12 +141,13 @@ class Extract:
         # Dividing by exactly 1 lets minutes read back to the last digit.
         return values / np.where(amounts.bare, 60 / SECONDS_IN[unit], 60)
 
-    def describe(self, headline: str, used: list[str]) -> tuple[str, ...]:
+    def describe(self, headline: str, time_fields: list[str]) -> tuple[str, ...]:
         """All the notes, which also go to standard error."""
+        used = [*time_fields, *(field for field in self.columns if field not in TIME_FIELDS)]
         found = [
             f"{field} = {shown(self[field].name)}"
             + (f" in {self.units[field]}" if field in self.units else "")
-            for field in dict.fromkeys(used)
+            for field in used
             if field in self
         ]
         notes = (headline, f"Columns: {'; '.join(found)}.", *self.notes)
@@ -177,17 +178,17 @@ class Extract:
         return ("s", "") if name.key in IN_SECONDS else None
 
     def _likely_unit(self, field: str, bare: Floats, like: str | None) -> tuple[str, str]:
-        typical = float(np.median(bare))
+        typical = float(bare[bare <= np.quantile(bare, 0.99)].mean())
         if like in self._bare_units:
             unit = self._bare_units[like]
             if typical * SECONDS_IN[unit] <= 20 * 60 or unit == "s":
                 return unit, f", like {like}"
         for unit, (least, most) in _PLAUSIBLE.items():
             if least <= typical <= most and (like is None or unit != "min"):
-                return unit, f", judging by its size (typically {typical:.3g})"
+                return unit, f", judging by its size (typically {display.amount(typical)})"
         choices = ("ms", "s") if typical > 3600 else ("s", "min")
         raise InputError(
-            f"{shown(self[field].name)} is typically {typical:g}, which could be "
+            f"{shown(self[field].name)} is typically {typical:.4g}, which could be "
             f"{' or '.join(UNIT_NAMES[unit] for unit in choices)}; "
             f"give {flag('duration_unit', *choices)}"
         )
@@ -223,4 +224,4 @@ def _total_channels(column: Column) -> Bools:
             for name in names
         ]
     )
-    return is_total[column.codes] & (~is_total & ~column.blank_texts).any()
+    return np.asarray(is_total[column.codes] & (~is_total & ~column.blank_texts).any())

@@ -1,6 +1,7 @@
 """Puts an interval file's rows in order of time, one for each interval and channel."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -34,9 +35,7 @@ def arrange(
     channel, names = _channels(extract)
     minutes = np.round(times.clock / 60) * 60
     is_rounded = np.abs(times.clock - minutes).max() <= _ROUNDING_SECONDS
-    times = Times(
-        minutes if is_rounded else np.round(times.clock), times.offset, times.length, times.fields
-    )
+    times = replace(times, clock=minutes if is_rounded else np.round(times.clock))
     clock, offset = local_clock(extract, times, _again(times.clock, channel))
     instant = (clock if offset is None else clock - offset).astype(np.int64)
     length = _length(extract, times, instant, channel)
@@ -88,10 +87,11 @@ def _length(extract: Extract, times: Times, instant: Ints, channel: Ints) -> int
     steps, after = steps[is_step], order[1:][is_step]
     if not len(steps):  # channels may each have a single row
         steps, after = np.diff(np.unique(instant)), np.unique(instant, return_index=True)[1][1:]
-    if given := extract.options.interval:
-        length = round(given * 60)
-    elif not (length := _stated_length(extract, times, steps)):
-        length = _spacing(extract, steps, channel[after])
+    length = (
+        round((extract.options.interval or 0) * 60)
+        or _stated_length(extract, times, steps)
+        or _spacing(extract, steps, channel[after])
+    )
     if length >= DAY - 3600:
         raise too_coarse("its rows are a day or more apart")
     # A new day may open at any time, but within one, intervals follow each other.

@@ -52,7 +52,7 @@ def heading(name: str) -> Heading:
 
 def recognized(row: Sequence[str], vocabulary: Vocabulary, given: Mapping[str, object]) -> set[str]:
     """The fields that a row names, if it is the header."""
-    headings = [heading(cell) for cell in row if cell]
+    headings = [heading(cell) for cell in row if cell and not cell[0].isdigit()]
     keys = {name for found in headings for name in (found.whole, found.key)} - {""}
     chosen = {field for field, name in given.items() if heading(str(name)).whole in keys}
     return chosen | {field for field, names in vocabulary.items() if not keys.isdisjoint(names)}

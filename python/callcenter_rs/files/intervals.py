@@ -16,7 +16,7 @@ from .clock import elapsed
 from .extract import Extract
 from .options import Options, flag
 from .table import Source, Table, name_of, open_table
-from .times import TIME_FIELDS, read_times, require_time
+from .times import read_times, require_time
 from .vocabulary import CALLS, INTERVALS
 
 _MEASURES = ("calls", "handle_time", "patience", "agents", "scheduled")
@@ -95,15 +95,13 @@ def read_intervals(
         return source
     with open_table(source, INTERVALS, checked) as table:
         extract = _extract(table, checked)
-        extract.drop_clutter(TIME_FIELDS)
-        found = read_times(extract)
-        if not found.has_time_of_day:
+        extract.drop_clutter()
+        if (found := read_times(extract)) is None:
             raise grid.too_coarse("each row is a whole day or more, with no time of day")
         rows, length = grid.arrange(extract, found, _measures(extract))
         result = Intervals(interval=length, **rows)
         headline = f"Read {name_of(source)}: {_extent(result)}"
-        used = [*found.fields, *(field for field in extract.columns if field not in TIME_FIELDS)]
-        return replace(result, notes=extract.describe(headline, used))
+        return replace(result, notes=extract.describe(headline, found.fields))
 
 
 def _extent(intervals: Intervals) -> str:

@@ -21,6 +21,7 @@ from .column import Column, ColumnBuilder
 from .delimited import SEPARATORS, Delimited, check_length
 from .encoding import FilePath, open_bytes
 from .options import Options, flag
+from .vocabulary import TIME_FIELDS
 from .workbook import SIGNATURES, Workbook, cell_text, frame_column
 
 Source = FilePath | pd.DataFrame
@@ -28,7 +29,6 @@ Row = list[str]
 
 _HEAD_ROWS = 200
 _BATCH_ROWS = 512  # small enough to stay in the cache, and out of the garbage collector's way
-_TIME_FIELDS = frozenset({"start", "date", "hour", "end"})
 
 
 @dataclass
@@ -127,7 +127,7 @@ def _from_workbook(book: Workbook, vocabulary: headers.Vocabulary, options: Opti
 
 
 def _could_serve(table: Table) -> bool:
-    return len(table.fields) > 1 and not _TIME_FIELDS.isdisjoint(table.fields)
+    return len(table.fields) > 1 and not table.fields.isdisjoint({*TIME_FIELDS, "end"})
 
 
 def _located(

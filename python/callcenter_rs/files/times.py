@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError, shown
 from ..record import Bools, Floats
@@ -12,8 +13,7 @@ from .column import Column
 from .extract import Extract
 from .options import flag
 from .stamps import DAY, MONTH_OF, NO_YEAR, WEEKDAY_OF, Stamps, scan
-
-TIME_FIELDS = ["start", "date", "year", "month", "day", "weekday", "hour", "minute"]
+from .vocabulary import TIME_FIELDS
 
 _SMALL_NUMBER = re.compile(r"0{1,4}(?:[.,]0+)?")
 _HAS_DIGIT = re.compile(".*0.*")
@@ -28,52 +28,47 @@ class Times:
     offset: Floats | None
     length: Floats | None  # of a range such as 8:00-8:30
     fields: list[str]
-    has_time_of_day: bool = True
 
     def take(self, keep: Bools) -> "Times":
         offset, length = (None if v is None else v[keep] for v in (self.offset, self.length))
         return replace(self, clock=self.clock[keep], offset=offset, length=length)
 
 
-def read_times(extract: Extract) -> Times:
-    """Drops the rows that have no time, such as notes under the table."""
+def read_times(extract: Extract) -> Times | None:
+    """None if no column has a time of day. Drops the rows that have no time, such as notes."""
     _sort_out_fields(extract)
-    main = next((f for f in ("start", "hour", "date", "day", "weekday") if f in extract), "month")
-    if main in ("start", "hour"):
-        _drop_notes(extract, main)
-        extract.columns[main] = _as_clock(extract[main], is_hour=main == "hour")
-    stamps = _scanned(extract, main) if main in ("start", "hour", "date") else None
-    if stamps is not None and stamps.has_dates and not stamps.has_times and "hour" in extract:
-        extract.columns["date"] = extract.columns.pop("start")
-        return read_times(extract)
-    if stamps is None or not stamps.has_times:
-        return Times(np.zeros(len(extract)), None, None, [main], has_time_of_day=False)
-
-    codes = stamps.column.codes
-    if stamps.has_dates:
-        days, fields = _days(extract, stamps), []
-    elif (stamps.weekday >= 0).any():
-        days, fields = (
-            _weekdays(extract, np.where(stamps.weekday < 0, np.nan, stamps.weekday)[codes]),
-            [],
-        )
-    else:
-        days, fields = _separate_days(extract)
-    time = stamps.time
-    if stamps.has_dates and (np.nanmin(time) <= 3600 or np.nanmax(time) >= DAY - 3600):
-        time = np.nan_to_num(time)  # spreadsheets leave out the 00:00 of midnight
-    clock = days * DAY + time[codes]
+    if (main := next((field for field in ("start", "hour") if field in extract), None)) is None:
+        return None
+    _drop_notes(extract, main)
+    extract.columns[main] = _as_clock(extract[main], is_hour=main == "hour")
+    stamps = _scanned(extract, main)
+    if not stamps.has_times:
+        if main == "start" and "hour" in extract:
+            extract.columns["date"] = extract.columns.pop("start")
+            return read_times(extract)
+        return None
+    clock, fields = _clock(extract, stamps)
     if main == "hour" and "minute" in extract:
         clock, fields = clock + extract.counts("minute") * 60, [*fields, "minute"]
-    offset, length = (_if_any(part, stamps.column) for part in (stamps.offset, stamps.length))
-    if "utc_offset" in extract and offset is None:
-        offset, fields = _offsets(extract), [*fields, "utc_offset"]
-    elif offset is None and re.search(r"(?<![a-z])(utc|gmt)\b", stamps.column.name.lower()):
-        offset = np.zeros(len(clock))
-    times = Times(clock, offset, length, [main, *fields])
+    length = _if_any(stamps.length, stamps.column)
+    times = Times(clock, _offsets(extract, stamps), length, [main, *fields])
     missing = np.isnan(clock)
     extract.drop(missing, "with no date or time")
     return times.take(~missing) if missing.any() else times
+
+
+def _clock(extract: Extract, stamps: Stamps) -> tuple[Floats, list[str]]:
+    """Seconds since 1970, and the other fields that gave the date."""
+    codes, time = stamps.column.codes, stamps.time
+    if stamps.has_dates:
+        if np.nanmin(time) <= 3600 or np.nanmax(time) >= DAY - 3600:
+            time = np.nan_to_num(time)  # spreadsheets leave out the 00:00 of midnight
+        return _days(extract, stamps) * DAY + time[codes], []
+    if (stamps.weekday >= 0).any():
+        weekday = np.where(stamps.weekday < 0, np.nan, stamps.weekday)[codes]
+        return _weekdays(extract, weekday) * DAY + time[codes], []
+    days, fields = _separate_days(extract)
+    return days * DAY + time[codes], fields
 
 
 def later_times(extract: Extract, field: str, start: Times) -> Floats:
@@ -91,14 +86,19 @@ def later_times(extract: Extract, field: str, start: Times) -> Floats:
 
 
 def _sort_out_fields(extract: Extract) -> None:
-    """A column called "Day" may hold dates or weekdays, and one called "Start" only dates."""
+    """A column called "Day" may hold dates or weekdays, and one called "Date" times too."""
     columns = extract.columns
     if "day" in columns and "month" not in columns:
         stamps = scan(columns["day"])
         if stamps.has_dates or (stamps.weekday >= 0).any():
             columns.setdefault("date" if stamps.has_dates else "weekday", columns.pop("day"))
-    if "start" not in columns and "hour" not in columns and "date" in columns:
-        columns["start"] = columns.pop("date")
+    if "date" in columns:
+        times = scan(columns["date"]).time
+        has_times = len(np.unique(times[~np.isnan(times)])) > 2
+        if columns.keys().isdisjoint({"start", "hour"}) or (
+            has_times and not ("start" in columns and scan(columns["start"]).has_times)
+        ):
+            columns["start"] = columns.pop("date")
 
 
 def _drop_notes(extract: Extract, field: str) -> None:
@@ -170,8 +170,8 @@ def _separate_days(extract: Extract) -> tuple[Floats, list[str]]:
         if "year" not in extract:
             extract.note(dates.year_note(extract.options))
         known, days = ~np.isnan(year + month + day), np.full(len(day), np.nan)
-        parts = (part[known].astype(np.int64) for part in (year, month, day))
-        days[known] = dates.calendar_days(*parts, extract.options.year)
+        numbers = np.column_stack([year, month, day])[known].astype(np.int64)
+        days[known] = dates.calendar_days(numbers, extract.options.year)
         extract["day"].refuse(known & np.isnan(days), "there is no such date")
         return days, ["year", "month", "day"]
     if "day" in extract:
@@ -221,19 +221,22 @@ def _fill_down(extract: Extract, field: str) -> None:
         extract.columns[field] = column.filled_down(blank)
 
 
-def _offsets(extract: Extract) -> Floats:
-    column = extract["utc_offset"]
-    minutes = np.array(
-        [float(t) if re.fullmatch(r"-?\d{1,3}(\.0)?", t) else np.nan for t in column.texts]
-    )
-    column.refuse(
-        (minutes % 15 != 0)[column.codes],
-        f"write minutes ahead of UTC, or ignore the column with {flag('columns', 'utc_offset=')}",
-    )
-    return minutes[column.codes] * 60
+def _offsets(extract: Extract, stamps: Stamps) -> Floats | None:
+    """Seconds ahead of UTC: as the times say, as our own files do, or as the heading does."""
+    if (written := _if_any(stamps.offset, stamps.column)) is not None:
+        return written
+    if "utc_offset" in extract:
+        minutes = extract.counts("utc_offset", signed=True)
+        extract["utc_offset"].refuse(
+            (minutes % 15 != 0) | (np.abs(minutes) > 1440),
+            f"write minutes ahead of UTC, or ignore it with {flag('columns', 'utc_offset=')}",
+        )
+        return minutes * 60
+    is_utc = re.search(r"(?<![a-z])(utc|gmt)\b", stamps.column.name.lower())
+    return np.zeros(len(extract)) if is_utc else None
 
 
-def _if_any(by_text: np.ndarray, column: Column) -> Floats | None:  # type: ignore[type-arg]
+def _if_any(by_text: NDArray[np.float32], column: Column) -> Floats | None:
     return None if np.isnan(by_text).all() else by_text[column.codes].astype(float)
 
 

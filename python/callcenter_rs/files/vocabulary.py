@@ -80,6 +80,8 @@ CALLS = _SHARED | _names(
     calls=f"{_of_calls('offered', 'presented')} calls callvolume volume",
 )
 
+TIME_FIELDS = frozenset({"start", "date", "year", "month", "day", "weekday", "hour", "minute"})
+
 # Their makers document these as seconds.
 IN_SECONDS = frozenset(
     {"sertime", "qtime", "vrutime", "billsec", "cct", "agentinteractionduration"}

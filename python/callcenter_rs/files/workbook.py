@@ -1,6 +1,9 @@
 """Workbooks and data frames, whose cells are turned into the text that a CSV would have."""
 
+import contextlib
 import datetime
+import re
+import zipfile
 from collections.abc import Iterator
 from typing import Any, BinaryIO
 
@@ -9,15 +12,18 @@ import pandas as pd
 from numpy.typing import NDArray
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
-from ..errors import InputError, shown
+from ..errors import InputError, LimitError, shown
 from .column import TEXT, Column, Texts
 from .options import flag
 
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
 
+_MOST_CELLS = 100_000_000
+
 
 class Workbook:
     def __init__(self, file: BinaryIO) -> None:
+        _check_extent(file)
         try:
             self._book = CalamineWorkbook.from_filelike(file)
         except CalamineError as error:
@@ -81,6 +87,24 @@ def _frame_texts(values: "pd.Index[Any]") -> Texts:
         ]
         return np.strings.add(texts, np.array(labels, dtype=TEXT)[codes])
     return np.array(list(map(cell_text, values.tolist())), dtype=TEXT)
+
+
+def _check_extent(file: BinaryIO) -> None:
+    """calamine allocates a sheet's whole rectangle, so one stray cell can ask for terabytes."""
+    corners = []
+    with contextlib.suppress(zipfile.BadZipFile, RuntimeError, ValueError):  # calamine will say
+        with zipfile.ZipFile(file) as archive:
+            sheets = [name for name in archive.namelist() if name.startswith("xl/worksheets/")]
+            heads = b"".join(archive.open(name).read(4096) for name in sheets)
+        corners = re.findall(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,7})"', heads)
+    file.seek(0)
+    for letters, rows in corners:
+        columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
+        if columns * int(rows) > _MOST_CELLS:
+            raise LimitError(
+                f"a sheet reaches to cell {(letters + rows).decode()}, past the limit of "
+                f"{_MOST_CELLS:,} cells; delete the rows and columns beyond the table"
+            )
 
 
 def _damaged(error: Exception) -> InputError:

@@ -35,7 +35,7 @@ class Week:
     @property
     def exposure(self) -> Floats:
         """How many times the log covers each cell."""
-        return np.bincount(self.cell_of_slot, self.seen, self.cells)
+        return np.bincount(self.cell_of_slot, self.seen, self.cells).astype(float)
 
     def open_cells(self) -> Ints:
         """On each weekday, the intervals from the first that ever had a call to the last."""
@@ -80,7 +80,7 @@ def week_of(start: NDArray[np.datetime64], interval: float) -> Week:
 
 
 def _edge(first_calls: Floats, interval: float) -> float:
-    """Where a log begins: with its first interval, unless the silence would be too long for that."""
+    """Where a log begins: with its first interval, unless that leaves too long a silence."""
     boundary = first_calls[0] // interval * interval
     usual_gap = (first_calls[-1] - first_calls[0]) / max(len(first_calls) - 1, 1)
     is_cut = len(first_calls) > 10 and first_calls[0] - boundary > 8 * usual_gap > 0

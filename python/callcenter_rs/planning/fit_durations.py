@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ..distribution import Distribution
@@ -29,8 +30,10 @@ def mean_bounds(times: Floats, extra_variance: float = 0) -> Bounds:
 
 def spread(times: Floats) -> tuple[float, Bounds]:
     """The standard deviation over the mean, and its interval by the delta method."""
-    if len(times) < 3 or not (cv := float(times.std(ddof=1) / (times.mean() or 1))):
-        return (math.nan, (0.0, math.inf)) if len(times) < 3 else (0.0, (0.0, 0.0))
+    if len(times) < 3:
+        return math.nan, (0.0, math.inf)
+    if (cv := float(times.std(ddof=1) / times.mean())) < 1e-9:
+        return 0.0, (0.0, 0.0)
     gap = times / times.mean() - 1
     influence = (gap**2 / cv**2 - 1) / 2 - gap
     reach = math.exp(Z_95 * influence.std() / math.sqrt(len(times)))
@@ -38,7 +41,7 @@ def spread(times: Floats) -> tuple[float, Bounds]:
 
 
 def shape(times: Floats) -> Distribution | None:
-    """None where exponential will do, else the closer of a gamma and a lognormal of equal spread."""
+    """None where exponential will do, else a gamma or a lognormal, whichever is closer."""
     cv, (low, high) = spread(times)
     if len(times) < _ENOUGH_FOR_A_SHAPE or (low < 1.05 and high > 0.95):
         return None
@@ -87,7 +90,7 @@ def patience_curve(wait: Floats, abandoned: Bools, mean: float | None) -> Values
     return Values({"wait": grid, "observed": observed, "fitted": np.exp(-grid / (mean or np.inf))})
 
 
-def means_by_cell(times: Floats, cell: Ints, cells: int) -> Floats:
+def means_by_cell(times: Floats, cell: NDArray[np.int32], cells: int) -> Floats:
     """Each cell's mean, drawn toward the overall one as far as chance explains the differences.
 
     A half hour with three calls says little, and would otherwise be staffed to its noise.

@@ -28,9 +28,9 @@ def notes(
     if unhandled := [channel.name for channel in channels if not channel.handled]:
         yield f"No call of {listed(unhandled)} has a handle time, so the overall mean stands in."
     if log.abandoned.any() and np.isnan(log.wait[log.abandoned]).all():
-        yield "The log has no waits of those who hung up, so patience is unknown and left unlimited."
+        yield "The log has no waits of those who hung up, so patience is left unlimited."
     elif log.abandoned.any():
-        yield "Patience is all time waited over the hang-ups, as answered callers would have held on."
+        yield "Patience is all time waited, answered calls included, divided by the hang-ups."
 
 
 def _on_slowdown(slowdown: Slowdown | None) -> str:

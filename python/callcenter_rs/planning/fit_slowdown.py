@@ -10,6 +10,7 @@ it drifts during the call, and the mean load over a call depends on the call's o
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -89,7 +90,7 @@ class Handling:
         active[self._begins], active[self._ends] = weights, -weights
         np.cumsum(active, out=active)
         active *= self._durations
-        return np.bincount(self._levels, active)
+        return np.bincount(self._levels, active).astype(float)
 
     def centered(self, values: Floats) -> Floats:
         """Less their stratum's mean, and scaled up for the variance that this removes."""
@@ -113,8 +114,8 @@ class Handling:
         sums = np.cumsum(values) - values
         return np.asarray(sums - self._each(sums[self._firsts]))
 
-    def _each(self, by_stratum: Floats | Ints) -> NDArray[np.float64]:
-        return np.repeat(by_stratum, self._sizes)  # type: ignore[return-value]
+    def _each(self, by_stratum: NDArray[Any]) -> NDArray[Any]:
+        return np.repeat(by_stratum, self._sizes)
 
 
 @dataclass(frozen=True)

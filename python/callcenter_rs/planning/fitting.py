@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .. import display, units
 from ..center import Center
@@ -30,7 +31,7 @@ _LIKE_TIMES = 30  # minutes within which handle time is taken not to follow the 
 
 @dataclass(frozen=True)
 class _Work:
-    """Each call's handle time without the slowdown, and what the curve adds to each mean's error."""
+    """Handle times without the slowdown, and what its curve adds to each channel's error."""
 
     minutes: Floats
     extra_variance: list[float]
@@ -126,7 +127,9 @@ def _work(log: Calls, codes: Ints, members: list[Ints]) -> _Work:
     by_load = load_curve(calls, float(calls.length.mean()))
     curve = fit_curve(calls)
     if curve is None or not curve.slowdown.found:
-        return _Work(log.handle_time, [0.0] * len(members), curve and curve.slowdown, by_load)
+        return _Work(
+            log.handle_time, [0.0] * len(members), curve.slowdown if curve else None, by_load
+        )
     minutes = log.handle_time.copy()
     everyone = calls.time_by_load(1 / calls.scale)
     minutes[used[calls.order]] = calls.work(curve.at_each_load(len(everyone) - 1))
@@ -138,7 +141,7 @@ def _work(log: Calls, codes: Ints, members: list[Ints]) -> _Work:
     return _Work(minutes, extra, curve.slowdown, by_load)
 
 
-def _strata(start: np.ndarray, wait: Floats, channel: np.ndarray) -> Ints:  # type: ignore[type-arg]
+def _strata(start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int16]) -> Ints:
     """Calls of one channel that arrived, and were answered, at like times of the week."""
     of_week = start.astype("datetime64[ms]").astype(np.int64) / 60_000 % 10_080
     period, into = np.divmod(of_week, _LIKE_TIMES)
