@@ -18,6 +18,7 @@ CASES = {
     "no slowdown": Case(5, days=7),
     "handle time follows the hour": Case(5, days=7, peak_handle_time=1.4),
     "the same, lognormal": Case(5, days=7, peak_handle_time=1.4, cv=1.3),
+    "the same, busy and long Mondays": Case(5, days=7, peak_handle_time=1.4, monday=1.3),
     "the same, small center": Case(0.8, days=28, peak_handle_time=1.4),
     "slowdown, one week": Case(5, days=7, processor=cc.Processor(12, share=0.4)),
     "slowdown, four weeks": Case(5, days=28, processor=cc.Processor(12, share=0.4)),

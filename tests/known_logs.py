@@ -22,6 +22,7 @@ class Case:
     processor: cc.Processor | None = None
     cv: float | None = None  # of a lognormal handle time
     peak_handle_time: float = 1  # how much longer calls are at the peak, whatever the load
+    monday: float = 1  # how much longer calls are on Mondays, and how many more arrive
 
     @property
     def center(self):
@@ -34,8 +35,9 @@ class Case:
 
     def log(self, seed):
         shape = np.tile(SHAPE, self.days)[:, None]
-        rates = shape * [c.arrival_rate for c in self.center.channels]
-        times = (1 + (self.peak_handle_time - 1) * shape) * [4, 2.5]
+        monday = np.where(np.arange(self.days) % 7, 1, self.monday).repeat(48)[:, None]
+        rates = shape * monday * [c.arrival_rate for c in self.center.channels]
+        times = (1 + (self.peak_handle_time - 1) * shape) * monday * [4, 2.5]
         load = rates * times
         agents = np.ceil(load * (1.15 if self.processor else 1) + np.sqrt(load))
         timing = {"interval": "30min", "start": "2024-03-04", "seed": seed}
@@ -61,6 +63,8 @@ class Case:
             truth = self.processor.slowdown_at(slowdown.calls)
             base = truth[0]
         yield "slowdown", (slowdown.low[1:], slowdown.high[1:]), truth[1:] / base
+        if self.monday != 1:
+            return
         for found, channel in zip(fit.channels, self.center.channels, strict=True):
             yield "arrival rate", found.arrival_rate_ci, channel.arrival_rate * SHAPE.mean()
             yield "patience", found.patience_ci, channel.patience

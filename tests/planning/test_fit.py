@@ -113,7 +113,7 @@ def test_intervals_cover_a_simulated_slowdown():
 
 
 def test_handle_time_that_follows_the_hour_is_no_slowdown():
-    case = Case(2, days=7, peak_handle_time=1.6)
+    case = Case(2, days=7, peak_handle_time=1.6, monday=1.3)
     assert np.mean(case.trials(range(30))["slowdown found"]) <= 0.1
     by_load = cc.fit(case.log(0)).load_curve
     assert by_load.handle_time[-1] > 1.15 * by_load.handle_time[0]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..files.dates import weekday_of
 from ..record import Floats, Ints
 from .fit_durations import Bounds, poisson_bounds
 
@@ -75,7 +76,7 @@ def week_of(start: NDArray[np.datetime64], interval: float) -> Week:
         (np.minimum(begins + interval, last) - np.maximum(begins, first)) / interval, 0, 1
     )
     seen[(seen == 0) & (np.bincount(slot, minlength=len(seen)) > 0)] = 1
-    cell_of_slot = ((days[:, None] + 3) % 7 * per_day + np.arange(per_day)).ravel()
+    cell_of_slot = (weekday_of(days)[:, None] * per_day + np.arange(per_day)).ravel()
     return Week(interval, cell_of_slot.astype(np.int32)[slot], slot, seen, cell_of_slot, days)
 
 

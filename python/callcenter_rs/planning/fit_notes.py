@@ -37,7 +37,7 @@ def _on_slowdown(slowdown: Slowdown | None) -> str:
     if slowdown is None:
         return "The log is too short, or its load too steady, to tell whether calls slow with load."
     change = (
-        f"at like times of the week, a call takes {slowdown.factor[-1]:.2f} times as long "
+        f"at like times of day and week, a call takes {slowdown.factor[-1]:.2f} times as long "
         f"({slowdown.low[-1]:.2f} to {slowdown.high[-1]:.2f}) with {slowdown.calls[-1]:g} calls in "
         f"progress as with {slowdown.calls[0]:g}"
     )

@@ -25,6 +25,7 @@ _SMALLEST_SLOWDOWN = 1.02  # a long log finds effects too small to matter
 _Z_FOR_ANOTHER_POINT = (4, 8, 16, 32, 64)
 _OUTER_SHARE = 0.02  # of calls beyond the first point, and beyond the last
 _LOAD_GROUPS = 12
+_BALANCING_PASSES = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -56,14 +57,17 @@ class Slowdown(Result):
 class Handling:
     """The answered calls of a log, grouped by `stratum` and in order of time within each."""
 
-    def __init__(self, begin: Floats, length: Floats, stratum: Ints, scale: Floats) -> None:
-        """`scale` is the mean handle time of each call's channel."""
+    def __init__(
+        self, begin: Floats, length: Floats, stratum: Ints, scale: Floats, weekday: Ints | None
+    ) -> None:
+        """`scale` is the mean handle time of each call's channel. Give `weekday` if strata mix them."""
         by_time = np.argsort(begin, kind="stable")
         self.order = by_time[np.argsort(stratum[by_time], kind="stable")].astype(np.int32)
         sizes = np.bincount(stratum)
         self._sizes = sizes[sizes > 0]
         self._firsts = np.cumsum(self._sizes) - self._sizes
         self.length, self.scale = length[self.order], scale[self.order]
+        self._weekday = None if weekday is None else weekday[self.order]
 
         # Ends come first among equal times, so that an agent's next call does not meet the last.
         begin = begin[self.order]
@@ -94,9 +98,8 @@ class Handling:
 
     def centered(self, values: Floats) -> Floats:
         """Less their stratum's mean, and scaled up for the variance that this removes."""
-        means = np.add.reduceat(values, self._firsts) / self._sizes
         stretch = np.sqrt(self._sizes / np.maximum(self._sizes - 1, 1))
-        return np.asarray((values - self._each(means)) * self._each(stretch))
+        return np.asarray(self._less_means(values) * self._each(stretch))
 
     def instrument(self, values: Floats) -> Floats:
         """Weights that sum to 0 in each stratum and depend on earlier calls only.
@@ -108,7 +111,15 @@ class Handling:
         before = np.arange(len(values)) - self._each(self._firsts)
         after = self._each(self._sizes) - before - 1
         surprise = (before * values - self._sum_before(values)) / (before + 1) / (after + 1)
-        return np.asarray((after * surprise - self._sum_before(surprise)) / self.scale)
+        weights = after * surprise - self._sum_before(surprise)
+        if (day := self._weekday) is not None:  # a busy weekday may also have longer calls
+            for _ in range(_BALANCING_PASSES):
+                means = np.bincount(day, weights) / np.maximum(np.bincount(day), 1)
+                weights = self._less_means(weights - means[day])
+        return np.asarray(weights / self.scale)
+
+    def _less_means(self, values: Floats) -> Floats:
+        return np.asarray(values - self._each(np.add.reduceat(values, self._firsts) / self._sizes))
 
     def _sum_before(self, values: Floats) -> Floats:
         sums = np.cumsum(values) - values

@@ -13,6 +13,7 @@ from ..center import Center
 from ..channel import Channel, optional
 from ..errors import InputError, shown
 from ..files.calls import Calls, read_calls
+from ..files.dates import weekday_of
 from ..files.intervals import Intervals
 from ..files.table import Source
 from ..processor import Processor
@@ -26,6 +27,7 @@ from .fit_slowdown import Handling, Slowdown, fit_curve, load_curve
 
 _USUAL_TARGET = Target(service_level=0.8, within="20s")
 _FAR_FROM_POISSON = 1.5
+_DAYS_FOR_EACH_WEEKDAY = 21
 _LIKE_TIMES = 30  # minutes within which handle time is taken not to follow the clock
 
 
@@ -118,12 +120,9 @@ def _work(log: Calls, codes: Ints, members: list[Ints]) -> _Work:
     used = np.flatnonzero(log.handle_time > 1e-6)
     means = np.array([_known(log.handle_time, own).mean() for own in members])
     wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
-    calls = Handling(
-        log.elapsed[used] + wait,
-        log.handle_time[used],
-        _strata(log.start[used], wait, channel),
-        means[channel],
-    )
+    stratum, weekday = _strata(log.start[used], wait, channel)
+    begin = log.elapsed[used] + wait
+    calls = Handling(begin, log.handle_time[used], stratum, means[channel], weekday)
     by_load = load_curve(calls, float(calls.length.mean()))
     curve = fit_curve(calls)
     if curve is None or not curve.slowdown.found:
@@ -141,12 +140,19 @@ def _work(log: Calls, codes: Ints, members: list[Ints]) -> _Work:
     return _Work(minutes, extra, curve.slowdown, by_load)
 
 
-def _strata(start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int16]) -> Ints:
-    """Calls of one channel that arrived, and were answered, at like times of the week."""
-    of_week = start.astype("datetime64[ms]").astype(np.int64) / 60_000 % 10_080
-    period, into = np.divmod(of_week, _LIKE_TIMES)
+def _strata(
+    start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int16]
+) -> tuple[Ints, Ints | None]:
+    """Groups the calls of one channel that arrived, and were answered, at like times of the week.
+
+    A short log has too little of each weekday, so it pools workdays, and weekend days. Then the
+    calls' weekdays come back too.
+    """
+    day, of_day = np.divmod(start.astype("datetime64[ms]").astype(np.int64) / 60_000, 1440)
+    weekday, is_short = weekday_of(day), np.ptp(day) < _DAYS_FOR_EACH_WEEKDAY
+    period, into = np.divmod((weekday >= 5 if is_short else weekday) * 1440 + of_day, _LIKE_TIMES)
     like_times = period.astype(np.int64) * 2 + (into + wait >= _LIKE_TIMES)
-    return np.asarray(like_times * (int(channel.max()) + 1) + channel)
+    return like_times * (int(channel.max()) + 1) + channel, weekday if is_short else None
 
 
 def _channel(log: Calls, work: _Work, k: int, name: str, own: Ints, flow: Arrivals) -> ChannelFit:
@@ -185,7 +191,7 @@ def _intervals(
     week: Week, cells: Ints, channels: tuple[ChannelFit, ...], calls: Floats, handle_time: Floats
 ) -> Intervals:
     """The typical week, dated from the first Monday after the log."""
-    monday = week.days[-1] + 7 - (week.days[-1] + 3) % 7
+    monday = week.days[-1] + 7 - weekday_of(week.days)[-1]
     starts = (monday * 86_400 + cells * round(week.interval * 60)).astype("datetime64[s]")
     patience = np.array([channel.patience for channel in channels], dtype=float)
     return Intervals(
