@@ -232,6 +232,18 @@ def test_what_is_not_a_plan_is_refused(plan, message):
         schedule(plan, [cc.Shift("day", "8h")])
 
 
+@pytest.mark.parametrize("name", ["plan.csv", "plan.xlsx", "plan.json"])
+def test_a_saved_plan_gives_the_same_schedule(tmp_path, name):
+    volumes = plan_of([40, 0, 90, 60], channel="=SUM(A1)").rename(columns={"agents": "calls"})
+    volumes = cc.read_intervals(volumes, quiet=True)
+    plan = cc.plan(volumes, handle_time="3min", target=cc.Target(0.8), shrinkage=0.3)
+    plan.save(tmp_path / name)
+    shifts = [cc.Shift("day", "2h")]
+    result = schedule(plan, shifts)
+    assert result.cover.needed.tolist() == plan.scheduled.tolist()
+    assert schedule(tmp_path / name, shifts) == result
+
+
 def test_the_command_writes_shifts_and_cover(callcenter, tmp_path):
     plan, shifts, book = (tmp_path / name for name in ("plan.csv", "shifts.toml", "out.xlsx"))
     plan_of([1, 2, 2]).to_csv(plan, index=False)

@@ -1,5 +1,6 @@
 """`callcenter schedule`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -9,6 +10,8 @@ from ..files.output import check_output
 from .reading import Reading, reads_a_file
 from .shared import TARGETS_MISSED, Json, Output, Threads, emit, tell
 from .targets import share_flag, time_flag
+
+_INTERRUPTED = 130
 
 
 @reads_a_file
@@ -46,16 +49,19 @@ def command(
 
     check_output(output)
     check_output(cover)
-    result = schedule(
-        plan,
-        shifts,
-        max_agents=max_agents,
-        cyclic=cyclic,
-        time_limit=time_flag(time_limit, "--time-limit"),
-        gap=share_flag(gap, "--gap"),
-        threads=threads,
-        **reading,
-    )
+    try:
+        result = schedule(
+            plan,
+            shifts,
+            max_agents=max_agents,
+            cyclic=cyclic,
+            time_limit=time_flag(time_limit, "--time-limit"),
+            gap=share_flag(gap, "--gap"),
+            threads=threads,
+            **reading,
+        )
+    except KeyboardInterrupt:
+        os._exit(_INTERRUPTED)  # an ordinary exit would wait seconds for HiGHS to notice
     emit(result, as_json, output)
     if cover:
         result.cover.save(cover)

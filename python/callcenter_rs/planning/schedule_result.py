@@ -115,6 +115,8 @@ class Schedule(Result):
         return display.Table([*columns, "agents"], rows, labels=len(columns))
 
     def _method(self) -> str:
+        if self.status == "none found":
+            return f"Method: {self.method}."
         proof = "No cheaper schedule covers as much."
         if self.bound < self.cost:
             proof = f"The cheapest may cost up to {1 - self.bound / self.cost:.2%} less."

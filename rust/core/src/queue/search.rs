@@ -185,7 +185,8 @@ impl Question {
             too_many *= 4.0;
             if too_many > RATES.1 {
                 return Err(Error::Unsupported(
-                    "any number of calls would meet these targets; add a service_level".into(),
+                    "any number of calls would meet these targets; add a max_occupancy below 100%"
+                        .into(),
                 ));
             }
         }
