@@ -6,9 +6,9 @@ from dataclasses import replace
 import ciw
 import numpy as np
 import simpy
-from harness import Row, best_time, seconds, table
 
 import callcenter_rs as cc
+from harness import Row, best_time, seconds, table
 
 ARRIVAL_RATE, PATIENCE, AGENTS, TRUNKS = 20, 2, 20, 40
 QUEUE = cc.Center([cc.Channel("line", ARRIVAL_RATE, 1, PATIENCE, TRUNKS)])

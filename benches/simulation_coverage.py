@@ -37,7 +37,8 @@ def covered(center: cc.Center, agents: list[int]) -> dict[str, np.ndarray]:
     def hits(name: str) -> np.ndarray:
         gaps = np.abs([getattr(run, name) - getattr(exact, name) for run in runs])
         margins = np.array([run.margin[name] for run in runs])
-        return (gaps <= margins)[np.maximum(gaps, margins) > 1e-8]
+        rounding = 1e-6 * np.abs(getattr(exact, name)) + 1e-9
+        return (gaps <= margins)[np.maximum(gaps, margins) > rounding]
 
     return {name: hits(name) for name in MEASURES}
 

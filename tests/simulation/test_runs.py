@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from centers import CASES, B
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
 from callcenter_rs.methods import Evaluator, Settings
+from centers import CASES, B
 
 SHARES = ("blocking", "abandonment", "service_level", "wait_probability", "occupancy")
 SATURATED = cc.Center([cc.Channel("line", 9.5, 1, patience=50, trunks=60)])

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from centers import CASES, random_small
 
 import callcenter_rs as cc
+from centers import CASES, random_small
 
 MEASURES = (
     *("blocking", "abandonment", "throughput", "service_level", "wait_probability"),

@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from centers import B
 from scipy.linalg import expm
 from scipy.stats import poisson
 
@@ -10,6 +9,7 @@ import callcenter_rs as cc
 from callcenter_rs import _core
 from callcenter_rs.planning.horizon import Horizon
 from callcenter_rs.planning.simulated_log import simulated_log
+from centers import B
 
 MARGINS = 4.5 / 2.04
 

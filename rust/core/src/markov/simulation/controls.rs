@@ -61,6 +61,9 @@ impl Controls {
         for side in 0..2 {
             let half = self.half(side);
             let mut rest = control.to_vec();
+            // Slopes are fitted about the mean; the other half needs the sums as they are.
+            let mean = rest[half.clone()].iter().sum::<f64>() / half.len() as f64;
+            rest[half.clone()].iter_mut().for_each(|x| *x -= mean);
             for base in &self.bases[side] {
                 let slope = dot(base, &rest, &half);
                 subtract(&mut rest, slope, base);

@@ -8,6 +8,9 @@ use super::tally::{Estimated, Ratio, Tally};
 use crate::markov::Measures;
 use crate::{StaffedChannel, UNLIMITED};
 
+/// No margin is a smaller part of its value, even where the controls explain all the variance.
+const ROUNDING: f64 = 1e-7;
+
 /// Standard errors in the half-width of a 95% interval from this many replications.
 pub fn quantile(replications: usize) -> f64 {
     let student = StudentsT::new(0.0, 1.0, replications as f64 - 1.0);
@@ -35,10 +38,15 @@ impl Sample {
         self.0.iter().sum::<f64>() / self.0.len() as f64
     }
 
-    pub fn standard_error(&self) -> f64 {
+    /// The half-width of the mean's interval, given the `quantile` for a normal sample. Waits near
+    /// overload are skewed, which the first Cornish-Fisher term allows for.
+    pub fn half_width(&self, quantile: f64) -> f64 {
         let (mean, count) = (self.mean(), self.0.len() as f64);
-        let squares: f64 = self.0.iter().map(|x| (x - mean).powi(2)).sum();
-        (squares / (count * (count - 1.0))).sqrt()
+        let moment = |power| self.0.iter().map(|x| (x - mean).powi(power)).sum::<f64>() / count;
+        let skewness = moment(3).abs() / moment(2).powf(1.5).max(f64::MIN_POSITIVE);
+        let for_skew = skewness * (2.0 * quantile.powi(2) + 1.0) / (6.0 * count.sqrt());
+        let sampling = (quantile + for_skew) * (moment(2) / (count - 1.0)).sqrt();
+        sampling.max(ROUNDING * mean.abs())
     }
 
     pub fn add(&mut self, times: f64, other: &Self) {
@@ -86,7 +94,7 @@ impl Estimator<'_> {
     }
 
     fn amount(&self, sample: &Sample) -> (f64, f64) {
-        let half_width = self.quantile * sample.standard_error();
+        let half_width = sample.half_width(self.quantile);
         (sample.mean().max(0.0), half_width)
     }
 

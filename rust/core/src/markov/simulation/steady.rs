@@ -224,10 +224,10 @@ impl<'a> Experiment<'a> {
         let mut unseen = 0.0_f64;
         for (estimate, channel) in channels.iter().zip(&self.system.center.channels) {
             revenue.add(channel.revenue, &estimate.throughput);
-            let seen = quantile * estimate.throughput.standard_error();
+            let seen = estimate.throughput.half_width(quantile);
             unseen = unseen.max(channel.revenue * (estimate.measures.margin.throughput - seen));
         }
-        let margin = quantile * revenue.standard_error() + unseen;
+        let margin = revenue.half_width(quantile) + unseen;
         (revenue, margin)
     }
 
@@ -250,7 +250,7 @@ impl<'a> Experiment<'a> {
         };
         let mut margin = Performance {
             channels: channels.iter().map(|c| c.measures.margin).collect(),
-            calls_in_progress: quantile * handled.standard_error(),
+            calls_in_progress: handled.half_width(quantile),
             slowdown: 0.0,
         };
         if self.system.flooded.is_some() {
@@ -258,7 +258,7 @@ impl<'a> Experiment<'a> {
         } else if self.system.center.processor != crate::Processor::None && work_rate.mean() > 0.0 {
             value.slowdown = handled.mean() / work_rate.mean();
             handled.add(-value.slowdown, &work_rate);
-            margin.slowdown = quantile * handled.standard_error() / work_rate.mean();
+            margin.slowdown = handled.half_width(quantile) / work_rate.mean();
         }
         (value, margin)
     }
