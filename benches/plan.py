@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from harness import best_time, seconds
 
 import callcenter_rs as cc
+from harness import best_time, seconds
 
 
 def volumes(peaks: dict[str, tuple[float, float]], days: float) -> pd.DataFrame:

@@ -25,7 +25,7 @@ def delivered(table, agents, **options):
 
 def test_a_sharp_peak_defeats_the_steady_plan_and_not_the_checked_one():
     table = day(PEAK)
-    steady, checked = plan(table, **OPTIONS), plan(table, **OPTIONS, check=True)
+    steady, checked = plan(table, **OPTIONS), plan(table, **OPTIONS, check=True, runs=512)
     assert steady.service_level.min() >= 0.8
     unchecked = delivered(table, steady)
     assert (unchecked.service_level + 2.2 * unchecked.margin.service_level).min() < 0.7

@@ -14,14 +14,15 @@ from .steady import MEASURES, Service, shortfalls, with_calls
 
 _RUNS_IN_A_GROUP = 32  # the core runs a multiple of this
 _USUAL_RUNS = (64, 4096)
-_CALLS_A_ROUND = 2e7
+_CALLS_A_ROUND = 1e7
 _MOST_CALLS_A_ROUND = 1e10
 _CALLS_AN_INTERVAL_COSTS = 3
 _ROUNDS = 20
 # Late calls fall by a factor e with about this many more agents, times the root of their number.
 _AGENTS_FOR_A_FACTOR_E = 0.45
 _NOBODY_WAITS = 0.002
-_MOST_WAIT = 0.5
+_MOST_GROWTH = 4
+_WIDEST_GAP = 5
 # A rise this small is not worth the rounds that trimming it would take.
 _FINE_AGENTS = 1
 _FINE_SHARE = 0.01
@@ -75,12 +76,14 @@ class Check:
         return self._raise(self._trim(raised, service.agents), repairable)
 
     def _raise(self, service: Service, repairable: Bools) -> Service:
-        """Steps double while a cell is far from its target, where the figures give no slope."""
-        steps = np.zeros_like(service.agents)
+        """A cell's first step is a rule of thumb, and later ones follow the slope seen so far."""
+        steps, gaps = np.zeros_like(service.agents), np.zeros(service.agents.shape)
         for _ in range(_ROUNDS):
-            usual = self._steps(service) * repairable
-            is_far = (usual > 0) & (service.measures["wait_probability"] > _MOST_WAIT)
-            steps = np.maximum(usual, 2 * steps * is_far)
+            earlier_gaps, gaps = gaps, self._gaps(service)
+            usual = _AGENTS_FOR_A_FACTOR_E * np.sqrt(service.agents) * gaps
+            growth = np.minimum(gaps / np.maximum(earlier_gaps - gaps, 1e-9), _MOST_GROWTH)
+            wanted = np.maximum(np.rint(np.maximum(usual, steps * growth)), gaps > 0)
+            steps = np.maximum(wanted, self._for_occupancy(service)).astype(np.int64) * repairable
             agents = self._bounded(service.agents, steps)
             if np.array_equal(agents, service.agents):
                 break
@@ -97,22 +100,19 @@ class Check:
             high = np.where(is_open & is_met, service.agents, high)
         return self.simulate(high, service)
 
-    def _steps(self, service: Service) -> Ints:
+    def _gaps(self, service: Service) -> Floats:
+        """The shortfalls, other than in occupancy, that more agents could close."""
         center, measures = self._demand.center, service.measures
-        # Occupancy falls in proportion to the agents, and much more slowly than the waits do.
-        waits = shortfalls(center, measures | {"occupancy": np.zeros(service.agents.shape)})
-        occupancy = np.array(
-            [(c.target and c.target.max_occupancy) or np.inf for c in center.channels]
-        )
-        for_occupancy = np.ceil(service.agents * (measures["occupancy"] / occupancy - 1))
-        usual = _AGENTS_FOR_A_FACTOR_E * np.sqrt(service.agents) * np.clip(waits, 0, 3)
-        is_full = (measures["wait_probability"] > _NOBODY_WAITS) | self._blocks_when_busy()
-        for_waits = np.where((waits > 0) & is_full, np.maximum(np.rint(usual), 1), 0)
-        return np.asarray(np.maximum(for_waits, for_occupancy), dtype=np.int64)
+        gaps = shortfalls(center, measures | {"occupancy": np.zeros(service.agents.shape)})
+        is_loss = np.array([channel.waiting_room == 0 for channel in center.channels])
+        lacks_agents = is_loss | (measures["wait_probability"] > _NOBODY_WAITS)
+        return np.asarray(np.clip(gaps, 0, _WIDEST_GAP) * lacks_agents)
 
-    def _blocks_when_busy(self) -> Bools:
-        """Loss channels, where nobody waits and yet agents are what is short."""
-        return np.array([c.waiting_room == 0 for c in self._demand.center.channels])
+    def _for_occupancy(self, service: Service) -> Floats:
+        """The agents to add under a cap, since occupancy falls in proportion to them."""
+        targets = (channel.target for channel in self._demand.center.channels)
+        caps = np.array([(target and target.max_occupancy) or np.inf for target in targets])
+        return np.asarray(np.ceil(service.agents * (service.measures["occupancy"] / caps - 1)))
 
     def _bounded(self, agents: Ints, steps: Ints) -> Ints:
         center = self._demand.center

@@ -123,6 +123,8 @@ def _headline(plan: Plan) -> str:
         text += f": cost {display.amount(plan.cost)}"
     if plan.profit is not None:
         text += f", profit {display.amount(plan.profit)}"
+    if unplanned := np.isnan(plan.agents).sum():
+        text += f". That leaves out {display.counted(unplanned, 'interval')} with blanks"
     return f"{text}."
 
 
