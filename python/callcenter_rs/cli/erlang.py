@@ -6,7 +6,6 @@ import typer
 
 from .. import erlang, units
 from ..errors import InputError, unknown
-from ..files.output import check_output
 from ..target import Target
 from . import targets
 from .shared import TARGETS_MISSED, Json, Output, emit, tell
@@ -68,7 +67,6 @@ def command(
     a unit, as in: callcenter erlang --calls 100 --per 30min --handle-time 3min
     --service-level 80/20
     """
-    check_output(output)
     target = target_from(
         service_level, within, max_abandonment, max_blocking, max_mean_wait, max_occupancy
     )

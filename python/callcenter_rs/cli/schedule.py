@@ -47,7 +47,6 @@ def command(
     """
     from ..planning.schedule import schedule
 
-    check_output(output)
     check_output(cover)
     try:
         result = schedule(

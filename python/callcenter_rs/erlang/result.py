@@ -222,7 +222,8 @@ def _complete_numbers(sought: str, inputs: dict[str, Any], fields: dict[str, Any
 def _complete_arrays(
     sought: str, inputs: dict[str, Any], fields: dict[str, Any], shape: tuple[int, ...]
 ) -> None:
-    fields.update({name: values.reshape(shape) for name, values in fields.items()})
+    if len(shape) > 1:
+        fields.update({name: values.reshape(shape) for name, values in fields.items()})
     fields.update({n: np.broadcast_to(inputs[n], shape) for n in _ECHOED if n in inputs})
     agents = fields["agents"]
     whole = sought != "fractional agents" and np.array_equal(agents, np.floor(agents))

@@ -1,5 +1,6 @@
 """The agents that a plan asks for, on a time line of whole minutes."""
 
+import contextlib
 import json
 import os
 import warnings
@@ -14,6 +15,7 @@ from .. import display, limits
 from ..errors import InputError, LimitError
 from ..files.encoding import read_text
 from ..files.intervals import Intervals, read_intervals
+from ..files.workbook import Workbook
 from ..record import Bools, Floats, Ints, Result
 from .shift_times import DAY
 
@@ -132,10 +134,21 @@ def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
         return _from_columns(
             {str(name): frame[name] for name in frame}, getattr(plan, "interval", None), reading
         )
-    if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
-        content = _json(plan)
-        return _from_columns(content, content.get("interval"), reading)
+    if isinstance(plan, str | os.PathLike):
+        extension = Path(plan).suffix.lower()
+        if extension == ".json":
+            content = _json(plan)
+            return _from_columns(content, content.get("interval"), reading)
+        if extension == ".xlsx" and _is_our_workbook(plan):
+            reading = {"sheet": "Table"} | reading
     return read_intervals(plan, **reading)
+
+
+def _is_our_workbook(path: str | os.PathLike[str]) -> bool:
+    """Its summary may list intervals too. The reader explains a file that cannot be opened."""
+    with contextlib.suppress(OSError, ValueError), open(path, "rb") as file:
+        return Workbook(file).sheets == ["Table", "Summary"]
+    return False
 
 
 def _json(path: str | os.PathLike[str]) -> dict[str, Any]:

@@ -249,7 +249,8 @@ fn free_weight(agents: f64, load: f64) -> f64 {
     let (mut busy, mut weight, mut sum) = (agents, 1.0, 0.0);
     // Four states a step, so that the multiplications need not wait for each other.
     while busy >= 4.0 {
-        let [a, b, c, d] = [0.0, 1.0, 2.0, 3.0].map(|fewer| (busy - fewer) * per_erlang);
+        let ratio = |fewer: f64| (busy - fewer) * per_erlang;
+        let (a, b, c, d) = (ratio(0.0), ratio(1.0), ratio(2.0), ratio(3.0));
         sum += weight * ((a + a * b) + a * b * (c + c * d));
         weight *= (a * b) * (c * d);
         busy -= 4.0;
