@@ -1,6 +1,7 @@
 //! `_core.paper`.
 
 use callcenter_core::paper::{self, Method, Performance, Subsystem};
+use callcenter_core::{self as core, Job};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -32,26 +33,29 @@ fn measures<'py, 'rows, Row>(
     Ok(columns)
 }
 
-#[pyfunction]
-fn enumerate<'py>(center: &Center, agents: Agents<'py>, run: &Run) -> PyResult<Bound<'py, PyDict>> {
+fn exactly<'py>(
+    method: fn(&core::Center, &[usize], &Job) -> core::Result<Performance>,
+    center: &Center,
+    agents: Agents<'py>,
+    run: &Run,
+) -> PyResult<Bound<'py, PyDict>> {
     let (py, staffings) = (agents.py(), center.staffings(&agents)?);
     let rows = run.watch(py, |job| {
         paper::batch(&staffings, job, |agents, job| {
-            paper::enumerate(&center.0, agents, job)
+            method(&center.0, agents, job)
         })
     })?;
     Ok(measures(py, &rows, |row| row)?.dict)
 }
 
 #[pyfunction]
+fn enumerate<'py>(center: &Center, agents: Agents<'py>, run: &Run) -> PyResult<Bound<'py, PyDict>> {
+    exactly(paper::enumerate, center, agents, run)
+}
+
+#[pyfunction]
 fn convolve<'py>(center: &Center, agents: Agents<'py>, run: &Run) -> PyResult<Bound<'py, PyDict>> {
-    let (py, staffings) = (agents.py(), center.staffings(&agents)?);
-    let rows = run.watch(py, |job| {
-        paper::batch(&staffings, job, |agents, job| {
-            paper::convolve(&center.0, agents, job)
-        })
-    })?;
-    Ok(measures(py, &rows, |row| row)?.dict)
+    exactly(paper::convolve, center, agents, run)
 }
 
 #[pyfunction]
@@ -124,7 +128,7 @@ fn subsystems<'py>(
 
 #[pyfunction]
 fn choose(py: Python<'_>, center: &Center, agents: Vec<usize>) -> PyResult<&'static str> {
-    let method = py.detach(|| paper::choose(&center.0, &agents, &Default::default()));
+    let method = py.detach(|| paper::choose(&center.0, &agents));
     Ok(match method.map_err(to_python)? {
         Method::Enumeration => "enumeration",
         Method::Convolution => "convolution",

@@ -37,25 +37,14 @@ pub enum Method {
 }
 
 /// The quickest exact method, or Monte Carlo where both would take many seconds.
-pub fn choose(center: &Center, agents: &[usize], job: &Job) -> Result<Method> {
+pub fn choose(center: &Center, agents: &[usize]) -> Result<Method> {
     const FEW_STATES: f64 = 1e5;
+    /// In states or in products of two coefficients, which each take about a nanosecond.
     const QUICK: f64 = 1e10;
     let system = &System::new(center, agents)?;
     let states = enumeration::count_states(system);
-    if states <= FEW_STATES {
-        return Ok(Method::Enumeration);
-    }
-    // Most centers are plainly small enough, and need no survey to tell.
-    let trunks = system.lines.iter().map(|line| line.last()).sum::<usize>() as f64;
-    let most_work =
-        (system.most as f64).powi(2) * trunks * system.room(0).min(trunks as usize) as f64;
-    let most_work = if system.shared_trunks.is_some() {
-        most_work
-    } else {
-        most_work / trunks
-    };
     Ok(
-        if most_work <= QUICK || convolution::work(system, job)? <= QUICK {
+        if states > FEW_STATES && convolution::is_within(system, QUICK) {
             Method::Convolution
         } else if states <= QUICK {
             Method::Enumeration

@@ -1,6 +1,7 @@
 //! Sums of ψ over states, and the measures that are their ratios.
 
 use super::system::System;
+use crate::StaffedChannel;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
 pub struct Measures {
@@ -81,7 +82,7 @@ impl Sums {
 
     pub fn performance(&self, system: &System) -> Performance {
         // A channel that is called, yet is no line, is stuck full.
-        let outside = |channel: &crate::StaffedChannel| Measures {
+        let outside = |channel: &StaffedChannel| Measures {
             blocking: f64::from(channel.arrival_rate > 0.0),
             ..Measures::default()
         };

@@ -11,8 +11,8 @@ use crate::{Error, Job, Result};
 const CUTOFF: f64 = 1e-5;
 /// Bounding the halves of a range this short costs more than bounding its levels.
 const SHORT: usize = 10;
-/// About a second.
-const MOST_EFFORT: usize = 300_000_000;
+/// In terms computed: about a second.
+pub const MOST_EFFORT: usize = 300_000_000;
 
 /// A level, or the range of levels at the processor's full speed.
 #[derive(Debug, Clone)]
@@ -28,7 +28,12 @@ pub struct Site {
 }
 
 /// The sites whose bound is within e^−`depth` of the highest, in order of M, and that highest.
-pub fn survey(system: &System, depth: f64, job: &Job) -> Result<(Vec<Site>, f64)> {
+pub fn survey(
+    system: &System,
+    depth: f64,
+    most_effort: usize,
+    job: &Job,
+) -> Result<(Vec<Site>, f64)> {
     let mut level = Level::new(system);
     let mut sites = vec![visit(&mut level, 0..=system.flat)];
     let mut highest = sites[0].ln_bound;
@@ -38,7 +43,7 @@ pub fn survey(system: &System, depth: f64, job: &Job) -> Result<(Vec<Site>, f64)
             break;
         }
         job.check()?;
-        if level.effort > MOST_EFFORT {
+        if level.effort > most_effort {
             return Err(too_large(system));
         }
         if high < low + SHORT {

@@ -4,15 +4,17 @@
 //! product. Shared trunks add a second variable, for the calls that wait.
 
 mod grid;
+mod polynomial;
 mod product;
 mod quadrature;
 
 use rayon::prelude::*;
 
-use self::product::{Coupling, Product};
+use self::polynomial::Coupling;
+use self::product::Product;
 use super::sums::{Performance, Sums};
-use super::survey::{Site, survey};
-use super::system::System;
+use super::survey::{MOST_EFFORT, Site, survey};
+use super::system::{Line, System};
 use crate::{Center, Error, Job, Result};
 
 /// Weights are kept down to e^−depth of the highest bound. Where it costs little, that is all
@@ -31,7 +33,7 @@ const MOST_CELLS: f64 = 1.6e7;
 /// The paper's measures by convolution: B and R to about 10^−9, or R to a relative 10^−7.
 pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
     let system = &System::new(center, agents)?;
-    let trunks: usize = system.lines.iter().map(|line| line.last()).sum();
+    let trunks: usize = system.lines.iter().map(Line::last).sum();
     let is_independent = system.flat == system.most && system.shared_trunks.is_none();
     let mut kept = if is_independent || trunks <= FEW_TRUNKS {
         FULL_DEPTH
@@ -39,7 +41,7 @@ pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performa
         DEPTH
     };
     loop {
-        let (sites, highest) = survey(system, kept, job)?;
+        let (sites, highest) = survey(system, kept, MOST_EFFORT, job)?;
         let sums = sum_sites(system, &sites, highest - kept, job)?;
         let needed = (highest - sums.ln_total() + DEPTH - SLACK).min(FULL_DEPTH);
         if needed <= kept {
@@ -49,10 +51,15 @@ pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performa
     }
 }
 
-/// Roughly how many products of two coefficients convolution would take.
-pub fn work(system: &System, job: &Job) -> Result<f64> {
-    let (sites, _) = survey(system, DEPTH, job)?;
-    Ok(sites.iter().map(|site| cost(system, site).0).sum())
+/// Whether convolution takes at most `work` products of two coefficients. It answers within a
+/// blink, and says no where it cannot tell by then.
+pub fn is_within(system: &System, work: f64) -> bool {
+    let trunks = system.lines.iter().map(Line::last).sum::<usize>() as f64;
+    let rows = system.shared_trunks.map_or(1.0, |pool| pool as f64);
+    let total = |sites: Vec<Site>| sites.iter().map(|site| cost(system, site).0).sum::<f64>();
+    (system.most as f64 + 1.0).powi(2) * rows * trunks <= work
+        || survey(system, DEPTH, MOST_EFFORT / 5, &Job::default())
+            .is_ok_and(|(sites, _)| total(sites) <= work)
 }
 
 /// A site's products of two coefficients, and the coefficients that it stores.

@@ -5,13 +5,12 @@
 //! quadrature, with the weights times e^(−t · rate).
 
 use std::mem::swap;
-use std::ops::Range;
 
 use super::grid::{Bounds, Grid, Powers};
+use super::polynomial::{Coupling, Term, build, kept};
 use super::quadrature;
 use crate::paper::lanes::{Lanes, WIDTH, exp, vectorized};
-use crate::paper::level::{Factor, Level};
-use crate::paper::series::Window;
+use crate::paper::level::Level;
 use crate::paper::sums::Sums;
 use crate::paper::survey::Site;
 use crate::paper::system::{Line, System};
@@ -23,48 +22,6 @@ const CLOSED: usize = 1;
 
 /// In units of a site's cutoff: the less it weighs, the fewer nodes it needs.
 const QUADRATURE_ERROR: f64 = 1e4;
-
-/// Which totals tie the lines together, and so what the polynomials' variables count.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Coupling {
-    None,
-    Handled,
-    Trunks,
-    Both,
-}
-
-impl Coupling {
-    pub fn new(is_everything: bool, fills_trunks: bool) -> Self {
-        match (is_everything, fills_trunks) {
-            (true, false) => Self::None,
-            (true, true) => Self::Trunks,
-            (false, false) => Self::Handled,
-            (false, true) => Self::Both,
-        }
-    }
-
-    #[inline(always)]
-    fn powers(self, handled: usize, waiting: usize) -> Powers {
-        match self {
-            Self::None => (0, 0),
-            Self::Handled => (handled, 0),
-            Self::Trunks => (handled + waiting, 0),
-            Self::Both => (handled, waiting),
-        }
-    }
-}
-
-/// The states of a line that share their powers.
-#[derive(Debug, Clone, Copy)]
-struct Term {
-    powers: Powers,
-    weight: Lanes,
-    /// The weight times the rate of hang-ups.
-    reneging: Lanes,
-    /// The weight of the state that blocks, if it is among them.
-    full: f64,
-    is_marked: bool,
-}
 
 pub struct Product<'a> {
     level: Level<'a>,
@@ -186,88 +143,29 @@ impl<'a> Product<'a> {
     }
 }
 
-/// The values of m < S, and of q, that weigh at least `cutoff` together.
-fn kept(factor: &Factor, cutoff: f64) -> (Range<usize>, Range<usize>) {
-    let kept = |window: &Window, scale: f64| {
-        let matters = |term: &f64| term * scale >= cutoff;
-        let first = window.terms.iter().position(matters);
-        let ends = first.zip(window.terms.iter().rposition(matters));
-        ends.map_or(0..0, |(first, last)| {
-            window.first + first..window.first + last + 1
-        })
-    };
-    (
-        kept(&factor.free, factor.free_scale),
-        kept(&factor.busy, factor.busy_scale),
-    )
-}
-
-#[inline(always)]
-fn build(
-    terms: &mut Vec<Term>,
-    level: &Level,
-    k: usize,
-    coupling: Coupling,
-    cutoff: f64,
-    times: Lanes,
-) {
-    let (line, factor): (&Line, _) = (&level.system.lines[k], &level.factors[k]);
-    let (ending, renege_rate) = (line.ending(level.speed), line.rates.renege_rate);
-    let (free, busy) = kept(factor, cutoff);
-    terms.clear();
-    for (indices, is_busy) in [(free, false), (busy, true)] {
-        if indices.is_empty() {
-            continue;
-        }
-        let state = |index| {
-            if is_busy {
-                (line.agents, index)
-            } else {
-                (index, 0)
-            }
-        };
-        let (handled, waiting) = state(indices.start);
-        let mut decay = (times * -(ending * handled as f64 + renege_rate * waiting as f64)).exp();
-        let step = (times * -(if is_busy { renege_rate } else { ending })).exp();
-        for (handled, waiting) in indices.map(state) {
-            let (calls, powers) = (handled + waiting, coupling.powers(handled, waiting));
-            let (probability, rate) = (factor.at(line, calls), line.rates.reneging(calls));
-            let weight = decay * probability;
-            let full = if line.is_full(calls) {
-                probability
-            } else {
-                0.0
-            };
-            let is_marked = rate > 0.0 || full > 0.0;
-            match terms.last_mut().filter(|term| term.powers == powers) {
-                Some(term) => {
-                    term.weight += weight;
-                    term.reneging += weight * rate;
-                    (term.full, term.is_marked) = (full, is_marked);
-                }
-                None => terms.push(Term {
-                    powers,
-                    weight,
-                    reneging: weight * rate,
-                    full,
-                    is_marked,
-                }),
-            }
-            decay = decay * step;
-        }
-    }
-}
-
-vectorized! {
+vectorized!(
     /// The first pass of a site, which has t = 0 in its first lane, finds the bounds for the rest.
     fn forward(product: &mut Product, times: Lanes, is_first: bool, job: &Job) -> Result<()> {
         for (terms, &k) in product.polynomials.iter_mut().zip(&product.order) {
-            build(terms, &product.level, k, product.coupling, product.cutoff, times);
+            build(
+                terms,
+                &product.level,
+                k,
+                product.coupling,
+                product.cutoff,
+                times,
+            );
         }
-        product.prefixes[0].reset(Bounds { columns: 0..1, rows: 0..1 });
+        product.prefixes[0].reset(Bounds {
+            columns: 0..1,
+            rows: 0..1,
+        });
         product.prefixes[0].row_mut(0, &(0..1))[0] = Lanes::splat(1.0);
         for count in 1..product.prefixes.len() {
-            let bounds = if is_first { product.bounds(count) } else { product.prefixes[count].bounds.clone() };
+            let bounds = match is_first {
+                true => product.bounds(count),
+                false => product.prefixes[count].bounds.clone(),
+            };
             let (before, after) = product.prefixes.split_at_mut(count);
             after[0].reset(bounds);
             for term in &product.polynomials[count - 1] {
@@ -280,9 +178,10 @@ vectorized! {
         }
         Ok(())
     }
-}
+);
 
-vectorized! {
+vectorized!(
+    /// Adds the nodes of these `weights` to the sums, in units of e^`ln_unit`.
     fn backward(
         product: &mut Product,
         weights: Lanes,
@@ -324,4 +223,4 @@ vectorized! {
         product.wanted = [wanted, next];
         Ok(())
     }
-}
+);

@@ -9,6 +9,8 @@ use crate::paper::system::System;
 
 /// The bits of a state's number: enough for any one channel's trunks.
 const BITS: u32 = 17;
+/// In place of a total of q, where a chunk has no state.
+pub const PADDING: u32 = u32::MAX;
 
 /// The states of some lines, in one list for each total of m, and within it by the total of q.
 pub struct Block {
@@ -19,8 +21,8 @@ pub struct Block {
     pub agents_after: Vec<usize>,
     /// The chunks of each list.
     pub lists: Vec<Range<usize>>,
-    /// By chunk: each state's total of q, and then by listed line its n. Lists end in padding,
-    /// where n is one past the line's last.
+    /// By chunk: each state's total of q, and then by listed line its n. Lists end in
+    /// [`PADDING`].
     pub waiting: Vec<[u32; WIDTH]>,
     pub calls: Vec<[u32; WIDTH]>,
 }
@@ -68,8 +70,8 @@ impl Block {
         for list in keys.chunk_by(|&a, &b| field(a, 2) == field(b, 2)) {
             let first = self.waiting.len();
             for chunk in list.chunks(WIDTH) {
-                let (mut waiting, start) = ([u32::MAX; WIDTH], self.calls.len());
-                (self.calls).extend(lines().map(|line| [line.last() as u32 + 1; WIDTH]));
+                let (mut waiting, start) = ([PADDING; WIDTH], self.calls.len());
+                self.calls.resize(start + self.lines.len(), [0; WIDTH]);
                 for (lane, &key) in chunk.iter().enumerate() {
                     waiting[lane] = field(key, 1);
                     for (column, (calls, _)) in

@@ -2,7 +2,7 @@
 
 use std::ops::AddAssign;
 
-use super::block::Block;
+use super::block::{Block, PADDING};
 use crate::paper::lanes::{Lanes, vectorized};
 use crate::paper::level::Level;
 use crate::paper::sums::LineSums;
@@ -64,7 +64,7 @@ pub struct Lists {
 impl Lists {
     pub fn new(system: &System, block: &Block) -> Self {
         let chunks = block.waiting.len();
-        let table = |&k: &usize| vec![(0.0, 0.0); system.lines[k].last() + 2];
+        let table = |&k: &usize| vec![(0.0, 0.0); system.lines[k].last() + 1];
         Self {
             chunks: vec![Chunk::default(); chunks],
             totals: vec![(0.0, 0.0); block.lists.len()],
@@ -132,13 +132,17 @@ fn reciprocal(x: f64) -> f64 {
     guess * (2.0 - x * guess)
 }
 
-vectorized! {
+vectorized!(
     /// Computes the lists that the level needs.
     pub fn fill(lists: &mut Lists, block: &Block, level: &Level) {
         for (table, &k) in lists.tables.iter_mut().zip(&block.lines) {
             let (line, factor) = (&level.system.lines[k], &level.factors[k]);
             let finishing = line.rates.service_rate * level.speed;
-            let most = if factor.most < line.agents { factor.most } else { line.last() };
+            let most = if factor.most < line.agents {
+                factor.most
+            } else {
+                line.last()
+            };
             for (calls, entry) in (factor.fewest..).zip(&mut table[factor.fewest..=most]) {
                 let rate = finishing * calls.min(line.agents) as f64 + line.rates.reneging(calls);
                 *entry = (factor.at(line, calls), rate);
@@ -148,14 +152,26 @@ vectorized! {
         for handled in block.needed(level) {
             let mut total = Lanes::ZERO;
             for index in block.lists[handled].clone() {
-                let (mut weight, mut rate) = (Lanes::splat(1.0), Lanes::ZERO);
+                let waiting = &block.waiting[index];
+                let mut weight = Lanes::from_fn(|lane| f64::from(waiting[lane] != PADDING));
+                let mut rate = Lanes::ZERO;
                 for (table, calls) in lists.tables.iter().zip(block.calls_in(index)) {
                     weight = weight * Lanes::from_fn(|lane| table[calls[lane] as usize].0);
                     rate += Lanes::from_fn(|lane| table[calls[lane] as usize].1);
                 }
-                weight = weight.map(|weight| if weight < SMALLEST_WEIGHT { 0.0 } else { weight });
+                weight = weight.map(|weight| {
+                    if weight < SMALLEST_WEIGHT {
+                        0.0
+                    } else {
+                        weight
+                    }
+                });
                 total += weight;
-                lists.chunks[index] = Chunk { weight, rate, per_rate: Lanes::ZERO };
+                lists.chunks[index] = Chunk {
+                    weight,
+                    rate,
+                    per_rate: Lanes::ZERO,
+                };
                 if let Some(open) = lists.open.get_mut(index) {
                     *open = Lanes::ZERO;
                 }
@@ -163,9 +179,9 @@ vectorized! {
             lists.totals[handled] = (total.sum(), 0.0);
         }
     }
-}
+);
 
-vectorized! {
+vectorized!(
     /// Adds what the paths left in the lists to the sums of the listed lines.
     pub fn settle(lists: &Lists, block: &Block, level: &Level, sums: &mut [LineSums]) {
         for (column, &k) in block.lines.iter().enumerate() {
@@ -188,4 +204,4 @@ vectorized! {
             sums[k].reneging += impatient.sum() * line.rates.renege_rate;
         }
     }
-}
+);

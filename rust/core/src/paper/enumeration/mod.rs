@@ -20,6 +20,8 @@ use crate::{Center, Error, Job, Result};
 const MOST_STATES: f64 = 1e11;
 /// Enough states to be worth handing to another thread.
 const TASK_STATES: f64 = 250_000.0;
+/// Each part of a level computes its weights again.
+const MOST_PARTS: usize = 128;
 
 /// The paper's measures by summing over all states.
 pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
@@ -103,7 +105,8 @@ fn tasks(system: &System, block: &Block) -> Vec<Task> {
     for (level, size) in sizes.iter().enumerate() {
         states += size.clamp(1.0, MOST_STATES);
         if states >= TASK_STATES || level == system.most {
-            let count = ((states / (4.0 * TASK_STATES)).ceil() as usize).min(most_parts);
+            let count =
+                ((states / (4.0 * TASK_STATES)).ceil() as usize).min(most_parts.min(MOST_PARTS));
             tasks.extend((0..count).map(|index| Task {
                 levels: first..=level,
                 part: Part { index, count },

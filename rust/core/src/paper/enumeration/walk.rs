@@ -74,7 +74,7 @@ impl<'a> Walk<'a> {
     }
 }
 
-vectorized! {
+vectorized!(
     /// Sums over the walked lines from `depth` on, and over the block.
     fn descend(walk: &mut Walk, depth: usize, path: Path, part: Part) -> Subtotal {
         let (mut total, mut sums) = (Subtotal::default(), LineSums::default());
@@ -115,4 +115,4 @@ vectorized! {
         walk.sums.lines[k].reneging += sums.reneging;
         total
     }
-}
+);

@@ -123,10 +123,20 @@ pub fn replicate(
     Ok(replicate)
 }
 
-vectorized! {
+vectorized!(
     /// Draws m for the states in `range`.
-    fn draw_handled(block: &mut Block, system: &System, component: &Component, range: Range<usize>) {
-        for ((draws, line), law) in block.lines.iter_mut().zip(&system.lines).zip(&component.handled) {
+    fn draw_handled(
+        block: &mut Block,
+        system: &System,
+        component: &Component,
+        range: Range<usize>,
+    ) {
+        for ((draws, line), law) in block
+            .lines
+            .iter_mut()
+            .zip(&system.lines)
+            .zip(&component.handled)
+        {
             let indices = law.table.indices(&draws.inputs[0].take(range.len()));
             let (first, free, agents) = (law.first, law.free, line.agents as u32);
             for (handled, &index) in draws.handled[range.clone()].iter_mut().zip(&indices) {
@@ -134,9 +144,9 @@ vectorized! {
             }
         }
     }
-}
+);
 
-vectorized! {
+vectorized!(
     fn draw_queues(block: &mut Block, system: &System, proposal: &Proposal) {
         block.level = [0; BLOCK];
         for draws in &block.lines {
@@ -174,11 +184,17 @@ vectorized! {
             }
         }
     }
-}
+);
 
-vectorized! {
+vectorized!(
     /// Weighs the first `filled` draws, and adds them to the sums.
-    fn add(replicate: &mut Replicate, block: &Block, filled: usize, system: &System, proposal: &Proposal) {
+    fn add(
+        replicate: &mut Replicate,
+        block: &Block,
+        filled: usize,
+        system: &System,
+        proposal: &Proposal,
+    ) {
         let [mut waiting, mut finishing, mut hanging_up] = [[0.0; BLOCK]; 3];
         for (draws, line) in block.lines.iter().zip(&system.lines) {
             let (rates, in_service) = (&line.rates, line.reneging_in_service());
@@ -186,7 +202,8 @@ vectorized! {
                 let handled = f64::from(draws.handled[i]);
                 waiting[i] += draws.calls[i] - handled;
                 finishing[i] += rates.service_rate * handled;
-                hanging_up[i] += rates.renege_rate * (draws.calls[i] - handled) + in_service * handled;
+                hanging_up[i] +=
+                    rates.renege_rate * (draws.calls[i] - handled) + in_service * handled;
             }
         }
         let [mut ln_weight, mut spare, mut rate] = [[0.0; BLOCK]; 3];
@@ -200,20 +217,30 @@ vectorized! {
         let [mut open, mut closed, mut per_rate] = [[0.0; BLOCK]; 3];
         for i in 0..BLOCK {
             let weight = if spare[i] < 0.0 { 0.0 } else { 1.0 / odds[i] };
-            (open[i], closed[i]) = if spare[i] > 0.0 { (weight, 0.0) } else { (0.0, weight) };
+            (open[i], closed[i]) = if spare[i] > 0.0 {
+                (weight, 0.0)
+            } else {
+                (0.0, weight)
+            };
             per_rate[i] = weight / rate[i];
         }
         replicate.squares += total(|i| (open[i] + closed[i]).powi(2));
         replicate.sums.open += total(|i| open[i]);
         replicate.sums.closed += total(|i| closed[i]);
-        for ((sums, draws), line) in replicate.sums.lines.iter_mut().zip(&block.lines).zip(&system.lines) {
+        for ((sums, draws), line) in replicate
+            .sums
+            .lines
+            .iter_mut()
+            .zip(&block.lines)
+            .zip(&system.lines)
+        {
             let (patient, last) = (line.patient(), line.blocking_calls());
             sums.full += total(|i| open[i] * f64::from(draws.calls[i] == last));
             let impatient = total(|i| per_rate[i] * (draws.calls[i] - patient).max(0.0));
             sums.reneging += impatient * line.rates.renege_rate;
         }
     }
-}
+);
 
 /// The proposal's density over ψ.
 #[inline(always)]

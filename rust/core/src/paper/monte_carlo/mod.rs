@@ -14,7 +14,7 @@ use self::draws::Replicate;
 use self::proposal::Proposal;
 use super::sums::{Measures, Performance, Sums};
 use super::system::System;
-use crate::{Center, Error, Job, Result};
+use crate::{Center, Error, Job, Result, UNLIMITED};
 
 const REPLICATES: usize = 50;
 /// Student's t for 95% and 49 degrees of freedom.
@@ -89,11 +89,15 @@ fn estimate(center: &Center, system: &System, replicates: &[Replicate]) -> Resul
         .map(|index| pooled(Some(index)).performance(system))
         .collect();
     let unseen = unseen(system, replicates, effective.max(UNSEEN));
+    // Replicates that all drew the same states agree, yet know a value only to one draw's part.
+    let spread = |measure: &dyn Fn(&Performance) -> f64| {
+        jackknife(&others, measure).hypot(measure(&others[0]) / effective.max(1.0))
+    };
     let channel = |(k, unseen): (usize, &Measures)| Measures {
-        blocking: spread(&others, |p| p.channels[k].blocking) + unseen.blocking,
-        renege_probability: spread(&others, |p| p.channels[k].renege_probability)
+        blocking: spread(&|p| p.channels[k].blocking) + unseen.blocking,
+        renege_probability: spread(&|p| p.channels[k].renege_probability)
             + unseen.renege_probability,
-        throughput: spread(&others, |p| p.channels[k].throughput) + unseen.throughput,
+        throughput: spread(&|p| p.channels[k].throughput) + unseen.throughput,
     };
     let revenues = |channels: &[Measures]| -> Vec<f64> {
         let prices = center.channels.iter().map(|channel| channel.revenue);
@@ -102,12 +106,13 @@ fn estimate(center: &Center, system: &System, replicates: &[Replicate]) -> Resul
             .map(|(price, measures)| price * measures.throughput)
             .collect()
     };
-    let revenue_spread = spread(&others, |p| revenues(&p.channels).iter().sum());
+    let revenue_spread = spread(&|p| revenues(&p.channels).iter().sum());
     Ok(Estimate {
         performance: all.performance(system),
         margin: Performance {
             channels: unseen.iter().enumerate().map(channel).collect(),
-            log_normalizer: spread(&others, |p| p.log_normalizer) + 1e-9,
+            log_normalizer: jackknife(&others, &|p| p.log_normalizer)
+                .hypot(1.0 / effective.max(1.0)),
         },
         revenue_margin: revenues(&unseen)
             .into_iter()
@@ -119,7 +124,7 @@ fn estimate(center: &Center, system: &System, replicates: &[Replicate]) -> Resul
 }
 
 /// The jackknife's half-width, from the estimates that each leave one replicate out.
-fn spread(others: &[Performance], measure: impl Fn(&Performance) -> f64) -> f64 {
+fn jackknife(others: &[Performance], measure: &dyn Fn(&Performance) -> f64) -> f64 {
     let (values, count): (Vec<f64>, _) =
         (others.iter().map(measure).collect(), others.len() as f64);
     let mean = values.iter().sum::<f64>() / count;
@@ -139,7 +144,7 @@ fn unseen(system: &System, replicates: &[Replicate], effective: f64) -> Vec<Meas
     };
     let mut channels = vec![Measures::default(); system.channels.len()];
     for (k, line) in system.lines.iter().enumerate() {
-        let can_block = line.rates.trunks != crate::UNLIMITED;
+        let can_block = line.rates.trunks != UNLIMITED;
         let blocking = bound(can_block, &|sums| {
             sums.closed + sums.lines[k].full == 0.0
                 || sums.lines[k].full >= sums.open * (1.0 - 1e-12)

@@ -8,16 +8,16 @@
 
 use super::table::Table;
 use crate::paper::level::Level;
-use crate::paper::survey::{Site, survey, too_large};
+use crate::paper::survey::{MOST_EFFORT, Site, survey, too_large};
 use crate::paper::system::System;
 use crate::{Job, Result};
 
 /// States further than e^−depth below the highest bound count as 0.
 const DEPTH: f64 = 24.0;
 /// Levels this far below the heaviest get no component of their own.
-const COVERED_DEPTH: f64 = 10.0;
+const COVERED_DEPTH: f64 = 8.0;
 /// A component stands for the levels within this many of its standard deviations.
-const REACH: f64 = 1.25;
+const REACH: f64 = 1.5;
 const MOST_COMPONENTS: usize = 256;
 /// The share of the draws that is spread evenly over the components, which keeps the tails heavy.
 const DEFENSIVE: f64 = 0.08;
@@ -32,12 +32,13 @@ pub struct Component {
     pub intercept: f64,
     pub tilt: f64,
     pub slopes: Vec<f64>,
-    /// By line: the table of m, where `first` + index is m up to `free`, and the last index is S.
+    /// By line.
     pub handled: Vec<Handled>,
     mean: f64,
     reach: f64,
 }
 
+/// The law of m: the first `free` indices count from `first`, and the next is S.
 pub struct Handled {
     pub table: Table,
     pub first: u32,
@@ -78,7 +79,7 @@ pub struct Proposal {
 
 impl Proposal {
     pub fn new(system: &System, job: &Job) -> Result<Self> {
-        let (sites, ln_unit) = survey(system, DEPTH, job)?;
+        let (sites, ln_unit) = survey(system, DEPTH, MOST_EFFORT, job)?;
         if sites
             .iter()
             .map(|site| site.waiting_terms + 64 * system.lines.len())
