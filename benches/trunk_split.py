@@ -14,7 +14,7 @@ from callcenter_rs.staffing.problem import Problem
 
 HEURISTICS = ("individual", "proportional", "occupancy", "stepwise")
 SPLITS = {
-    "own calls and all spare trunks (used)": decomposition.split_trunks,
+    "calls, and the spare by their square root (used)": decomposition.split_trunks,
     "in proportion to calls": lambda pool, calls: (pool * calls / calls.sum()).round().clip(1),
     "equal parts": lambda pool, calls: np.full(len(calls), pool // len(calls), float),
     "all trunks to each": lambda pool, calls: np.full(len(calls), pool, float),

@@ -65,6 +65,6 @@ def test_bounds_caps_and_shared_trunks_hold(heuristic, model):
         assert all(capped.allows(np.array(step.agents)) for step in heuristic(capped).steps)
 
 
-def test_spare_trunks_are_open_to_all_and_scarce_ones_divided():
-    assert decomposition.split_trunks(20, np.array([4.0, 6.0])).tolist() == [14, 16]
-    assert decomposition.split_trunks(5, np.array([4.0, 6.0])).tolist() == [2, 3]
+def test_spare_trunks_go_by_the_square_root_and_scarce_ones_in_proportion():
+    assert decomposition.split_trunks(30, np.array([4.0, 16.0, 0.0])).tolist() == [7, 23, 1]
+    assert decomposition.split_trunks(5, np.array([4.0, 16.0])).tolist() == [1, 4]

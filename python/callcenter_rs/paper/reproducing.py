@@ -8,7 +8,8 @@ from ..examples import example
 from ..methods import Evaluator, Settings
 from ..performance import Performance
 from ..progress import Meter, Progress
-from ..staffing.optimizing import optimize
+from ..staffing.searches import SEARCHES
+from ..staffing.task import Task
 from . import printed
 from .printed import Agents
 from .reproduction import Curve, Entry, Reproduction
@@ -44,14 +45,12 @@ class _PaperModel:
         return evaluator(staffing_of(center, agents))[0]
 
     def search(self, center: Center, search: str, start: Agents | None = None) -> _Found:
-        self.meter.tick()
-        threads = self.meter.threads
-        found = optimize(
-            center, model="paper", search=search, start=start, threads=threads, progress=False
-        )
-        counts = zip(found.agents.tolist(), center.channels, strict=True)
+        """The search alone, without the explanations that `optimize` adds to its answer."""
+        task = Task(center, "paper", settings=Settings(self.meter.run_part), meter=self.meter)
+        outcome = SEARCHES[search](task, None if start is None else staffing_of(center, start))
+        counts = zip(outcome.best.agents.tolist(), center.channels, strict=True)
         agents = tuple(count for count, channel in counts if not channel.automated)
-        return _Found(agents, found.profit, found.ending == "cycled")
+        return _Found(agents, outcome.best.profit, outcome.cycled)
 
 
 def _entry(

@@ -81,7 +81,9 @@ class Reproduction(Result):
             _small_table(self._of("Table 2"), "Table 2: higher load"),
             _bank_table(self._of("Table 4"), "Table 4: the bank"),
             _bank_table(self._of("Table 5"), "Table 5: the bank with twice the calls"),
-            _bank_table(self._of("Table 6"), "Table 6: improving the bank (λ1) and the doubled (λ2)"),
+            _bank_table(
+                self._of("Table 6"), "Table 6: improving the bank (λ1) and the doubled (λ2)"
+            ),
             _values_table(self._of("Table 7"), "Table 7: percentage of the best of four profits"),
         ]
         notes = [

@@ -37,13 +37,16 @@ def stepwise(problem: Problem) -> Outcome:
 
 
 def split_trunks(pool: int, calls: Floats) -> Floats:
-    """The shared trunks that each subsystem sees, given the calls that it would hold with all.
+    """Each subsystem's part of the shared trunks, given the calls that it would hold with all.
 
-    Channels seldom peak together, so each has its own calls and all the trunks that are spare on
-    average. Where none is spare, all shrink in proportion.
+    Trunks beyond the calls guard against peaks, which grow as the square root of the calls. Where
+    there are none to spare, all parts shrink in proportion.
     """
-    wanted = calls.sum()
-    trunks = calls + pool - wanted if wanted <= pool else calls * pool / wanted
+    wanted, peaks = calls.sum(), np.sqrt(calls)
+    if wanted > pool:
+        trunks = calls * pool / wanted
+    else:
+        trunks = calls + (pool - wanted) * peaks / (peaks.sum() or 1)
     return np.asarray(np.maximum(trunks.round(), 1))
 
 
