@@ -8,6 +8,7 @@ import pytest
 import callcenter_rs as cc
 from callcenter_rs import examples
 from callcenter_rs.planning import fit_durations
+from callcenter_rs.planning.simulated_log import simulated_log
 from known_logs import Case
 
 SAMPLE = examples.files()["calls.csv.gz"]
@@ -117,6 +118,17 @@ def test_handle_time_that_follows_the_hour_is_no_slowdown():
     assert np.mean(case.trials(range(30))["slowdown found"]) <= 0.1
     by_load = cc.fit(case.log(0)).load_curve
     assert by_load.handle_time[-1] > 1.15 * by_load.handle_time[0]
+
+
+def test_callers_of_an_automated_line_hang_up_during_service():
+    channels = [cc.Channel("agents", 2, 3, 2), cc.Channel("menu", 10, 2, 6, automated=True)]
+    timing = {"arrival_rates": [[2, 10]] * 24, "interval": "1h", "start": "2024-03-04"}
+    fit = cc.fit(simulated_log(cc.Center(channels), [7, 0], **timing))
+    staffed, menu = fit.center.channels
+    assert (staffed.automated, menu.automated) == (False, True)
+    assert menu.handle_time == pytest.approx(2, rel=4.5 / np.sqrt(fit.channels[1].handled))
+    assert menu.patience == pytest.approx(6, rel=4.5 / np.sqrt(fit.channels[1].abandoned))
+    assert fit.patience == pytest.approx(fit.channels[0].patience)
 
 
 def test_the_sample_log_gives_files_that_the_other_commands_take(callcenter, tmp_path):

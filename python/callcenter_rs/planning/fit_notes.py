@@ -25,6 +25,8 @@ def notes(
     )
     if all(channel.dispersion is None for channel in channels):
         yield "Whether arrivals vary more than Poisson takes a log of more than a week to tell."
+    if automated := [channel.name for channel in channels if channel.automated]:
+        yield f"Taken as automated, since callers hang up though none waits: {listed(automated)}."
     if unhandled := [channel.name for channel in channels if not channel.handled]:
         yield f"No call of {listed(unhandled)} has a handle time, so the overall mean stands in."
     if log.abandoned.any() and np.isnan(log.wait[log.abandoned]).all():

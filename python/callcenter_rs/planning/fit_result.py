@@ -24,12 +24,13 @@ class ChannelFit(Result):
     """One channel's figures. Each `_ci` is a 95% confidence interval, and times are minutes.
 
     `arrival_rate` is a minute, over the opening hours. `handle_time` is as observed, and
-    `base_handle_time` is without the slowdown, if one was found. `patience` is None if no caller
-    hung up while waiting. `dispersion` is variance over mean of the calls in like intervals of
-    different weeks, which is 1 for Poisson arrivals.
+    `base_handle_time` is the scenario's: before any slowdown, and on an `automated` line before
+    any hang-up. `patience` is None if no caller hung up while waiting. `dispersion` is variance
+    over mean of the calls in like intervals of different weeks, which is 1 for Poisson arrivals.
     """
 
     name: str
+    automated: bool
     calls: int
     handled: int
     abandoned: int

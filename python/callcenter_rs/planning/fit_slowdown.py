@@ -60,7 +60,7 @@ class Handling:
     def __init__(
         self, begin: Floats, length: Floats, stratum: Ints, scale: Floats, weekday: Ints | None
     ) -> None:
-        """`scale` is the mean handle time of each call's channel. Give `weekday` if strata mix them."""
+        """`scale` is each call's channel's mean handle time. `weekday` is for mixed strata."""
         by_time = np.argsort(begin, kind="stable")
         self.order = by_time[np.argsort(stratum[by_time], kind="stable")].astype(np.int32)
         sizes = np.bincount(stratum)
@@ -153,7 +153,9 @@ def fit_curve(calls: Handling) -> Curve | None:
     """None where the log is too short, or its load too steady, to tell."""
     if len(calls.load) < _FEWEST_CALLS:
         return None
-    weights = calls.instrument(calls.load.astype(float))
+    # Unclipped, the few calls at which an empty center fills up would outweigh all others.
+    usual = np.quantile(calls.load, [_OUTER_SHARE, 1 - _OUTER_SHARE], method="nearest")
+    weights = calls.instrument(np.clip(calls.load.astype(float), *usual))
     noise = float(np.linalg.norm(weights * calls.centered(calls.length)))
     if noise < 1e-6:
         return None
@@ -193,10 +195,9 @@ def load_curve(calls: Handling, mean: float) -> Values:
 
 def _solve(calls: Handling, knots: Floats) -> tuple[Floats, Floats] | None:
     """One equation for each stretch between knots: work is unrelated to the load within it."""
-    edges = [-np.inf, *knots[1:-1], np.inf]
     weights = np.empty((len(knots) - 1, len(calls.load)), dtype=np.float32)
     moments = []
-    for row, low, high in zip(weights, edges, edges[1:], strict=False):
+    for row, low, high in zip(weights, knots, knots[1:], strict=False):
         instrument = calls.instrument(np.clip(calls.load.astype(float), low, high))
         instrument /= np.linalg.norm(instrument * calls.scale) or 1
         moments.append(calls.time_by_load(instrument))

@@ -1,12 +1,10 @@
 """From a call log to a center's parameters."""
 
 import warnings
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from .. import display, units
 from ..center import Center
@@ -17,28 +15,16 @@ from ..files.dates import weekday_of
 from ..files.intervals import Intervals
 from ..files.table import Source
 from ..processor import Processor
-from ..record import Floats, Ints, Values
+from ..record import Floats, Ints
 from ..target import Target
 from . import fit_durations as durations
 from .fit_arrivals import Arrivals, Week, arrivals, week_of
 from .fit_notes import notes
 from .fit_result import ChannelFit, Fit
-from .fit_slowdown import Handling, Slowdown, fit_curve, load_curve
+from .fit_work import Work, automated_lines, known_times, work_in
 
 _USUAL_TARGET = Target(service_level=0.8, within="20s")
 _FAR_FROM_POISSON = 1.5
-_DAYS_FOR_EACH_WEEKDAY = 21
-_LIKE_TIMES = 30  # minutes within which handle time is taken not to follow the clock
-
-
-@dataclass(frozen=True)
-class _Work:
-    """Handle times without the slowdown, and what its curve adds to each channel's error."""
-
-    minutes: Floats
-    extra_variance: list[float]
-    slowdown: Slowdown | None
-    load_curve: Values
 
 
 def fit(
@@ -62,12 +48,14 @@ def fit(
     members = np.split(
         np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
     )
-    work = _work(log, codes, members)
+    automated = automated_lines(log, members)
+    work = work_in(log, codes, members, automated)
     week = week_of(log.start, length)
     open_cells = week.open_cells()
     flows = [arrivals(week, own, open_cells) for own in members]
     channels = tuple(
-        _channel(log, work, k, names[k], members[k], flows[k]) for k in range(len(names))
+        _channel(log, work, k, names[k], members[k], flows[k], bool(automated[k]))
+        for k in range(len(names))
     )
 
     def by_row(columns: list[Floats]) -> Floats:
@@ -77,7 +65,8 @@ def fit(
         return by_row([_by_cell(minutes, own, week)[open_cells] for own in members])
 
     _warn_if_overdispersed(channels, flows)
-    patience, patience_ci = durations.patience(log.wait, log.abandoned)
+    queued = np.where(automated[codes], 0, log.wait)
+    patience, patience_ci = durations.patience(queued, log.abandoned)
     return Fit(
         calls=len(log),
         abandonment=float(log.abandoned.mean()),
@@ -95,7 +84,7 @@ def fit(
         calls_low=by_row([flow.low for flow in flows]),
         calls_high=by_row([flow.high for flow in flows]),
         observed_handle_time=handle_times(log.handle_time),
-        patience_curve=durations.patience_curve(log.wait, log.abandoned, patience),
+        patience_curve=durations.patience_curve(queued, log.abandoned, patience),
         load_curve=work.load_curve,
     )
 
@@ -109,59 +98,18 @@ def _checked_interval(interval: units.Duration) -> float:
     return length
 
 
-def _known(minutes: Floats, own: Ints) -> Floats:
-    """A channel's handle times, or everyone's if it has none."""
-    times = minutes[own]
-    times = times[~np.isnan(times)]
-    return times if times.any() else minutes[~np.isnan(minutes)].mean(keepdims=True)
-
-
-def _work(log: Calls, codes: Ints, members: list[Ints]) -> _Work:
-    used = np.flatnonzero(log.handle_time > 1e-6)
-    means = np.array([_known(log.handle_time, own).mean() for own in members])
-    wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
-    stratum, weekday = _strata(log.start[used], wait, channel)
-    begin = log.elapsed[used] + wait
-    calls = Handling(begin, log.handle_time[used], stratum, means[channel], weekday)
-    by_load = load_curve(calls, float(calls.length.mean()))
-    curve = fit_curve(calls)
-    if curve is None or not curve.slowdown.found:
-        return _Work(
-            log.handle_time, [0.0] * len(members), curve.slowdown if curve else None, by_load
-        )
-    minutes = log.handle_time.copy()
-    everyone = calls.time_by_load(1 / calls.scale)
-    minutes[used[calls.order]] = calls.work(curve.at_each_load(len(everyone) - 1))
-    channel = channel[calls.order]
-    extra = [
-        curve.variance_of_mean_work(calls.time_by_load(own * 1.0) if own.any() else everyone)
-        for own in (channel == k for k in range(len(members)))
-    ]
-    return _Work(minutes, extra, curve.slowdown, by_load)
-
-
-def _strata(
-    start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int16]
-) -> tuple[Ints, Ints | None]:
-    """Groups the calls of one channel that arrived, and were answered, at like times of the week.
-
-    A short log has too little of each weekday, so it pools workdays, and weekend days. Then the
-    calls' weekdays come back too.
-    """
-    day, of_day = np.divmod(start.astype("datetime64[ms]").astype(np.int64) / 60_000, 1440)
-    weekday, is_short = weekday_of(day), np.ptp(day) < _DAYS_FOR_EACH_WEEKDAY
-    period, into = np.divmod((weekday >= 5 if is_short else weekday) * 1440 + of_day, _LIKE_TIMES)
-    like_times = period.astype(np.int64) * 2 + (into + wait >= _LIKE_TIMES)
-    return like_times * (int(channel.max()) + 1) + channel, weekday if is_short else None
-
-
-def _channel(log: Calls, work: _Work, k: int, name: str, own: Ints, flow: Arrivals) -> ChannelFit:
-    observed, base = _known(log.handle_time, own), _known(work.minutes, own)
+def _channel(
+    log: Calls, work: Work, k: int, name: str, own: Ints, flow: Arrivals, automated: bool
+) -> ChannelFit:
+    observed, base = known_times(log.handle_time, own), known_times(work.minutes, own)
     wait, abandoned = log.wait[own], log.abandoned[own]
+    if automated:
+        wait = wait + np.nan_to_num(log.handle_time[own])
     cv, cv_ci = durations.spread(observed)
     patience, patience_ci = durations.patience(wait, abandoned)
     return ChannelFit(
         name=name,
+        automated=automated,
         calls=len(own),
         handled=int((log.handle_time[own] > 0).sum()),
         abandoned=int(abandoned.sum()),
@@ -183,7 +131,7 @@ def _channel(log: Calls, work: _Work, k: int, name: str, own: Ints, flow: Arriva
 def _by_cell(minutes: Floats, own: Ints, week: Week) -> Floats:
     known = own[~np.isnan(minutes[own])]
     if not minutes[known].any():
-        return np.full(week.cells, _known(minutes, own).mean())
+        return np.full(week.cells, known_times(minutes, own).mean())
     return durations.means_by_cell(minutes[known], week.cell[known], week.cells)
 
 
@@ -205,7 +153,7 @@ def _intervals(
 
 
 def _center(
-    fits: tuple[ChannelFit, ...], members: list[Ints], work: _Work, target: Target | None
+    fits: tuple[ChannelFit, ...], members: list[Ints], work: Work, target: Target | None
 ) -> Center:
     channels = [
         Channel(
@@ -213,8 +161,9 @@ def _center(
             _rounded(found.arrival_rate),
             _rounded(found.base_handle_time),
             found.patience and _rounded(found.patience),
-            target=target,
-            handle_time_distribution=durations.shape(_known(work.minutes, own)),
+            automated=found.automated,
+            target=None if found.automated else target,
+            handle_time_distribution=durations.shape(known_times(work.minutes, own)),
         )
         for found, own in zip(fits, members, strict=True)
     ]
