@@ -1,9 +1,9 @@
 """How many agents each line of a call center needs, when all lines share one back-end system."""
 
 import importlib
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from . import erlang
+from . import erlang, paper
 from ._core import __version__ as __version__
 from .center import Center
 from .channel import Channel
@@ -20,18 +20,27 @@ from .staffing.sizing import size
 from .staffing.sweeping import sweep
 from .target import Target
 
+if TYPE_CHECKING:
+    from .files.calls import read_calls
+    from .files.intervals import read_intervals
+    from .planning.fitting import fit
+    from .planning.plan import plan
+    from .planning.schedule import schedule
+    from .planning.shifts import Break, Shift
+
 # These need pandas or more, so they load on first use.
 _LAZY = {
+    "Break": ".planning.shifts",
+    "Shift": ".planning.shifts",
     "fit": ".planning.fitting",
     "plan": ".planning.plan",
     "read_calls": ".files.calls",
     "read_intervals": ".files.intervals",
     "schedule": ".planning.schedule",
-    "Shift": ".planning.shifts",
-    "Break": ".planning.shifts",
 }
 
 __all__ = [
+    "Break",
     "Center",
     "Channel",
     "Distribution",
@@ -40,22 +49,30 @@ __all__ = [
     "LimitError",
     "Performance",
     "Processor",
+    "Shift",
     "Staffing",
     "Target",
     "erlang",
     "evaluate",
     "example",
+    "fit",
     "load",
     "optimize",
+    "paper",
+    "plan",
+    "read_calls",
+    "read_intervals",
+    "schedule",
     "size",
     "sweep",
 ]
 
+if not TYPE_CHECKING:  # a type checker would take it to allow every name
 
-def __getattr__(name: str) -> Any:
-    if name not in _LAZY:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_LAZY[name], __name__), name)
+    def __getattr__(name: str) -> Any:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return getattr(importlib.import_module(_LAZY[name], __name__), name)
 
 
 def __dir__() -> list[str]:

@@ -94,6 +94,11 @@ class Center(Record):
     def names(self) -> tuple[str, ...]:
         return tuple(channel.name for channel in self.channels)
 
+    @property
+    def has_revenue(self) -> bool:
+        """Without revenue, the most profit is the least cost."""
+        return any(channel.revenue for channel in self.channels)
+
     @cached_property
     def _native(self) -> _core.Center:
         return _core.Center(self.channels, self.processor, self.shared_trunks)
@@ -122,6 +127,12 @@ def column(center: Center, field: str) -> Floats:
     """One numeric field of every channel, infinite where it is unlimited."""
     values = (getattr(channel, field) for channel in center.channels)
     return np.array([np.inf if value is None else value for value in values], dtype=float)
+
+
+def lost_share(center: Center, throughput: Floats) -> Floats:
+    """The share of each channel's calls that is not served, and 0 where none arrives."""
+    offered = column(center, "arrival_rate")
+    return np.asarray(np.maximum(offered - throughput, 0) / np.where(offered > 0, offered, 1))
 
 
 def with_channel(center: Center, index: int, **changes: Any) -> Center:

@@ -79,7 +79,7 @@ class Performance(Result):
 def money(performance: Performance) -> str:
     """The profit, or the cost where there is no revenue."""
     per = display.per(performance.center.period)
-    if not any(channel.revenue for channel in performance.center.channels):
+    if not performance.center.has_revenue:
         return f"cost {display.amount(performance.cost)} {per}"
     margin = performance.margin
     spread = f" ± {display.amount(margin.profit)}" if margin else ""

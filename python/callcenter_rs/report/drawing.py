@@ -13,6 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
+from ..channel import Channel
 from ..display import printable
 from ..record import Result
 from .story import Chart, story
@@ -30,7 +31,8 @@ COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY)
 GREY, PALE = "#5f6b76", "#c9d1d9"
 
 _WIDTH = 4.9
-_LONGEST_LABEL = 22
+_LONGEST_LABEL = 24
+_LEGEND_CHARACTERS = 60
 _STYLE: dict[Any, Any] = {
     "axes.axisbelow": True,
     "axes.edgecolor": PALE,
@@ -94,9 +96,11 @@ def label(name: str) -> str:
     return " " * short.startswith("_") + printable(short).replace("$", r"\$")
 
 
-def legend(axes: Axes, columns: int = 3) -> None:
+def legend(axes: Axes) -> None:
     """Below the chart, where it hides nothing."""
-    if axes.get_legend_handles_labels()[0]:
+    if names := axes.get_legend_handles_labels()[1]:
+        fits = sum(len(name) + 6 for name in names) <= _LEGEND_CHARACTERS
+        columns = len(names) if fits else max(1, _LEGEND_CHARACTERS // (max(map(len, names)) + 6))
         below = axes.xaxis.label.get_text()
         axes.legend(
             loc="upper center",
@@ -118,6 +122,20 @@ def counts(axis: Axis) -> None:
 
 def amounts(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(lambda value, _: f"{round(value, 6) + 0:,.10g}"))
+
+
+def clock(axis: Axis) -> None:
+    """Hours since midnight as times of day."""
+    axis.set_major_locator(MaxNLocator(7, steps=[1, 2, 3, 4, 5, 6, 10], integer=True))
+    axis.set_major_formatter(
+        FuncFormatter(lambda hour, _: "{:02}:{:02}".format(*divmod(round(hour * 60) % 1440, 60)))
+    )
+
+
+def target_lines(axes: Axes, channels: Iterable[Channel]) -> None:
+    floors = {c.target.service_level for c in channels if c.target and c.target.service_level}
+    for number, floor in enumerate(sorted(floors)):
+        axes.axhline(floor, color=GREY, ls="--", lw=1, label=None if number else "target")
 
 
 def name_rows(axes: Axes, names: Iterable[str]) -> None:

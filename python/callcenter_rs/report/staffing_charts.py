@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .. import display
-from ..center import Center, column
+from ..center import Center, column, lost_share
 from ..errors import InputError
 from ..methods import Batch
 from ..performance import Performance
@@ -17,7 +17,7 @@ from ..staffing.sizing import Sizing
 from ..staffing.sweeping import Sweep
 from ..staffing.task import Task
 from . import drawing
-from .drawing import BLUE, COLOURS, GREY, ORANGE, RED, label
+from .drawing import BLUE, COLOURS, GREY, ORANGE, label
 from .story import Chart, Story, story
 
 _POINTS_EACH_WAY = 6
@@ -38,8 +38,10 @@ def _performance(performance: Performance) -> Story:
     charts = []
     if sections and performance.service_level is not None:
         charts.append(_service_chart(performance, sections))
-    if sections:
+    if sections and center.has_revenue:
         charts.append(_profit_chart(performance, sections))
+    elif sections:  # cost alone is a straight line, which explains nothing
+        charts.append(_served_chart(performance, sections))
     charts.append(_losses_chart(performance))
     return Story(
         "Performance", charts, assumptions(center, performance.model), center._summary().tables
@@ -89,7 +91,7 @@ def _sweep(sweep: Sweep) -> Story:
         values = np.array([getattr(each, measure) for each in sweep.performances], dtype=float)
         return {center.names[k]: values[:, k] for k in shown}
 
-    money, sign = _money(center)
+    money, sign = ("Profit", 1) if center.has_revenue else ("Cost", -1)
     per, which = f"For {display.time(center.period)}.", _which(center, shown) or "For each line."
     charts = [chart(f"{money} against {name}", per, {"": sign * sweep.profit})]
     if sweep.restaffed:
@@ -123,10 +125,6 @@ def _largest(performance: Performance) -> list[int]:
 def _which(center: Center, shown: list[int]) -> str:
     staffed = sum(not channel.automated for channel in center.channels)
     return f"The {len(shown)} largest of {staffed} lines." if len(shown) < staffed else ""
-
-
-def _money(center: Center) -> tuple[str, int]:
-    return ("Profit", 1) if any(channel.revenue for channel in center.channels) else ("Cost", -1)
 
 
 def _sections(performance: Performance) -> list[_Section]:
@@ -164,17 +162,16 @@ def _against_agents(
 
 def _section_caption(performance: Performance, sections: list[_Section]) -> str:
     which = _which(performance.center, [section.channel for section in sections])
-    return f"One line changes at a time; the dot is this staffing. {which}"
+    method = sections[0].batch.method
+    how = f" By {method}." * (method != performance.method)
+    return f"{'One line changes at a time. ' * (len(sections) > 1)}The dot is this staffing.{how} {which}"
 
 
 def _service_chart(performance: Performance, sections: list[_Section]) -> Chart:
     def draw(axes: Axes) -> None:
         levels = [s.batch.measures["service_level"][:, s.channel] for s in sections]
         _against_agents(axes, performance, sections, levels)
-        targets = [performance.center.channels[section.channel].target for section in sections]
-        floors = {target.service_level for target in targets if target and target.service_level}
-        for number, floor in enumerate(sorted(floors)):
-            axes.axhline(floor, color=GREY, ls="--", lw=1, label=None if number else "target")
+        drawing.target_lines(axes, (performance.center.channels[s.channel] for s in sections))
         drawing.shares(axes.yaxis)
         drawing.legend(axes)
 
@@ -182,30 +179,38 @@ def _service_chart(performance: Performance, sections: list[_Section]) -> Chart:
 
 
 def _profit_chart(performance: Performance, sections: list[_Section]) -> Chart:
-    money, sign = _money(performance.center)
-
     def draw(axes: Axes) -> None:
-        _against_agents(axes, performance, sections, [sign * s.batch.profit for s in sections])
-        axes.set_ylabel(f"{money.lower()} per {display.time(performance.center.period)}")
+        _against_agents(axes, performance, sections, [s.batch.profit for s in sections])
+        axes.set_ylabel(f"profit {display.per(performance.center.period)}")
         drawing.amounts(axes.yaxis)
         drawing.legend(axes)
 
-    return Chart(f"{money} against agents", _section_caption(performance, sections), draw)
+    return Chart("Profit against agents", _section_caption(performance, sections), draw)
+
+
+def _served_chart(performance: Performance, sections: list[_Section]) -> Chart:
+    def draw(axes: Axes) -> None:
+        center = performance.center
+        lost = [lost_share(center, s.batch.measures["throughput"])[:, s.channel] for s in sections]
+        _against_agents(axes, performance, sections, lost)
+        drawing.shares(axes.yaxis)
+        drawing.legend(axes)
+
+    return Chart("Lost calls against agents", _section_caption(performance, sections), draw)
 
 
 def _losses_chart(performance: Performance) -> Chart:
-    offered = column(performance.center, "arrival_rate")
-    lost = (offered - performance.throughput) / np.where(offered > 0, offered, 1)
+    lost = lost_share(performance.center, performance.throughput)
     rest = np.maximum(lost - performance.blocking, 0)
     hung_up = rest if performance.abandonment is None else performance.abandonment
-    parts = [("found no trunk", performance.blocking, RED), ("hung up", hung_up, ORANGE)]
+    parts = [("found no trunk", performance.blocking, BLUE), ("hung up", hung_up, ORANGE)]
     if performance.overloaded is not None and performance.overloaded.any():
         parts.append(("never answered", np.maximum(rest - hung_up, 0), GREY))
 
     def draw(axes: Axes) -> None:
-        left = np.zeros(len(offered))
+        left = np.zeros(len(lost))
         for name, share, colour in parts:
-            axes.barh(range(len(offered)), share, 0.6, left=left, color=colour, label=name)
+            axes.barh(range(len(lost)), share, 0.6, left=left, color=colour, label=name)
             left = left + share
         drawing.name_rows(axes, performance.channels)
         axes.set_xlim(0, max(0.01, 1.05 * left.max()))
@@ -227,25 +232,24 @@ def _alone_chart(alone: Performance, together: Performance) -> Chart:
             (0.2, "together", together, BLUE),
         ):
             levels = np.asarray(each.service_level)[staffed]
-            bars = axes.barh(rows + shift, levels, 0.38, color=colour, label=f"staffed {name}")
-            texts = [
-                f"{each.agents[k]:,}: {level:.0%}" for k, level in zip(staffed, levels, strict=True)
-            ]
-            axes.bar_label(
-                bars, texts, padding=3, fontsize=8, color=GREY, backgroundcolor="#ffffff00"
-            )
+            axes.barh(rows + shift, levels, 0.38, color=colour, label=f"staffed {name}")
+            for row, k, level in zip(rows + shift, staffed, levels, strict=True):
+                text = f"{display.counted(each.agents[k], 'agent')}: {level:.0%}"
+                is_inside = level > 0.45
+                ink = "white" if is_inside and colour == BLUE else "black"
+                x = 0.015 + (0 if is_inside else level)
+                axes.text(x, row, text, va="center_baseline", fontsize=8, color=ink)
         floors = [c.target.service_level if c.target else None for c in channels]
         if any(floors):
             axes.vlines(
                 np.array(floors, float), rows - 0.45, rows + 0.45, GREY, "--", lw=1, label="target"
             )
         drawing.name_rows(axes, (channel.name for channel in channels))
-        axes.set_xlim(0, 1.2)
-        axes.set_xticks(np.linspace(0, 1, 6))
+        axes.set_xlim(0, 1)
         drawing.shares(axes.xaxis)
         drawing.legend(axes)
 
-    caption = "Agents, and the service level that they deliver in the shared system."
+    caption = "The service level that each staffing delivers."
     return Chart(
         "Each line alone, or all together", caption, draw, drawing.rows_height(channels, 0.4)
     )

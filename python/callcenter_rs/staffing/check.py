@@ -117,7 +117,7 @@ def _beats(trial: Trial, holder: Trial) -> bool:
 
 def _rivals(problem: Problem, found: Score) -> list[Score]:
     """The runners-up in profit. Where only cost counts, their order is not in doubt."""
-    if not problem.economics.revenue_per_throughput.any():
+    if not problem.center.has_revenue:
         return []
     close = [s for s in problem.scores.values() if s is not found and s.miss.max() <= _NEAR_MISS]
     return sorted(close, key=lambda score: -score.profit)[:_RIVALS]

@@ -6,10 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import display
+from ..center import lost_share
 from ..performance import Performance, measures_table, money, notes
 from ..record import Ints, Result
 from .diagnosis import Remedy
 from .problem import Step
+from .targets import Targets
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -65,6 +67,8 @@ class Staffing(Result):
 
     def _summary(self) -> display.Summary:
         staffing = f"{display.counted(self.agents.sum(), 'agent')}, {money(self.performance)}"
+        if self.meets_targets and Targets.of(self.performance.center).limits:
+            staffing += ", meeting every target"
         status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
         headline = f"{status}: {staffing if self.meets_targets else self.message}"
         nearest = "" if self.meets_targets else f"The nearest staffing found: {staffing}"
@@ -86,7 +90,7 @@ class Staffing(Result):
         )
         if self.status != "best found" or self.bound is None:
             return note
-        if any(channel.revenue for channel in self.performance.center.channels):
+        if self.performance.center.has_revenue:
             return f"{note} No staffing can earn more than {display.amount(self.bound)}."
         return (
             f"{note} No staffing that meets the targets costs under {display.amount(-self.bound)}."
@@ -97,8 +101,7 @@ def _alone_table(alone: Performance, together: Performance) -> display.Table:
     def delivered(performance: Performance, k: int) -> str:
         if performance.service_level is not None:
             return display.percent(performance.service_level[k])
-        offered = performance.center.channels[k].arrival_rate
-        return display.percent(performance.throughput[k] / offered if offered else 1)
+        return display.percent(1 - lost_share(performance.center, performance.throughput)[k])
 
     both = (alone, together)
     rows = [
@@ -107,7 +110,7 @@ def _alone_table(alone: Performance, together: Performance) -> display.Table:
         if not channel.automated
     ]
     rows.append(["total", *(cell for p in both for cell in (f"{p.agents.sum():,}", ""))])
-    if any(channel.revenue for channel in together.center.channels):
+    if together.center.has_revenue:
         rows.append(["profit", *(cell for p in both for cell in (display.amount(p.profit), ""))])
     measure = "served" if alone.service_level is None else "service level"
     return display.Table(

@@ -64,7 +64,7 @@ class Sizing(Result):
         return pd.DataFrame([vars(resource) for resource in self.resources])
 
     def _summary(self) -> display.Summary:
-        earns = any(channel.revenue for channel in self.center.channels)
+        earns = self.center.has_revenue
         money = (
             f"{'profit' if earns else 'cost'} {display.amount(self.profit * (1 if earns else -1))}"
         )

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from ..center import Center, column
+from ..center import Center, lost_share
 from ..errors import InputError, shown
 from ..methods import Batch
 from ..record import Floats
@@ -37,8 +37,7 @@ class Targets:
         `lenient` gives a sampled measure the benefit of its margin.
         """
         margin = batch.measures.get("margin", {}) if lenient else {}
-        offered = column(batch.center, "arrival_rate")
-        unserved = 1 - batch.measures["throughput"] / np.where(offered > 0, offered, 1)
+        unserved = lost_share(batch.center, batch.measures["throughput"])
         misses = {}
         for measure, limit in self.limits.items():
             value = batch.measures[measure]
@@ -50,7 +49,7 @@ class Targets:
                 miss = (value - limit) / np.maximum(value + limit, 1e-300)
             if measure in WAITS:
                 # Waits are level under overload, where the share served still shows the way.
-                miss = miss * (1 + np.maximum(unserved, 0))
+                miss = miss * (1 + unserved)
             misses[measure] = np.where(np.isnan(limit), -np.inf, miss)
         return misses
 
