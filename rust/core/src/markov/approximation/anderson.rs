@@ -10,13 +10,10 @@ const MEMORY: usize = 6;
 #[derive(Default)]
 pub struct Anderson {
     history: VecDeque<(Vec<f64>, Vec<f64>)>,
+    least_size: Option<f64>,
 }
 
 impl Anderson {
-    pub fn forget(&mut self) {
-        self.history.clear();
-    }
-
     /// The next point to try, given that the last one led to `image` by `step`. It mixes the
     /// latest images so as to make their mixed step least, under these weights.
     pub fn next(&mut self, image: Vec<f64>, step: Vec<f64>, weights: &[f64]) -> Vec<f64> {
@@ -28,6 +25,16 @@ impl Anderson {
                 .collect::<Vec<_>>()
         };
         let (mut mixed, target) = (image.clone(), weighed(&step));
+        let size = dot(&target, &target);
+        // A step much longer than an earlier one shows that the history misleads.
+        if self
+            .least_size
+            .take_if(|least| size > 9.0 * *least)
+            .is_some()
+        {
+            self.history.clear();
+        }
+        self.least_size = Some(self.least_size.map_or(size, |least| least.min(size)));
         let mut basis: Vec<(Vec<f64>, Vec<f64>)> = Vec::new();
         for (earlier_image, earlier_step) in &self.history {
             let mut moved = minus(&image, earlier_image);

@@ -13,18 +13,21 @@ mod coupling;
 mod factor;
 pub(super) mod fit;
 mod marginal;
-mod mean_field;
+pub(super) mod mean_field;
 mod product_form;
+mod step;
 mod table;
 
 pub use fit::WarmStart;
-use fit::fit;
+use fit::{Effort, MOST_WORK, fit};
 
 use super::Performance;
 use super::coupled::Coupled;
 use crate::{Center, Job, Result};
 
 const TOLERANCE: f64 = 1e-8;
+/// With shared trunks the work grows with the cube of the windows' width.
+const SHARED_TOLERANCE: f64 = 1e-6;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Approximation {
@@ -51,9 +54,17 @@ pub fn approximate(
             warm_start: None,
         });
     }
-    let mut found = fit(&center, start, TOLERANCE, job)?;
+    let effort = Effort {
+        tolerance: if center.shares_trunks() {
+            SHARED_TOLERANCE
+        } else {
+            TOLERANCE
+        },
+        most_work: MOST_WORK,
+    };
+    let mut found = fit(&center, start, effort, job)?;
     if start.is_some() && !found.converged {
-        found = fit(&center, None, TOLERANCE, job)?;
+        found = fit(&center, None, effort, job)?;
     }
     Ok(Approximation {
         performance: center.performance(found.channels),

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::coupling::{Coupling, capped, outward};
 use super::factor::{Factor, Layout, Rates};
 use super::marginal::Marginal;
+use super::mean_field::MeanField;
 use super::table::{Convolver, Table};
 use crate::markov::coupled::{Coupled, hangs_up_in_service};
 use crate::{Job, Result, StaffedChannel};
@@ -30,9 +31,41 @@ pub struct Pass {
     pub marginals: Vec<Marginal>,
     /// The logarithm of the most by which Φ magnifies the share of a dropped weight.
     pub magnification: f64,
+    pub work: f64,
 }
 
-impl ProductForm<'_> {
+/// The rate at which one call ends at this speed.
+pub fn alone_ending(channel: &StaffedChannel, speed: f64) -> f64 {
+    channel.service_rate * speed + f64::from(hangs_up_in_service(channel)) * channel.renege_rate
+}
+
+impl<'a> ProductForm<'a> {
+    pub fn new(center: &'a Coupled, start: MeanField, layout: Layout, depth: f64) -> Self {
+        let MeanField { speed, admitted } = start;
+        Self {
+            center,
+            layout,
+            speed,
+            admitted,
+            endings: center
+                .channels
+                .iter()
+                .map(|channel| alone_ending(channel, speed))
+                .collect(),
+            busy_speeds: vec![speed; center.channels.len()],
+            depth,
+        }
+    }
+
+    /// The logarithms of every ending rate, then of every busy speed.
+    pub fn logarithms(&self) -> Vec<f64> {
+        self.endings
+            .iter()
+            .chain(&self.busy_speeds)
+            .map(|rate| rate.ln())
+            .collect()
+    }
+
     /// Whether Φ must be fitted, as it is not the product of the slowdowns.
     pub fn fits_coupling(&self) -> bool {
         self.layout != Layout::Calls && self.center.channels.iter().any(hangs_up_in_service)
@@ -97,6 +130,7 @@ impl ProductForm<'_> {
         Ok(Some(Pass {
             marginals,
             magnification,
+            work: work(&factors),
         }))
     }
 

@@ -22,8 +22,12 @@ pub fn seconds(space: &Space, processor: &Processor, waits: bool) -> Result<f64>
         )));
     }
     let span: f64 = space.channels.iter().map(|c| c.trunks as f64).sum();
-    let iterations = if width < 2.0 { 5.0 } else { 15.0 + 0.7 * span };
-    let mut seconds = 2e-5 + states * iterations * (12.0 + 5.0 * width) * 1e-9;
+    let iterations = if width < 2.0 {
+        5.0
+    } else {
+        (15.0 + 0.7 * span) * slowing(space)
+    };
+    let mut seconds = 2e-5 + states * iterations * (12.0 + 7.0 * width) * 1e-9;
     let queues = |&k: &usize| waits && space.channels[k].trunks > space.channels[k].agents;
     for k in (0..space.channels.len()).filter(queues) {
         seconds += following_seconds(space, k, processor);
@@ -35,6 +39,16 @@ pub fn seconds(space: &Space, processor: &Processor, waits: bool) -> Result<f64>
         )));
     }
     Ok(seconds)
+}
+
+/// How many times more iterations it takes because the rates lie far apart.
+fn slowing(space: &Space) -> f64 {
+    let rates = space
+        .channels
+        .iter()
+        .map(|c| c.arrival_rate.max(c.service_rate));
+    let spread = rates.clone().fold(0.0, f64::max) / rates.fold(f64::INFINITY, f64::min);
+    spread.log10().clamp(1.0, 4.0).powi(2)
 }
 
 fn following_seconds(space: &Space, k: usize, processor: &Processor) -> f64 {

@@ -3,13 +3,14 @@
 mod caller;
 mod chain;
 mod cost;
+mod elimination;
 mod stationary;
 mod system;
 mod truncation;
 
 use rayon::prelude::*;
 
-use super::approximation::fit::{Fit, fit};
+use super::approximation::fit::{Effort, Fit, MOST_WORK, fit};
 use super::coupled::{Coupled, Steady, at_speed, automated};
 use super::{Measures, Performance};
 use crate::queue::{Queue, Waits};
@@ -102,7 +103,15 @@ fn product_form(center: &Coupled, job: &Job) -> Result<Option<Fit>> {
     if !center.has_product_form() {
         return Ok(None);
     }
-    let fit = fit(center, None, 1e-13, job)?;
+    let fit = fit(
+        center,
+        None,
+        Effort {
+            tolerance: 1e-13,
+            most_work: MOST_WORK,
+        },
+        job,
+    )?;
     Ok((fit.converged && fit.passes > 0).then_some(fit))
 }
 

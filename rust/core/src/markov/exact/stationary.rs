@@ -1,11 +1,19 @@
 //! The stationary law of a chain, and each channel's sums over it.
 
 use super::chain::{Chain, Space};
+use super::elimination;
 use super::system::System;
 use crate::markov::dot;
-use crate::{Job, Processor, Result};
+use crate::{Job, Processor, Result, StaffedChannel};
 
-const ROUNDS: usize = 30;
+/// Elimination is chosen for a band this narrow, where it is quicker,
+const NARROW: f64 = 16.0;
+/// and past this stiffness, where it is more accurate,
+const STIFF: f64 = 1e5;
+/// if it takes no more products than this.
+const MOST_ELIMINATION: f64 = 1e9;
+/// Restarts of the iteration.
+const ROUNDS: usize = 12;
 /// The residual at which rounding takes over.
 const ROUNDING: f64 = 2e-15;
 
@@ -43,33 +51,28 @@ impl Stationary {
         job: &Job,
     ) -> Result<Self> {
         let chain = Chain::new(&space, processor, job)?;
-        let mut law = product(&chain, start);
-        let system = System::balance(&chain, job)?;
-        let outflows: Vec<f64> = (0..chain.len()).map(|state| chain.outflow(state)).collect();
-        let span: usize = space.channels.iter().map(|c| c.trunks).sum();
-        let (mut iterations, mut rounds) = (0, 0);
-        loop {
-            normalize(&mut law);
-            let imbalances = system.residual(|_| 0.0, &law);
-            let flow = dot(&law, &outflows).max(f64::MIN_POSITIVE);
-            let residual = imbalances.iter().map(|flow| flow.abs()).sum::<f64>() / flow;
-            // An imbalance moves the law by about itself over the slowest rate.
-            let goal = (1e-10 * slowest_rate(&chain, &law) / flow).clamp(ROUNDING, 1e-11);
-            if residual <= goal || rounds == ROUNDS {
-                let converged = residual <= 100.0 * goal;
-                return Ok(Self {
-                    space,
-                    chain,
-                    law,
-                    iterations,
-                    residual,
-                    converged,
-                });
-            }
-            let reduction = (0.2 * goal / residual).max(1e-13);
-            iterations += system.improve(&mut law, imbalances, reduction, 100 + 2 * span, job)?;
-            rounds += 1;
+        let balance = Balance::new(&chain, job)?;
+        let mut law = normalized(product(&chain, start));
+        let band = elimination::bandwidth(&chain) as f64;
+        let can_eliminate = chain.len() as f64 * band * (band + 30.0) <= MOST_ELIMINATION;
+        let eliminates_first = band <= NARROW || balance.stiffness(&law) > STIFF;
+        let (mut iterations, mut converged) = (0, false);
+        if !(can_eliminate && eliminates_first) {
+            (law, iterations) = balance.iterate(law, job)?;
+            converged = balance.residual(&law).1 <= 100.0 * balance.goal(&law);
         }
+        if !converged && can_eliminate {
+            (law, converged) = (normalized(elimination::law(&chain, job)?), true);
+        }
+        let residual = balance.residual(&law).1;
+        Ok(Self {
+            space,
+            chain,
+            law,
+            iterations,
+            residual,
+            converged,
+        })
     }
 
     pub fn mean_speed(&self) -> f64 {
@@ -96,6 +99,64 @@ impl Stationary {
     }
 }
 
+struct Balance<'a> {
+    chain: &'a Chain,
+    system: System,
+}
+
+impl<'a> Balance<'a> {
+    fn new(chain: &'a Chain, job: &Job) -> Result<Self> {
+        let system = System::balance(chain, job)?;
+        Ok(Self { chain, system })
+    }
+
+    fn flow(&self, law: &[f64]) -> f64 {
+        self.system.outflow(law).max(f64::MIN_POSITIVE)
+    }
+
+    /// Each state's net inflow, and the sum of their sizes as a share of all flow.
+    fn residual(&self, law: &[f64]) -> (Vec<f64>, f64) {
+        let imbalances = self.system.residual(|_| 0.0, law);
+        let total: f64 = imbalances.iter().map(|flow| flow.abs()).sum();
+        (imbalances, total / self.flow(law))
+    }
+
+    /// The mean rate of steps over the slowest rate. A residual moves the law by about this many
+    /// times itself.
+    fn stiffness(&self, law: &[f64]) -> f64 {
+        let speed = dot(law, &self.chain.speeds);
+        let slowest = |c: &StaffedChannel| c.arrival_rate.min(c.service_rate * speed);
+        self.flow(law)
+            / self
+                .chain
+                .channels
+                .iter()
+                .map(slowest)
+                .fold(f64::INFINITY, f64::min)
+    }
+
+    fn goal(&self, law: &[f64]) -> f64 {
+        (1e-10 / self.stiffness(law)).clamp(ROUNDING, 1e-11)
+    }
+
+    fn iterate(&self, mut law: Vec<f64>, job: &Job) -> Result<(Vec<f64>, usize)> {
+        let span: usize = self.chain.channels.iter().map(|c| c.trunks).sum();
+        let mut iterations = 0;
+        for _ in 0..ROUNDS {
+            let ((imbalances, residual), goal) = (self.residual(&law), self.goal(&law));
+            if residual <= goal {
+                break;
+            }
+            let reduction = (0.2 * goal / residual).max(1e-13);
+            iterations +=
+                self.system
+                    .improve(&mut law, imbalances, reduction, 100 + 2 * span, job)?;
+            law = normalized(law);
+        }
+        Ok((law, iterations))
+    }
+}
+
 fn product(chain: &Chain, logarithms: &[Vec<f64>]) -> Vec<f64> {
     let log = |state| {
         (logarithms.iter().enumerate())
@@ -110,20 +171,12 @@ fn product(chain: &Chain, logarithms: &[Vec<f64>]) -> Vec<f64> {
     law
 }
 
-fn normalize(law: &mut [f64]) {
-    // The solver fixes the law only up to a factor, which may be negative.
-    let scale = 1.0 / law.iter().sum::<f64>();
+fn normalized(mut law: Vec<f64>) -> Vec<f64> {
+    // The equations fix the law only up to a factor, which may be negative.
+    let sign = law.iter().sum::<f64>().signum();
     law.iter_mut()
-        .for_each(|chance| *chance = (*chance * scale).max(0.0));
+        .for_each(|chance| *chance = (*chance * sign).max(0.0));
     let scale = 1.0 / law.iter().sum::<f64>();
     law.iter_mut().for_each(|chance| *chance *= scale);
-}
-
-fn slowest_rate(chain: &Chain, law: &[f64]) -> f64 {
-    let speed = dot(law, &chain.speeds);
-    let rates = chain
-        .channels
-        .iter()
-        .map(|c| c.arrival_rate.min(c.service_rate * speed));
-    rates.fold(f64::INFINITY, f64::min)
+    law
 }

@@ -72,7 +72,7 @@ impl System {
             };
             let pivot = diagonal - (0..width).map(round_trip).sum::<f64>();
             // The balance equations are singular, so the last pivot can vanish.
-            let scale = 1.0 / pivot.max(1e-6 * diagonal);
+            let scale = 1.0 / pivot.max(1e-6 * diagonal).max(f64::MIN_POSITIVE);
             system.scales[state] = scale;
             system.diagonal.push(diagonal * scale);
             system
@@ -88,6 +88,14 @@ impl System {
             }
         }
         Ok(system)
+    }
+
+    /// The sum of D times `x`.
+    pub fn outflow(&self, x: &[f64]) -> f64 {
+        let terms = x.iter().zip(&self.diagonal).zip(&self.scales);
+        terms
+            .map(|((x, diagonal), scale)| x * diagonal / scale)
+            .sum()
     }
 
     /// `rewards` less the matrix times `x`.
@@ -196,19 +204,29 @@ impl Triangle {
         x: &mut [f64],
         source: impl Fn(usize, &[f64]) -> f64,
     ) {
-        // A width that the compiler knows has its loop unrolled.
-        macro_rules! sweep {
-            ($width:expr) => {
-                for i in order {
-                    x[i] = source(i, x) + self.row(i, $width, x);
-                }
-            };
-        }
         match width {
-            2 => sweep!(2),
-            3 => sweep!(3),
-            4 => sweep!(4),
-            _ => sweep!(width),
+            2 => self.sweep_unrolled::<2>(order, x, source),
+            3 => self.sweep_unrolled::<3>(order, x, source),
+            4 => self.sweep_unrolled::<4>(order, x, source),
+            _ => order.for_each(|i| x[i] = source(i, x) + self.row(i, width, x)),
+        }
+    }
+
+    #[inline(always)]
+    fn sweep_unrolled<const WIDTH: usize>(
+        &self,
+        order: impl Iterator<Item = usize>,
+        x: &mut [f64],
+        source: impl Fn(usize, &[f64]) -> f64,
+    ) {
+        let columns = &self.columns.as_chunks::<WIDTH>().0[..x.len()];
+        let values = &self.values.as_chunks::<WIDTH>().0[..x.len()];
+        for i in order {
+            let mut sum = source(i, x);
+            for k in 0..WIDTH {
+                sum += values[i][k] * x[columns[i][k] as usize];
+            }
+            x[i] = sum;
         }
     }
 }

@@ -3,7 +3,8 @@
 
 use super::chain::Space;
 use super::stationary::Stationary;
-use crate::markov::approximation::fit;
+use crate::markov::approximation::fit::{Effort, fit, unfitted};
+use crate::markov::approximation::mean_field::MeanField;
 use crate::markov::coupled::Coupled;
 use crate::{Job, Result, StaffedChannel, UNLIMITED};
 
@@ -15,6 +16,10 @@ const MOST_AT_CUT: f64 = 1e-10;
 const LONGEST: usize = 1 << 22;
 /// Up to this many states, fitting the approximation costs more than it saves.
 const SMALL: f64 = 2000.0;
+const ROUGH: Effort = Effort {
+    tolerance: 1e-4,
+    most_work: 1e6,
+};
 
 /// Whether nothing but its agents keeps the channel's queue from growing without end.
 pub fn can_overload(channel: &StaffedChannel) -> bool {
@@ -41,15 +46,14 @@ impl<'a> Truncation<'a> {
     /// As if the processor never slowed, so that any real truncation has more states.
     pub fn least(center: &'a Coupled) -> Self {
         let fastest = center.speed_range().1;
-        let cut = |channel: &StaffedChannel| {
-            let cut = cut(channel, |_| fastest);
-            Outlook {
-                others_busy: 0.0,
-                busy_speed: fastest,
-                cut: (!can_overload(channel)).then_some(cut),
-            }
+        // Two channels that reach this are too many already.
+        let longest = LONGEST.isqrt() * 2;
+        let outlook = |channel: &StaffedChannel| Outlook {
+            others_busy: 0.0,
+            busy_speed: fastest,
+            cut: (!can_overload(channel)).then(|| cut(channel, |_| fastest, longest)),
         };
-        let outlooks = center.channels.iter().map(cut).collect();
+        let outlooks = center.channels.iter().map(outlook).collect();
         Self { center, outlooks }
     }
 
@@ -58,9 +62,9 @@ impl<'a> Truncation<'a> {
         let lengths = center.channels.iter().map(|c| c.trunks as f64 + 1.0);
         let is_small = lengths.product::<f64>() <= SMALL;
         let fit = if is_small {
-            fit::mean_field(center)
+            unfitted(center, MeanField::new(center))
         } else {
-            fit::fit(center, None, 1e-4, job)?
+            fit(center, None, ROUGH, job)?
         };
         let all_busy: f64 = fit.channels.iter().map(|steady| steady.busy).sum();
         let outlook = |k: usize| Outlook {
@@ -121,7 +125,7 @@ impl<'a> Truncation<'a> {
                 f64::INFINITY
             })
         };
-        self.outlooks[k].cut = Some(cut(channel, cautious));
+        self.outlooks[k].cut = Some(cut(channel, cautious, LONGEST));
     }
 
     /// The channels that are in the chain, in its order.
@@ -161,7 +165,7 @@ impl<'a> Truncation<'a> {
     pub fn revise(&mut self, solved: &Stationary) -> bool {
         let channels = &self.center.channels;
         let is_reached = |&(axis, (k, cut)): &(usize, (usize, usize))| {
-            cut < channels[k].trunks && solved.sums(axis).full > MOST_AT_CUT
+            solved.converged && cut < channels[k].trunks && solved.sums(axis).full > MOST_AT_CUT
         };
         let reached: Vec<_> = self.included().enumerate().filter(is_reached).collect();
         for &(_, (k, cut)) in &reached {
@@ -197,8 +201,8 @@ fn logarithms(channel: &StaffedChannel, speed: impl Fn(usize) -> f64) -> impl It
     std::iter::once(0.0).chain((1..).scan(0.0, rise))
 }
 
-fn cut(channel: &StaffedChannel, speed: impl Fn(usize) -> f64) -> usize {
-    let (longest, mut most) = (channel.trunks.min(LONGEST), 0.0f64);
+fn cut(channel: &StaffedChannel, speed: impl Fn(usize) -> f64, longest: usize) -> usize {
+    let (longest, mut most) = (channel.trunks.min(longest), 0.0f64);
     let is_rare = |log: f64| {
         most = most.max(log);
         log < most - EXPECTED_DEPTH
