@@ -1,0 +1,68 @@
+"""How a method is chosen, and how it runs."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+import callcenter_rs as cc
+from callcenter_rs import _core
+from callcenter_rs.methods import Evaluator, Settings
+from callcenter_rs.methods.markov import choose, exact_cost
+from centers import CASES, A, C, D
+
+
+def test_auto_is_exact_only_where_that_is_quick():
+    def center(trunks):
+        return cc.Center.from_rates([trunks / 2] * 3, 1, 1, trunks, processor=cc.Processor(trunks))
+
+    assert cc.evaluate(center(12), [7] * 3).method == "exact"
+    assert cc.evaluate(center(90), [50] * 3).method == "approximation"
+    assert exact_cost(center(12), [7] * 3) < exact_cost(center(90), [50] * 3) < np.inf
+    assert exact_cost(D, [66, 130, 28, 0]) == np.inf
+
+
+def test_auto_minds_the_costliest_staffing_of_a_batch():
+    channels = [cc.Channel(str(k), 1.3, 1) for k in range(3)]
+    center = cc.Center(channels, cc.Processor(capacity=2, share=0.05))
+    barely_stable = [2, 2, 2]
+    batch = np.array([[1, 1, 1], barely_stable, [1, 1, 9]])
+    assert choose(center, batch[[0, 2]]) == "exact"
+    assert (
+        exact_cost(center, batch)
+        == exact_cost(center, barely_stable)
+        > exact_cost(center, batch[[0, 2]])
+    )
+
+
+@pytest.mark.parametrize(
+    "change", [{"redial": 0.3}, {"handle_time_distribution": cc.Distribution("gamma", cv=0.5)}]
+)
+def test_what_the_chain_lacks_is_simulated_or_named(change):
+    center = replace(A, channels=[replace(A.channels[0], name="odd", **change), *A.channels[1:]])
+    assert choose(center, np.array([[1, 2, 2]])) == "simulation"
+    for method in ("exact", "approximation"):
+        result = cc.evaluate(center, (1, 2, 2), method=method)
+        assert "odd" in result.warnings[0]
+        assert result.profit == cc.evaluate(*CASES["A"], method=method).profit
+
+
+@pytest.mark.parametrize("method", ["exact", "approximation"])
+def test_threads_do_not_change_the_answer(method):
+    batch = np.array([[a, b, 0] for a in range(1, 5) for b in range(1, 4)])
+
+    def evaluate(threads):
+        evaluator = Evaluator(C, "markov", method, Settings(_core.Run(threads)))
+        evaluator(batch[::-1])
+        return [evaluator(batch)[row] for row in (0, 5, 11)]
+
+    assert evaluate(1) == evaluate(3)
+
+
+def test_a_long_solve_can_be_stopped():
+    def stop(_):
+        raise KeyboardInterrupt
+
+    center = cc.Center.from_rates([60] * 3, 1, 1, 100, processor=cc.Processor(100))
+    with pytest.raises(KeyboardInterrupt):
+        cc.evaluate(center, [60] * 3, method="exact", progress=stop)
