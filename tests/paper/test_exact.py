@@ -187,3 +187,24 @@ def test_threads_and_batches_do_not_change_an_answer(method):
         one, three = (evaluate(center, agents, method, threads=threads) for threads in (1, 3))
         assert one == three
         assert (batch[row].throughput == one.throughput).all()
+
+
+@pytest.mark.parametrize(
+    ("center", "agents", "options"),
+    [
+        (cc.Center.from_rates(1, [9] * 5, 0.01, 130), [1] * 5, {"method": "enumeration"}),
+        (
+            cc.Center.from_rates([95] * 150, 1, 0.5, 200, processor=cc.Processor(13_000, 0.3)),
+            [100] * 150,
+            {"method": "convolution"},
+        ),
+        (*CASES["A"], {"samples": 10**10}),
+    ],
+    ids=["enumeration", "convolution", "monte-carlo"],
+)
+def test_a_long_sum_can_be_interrupted(center, agents, options):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        evaluate(center, agents, progress=interrupt, **options)
