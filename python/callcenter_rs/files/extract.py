@@ -92,7 +92,7 @@ class Extract:
             totals |= self[field].shaped_like(_ANY_TOTAL)
         if 0 not in self._places.values():
             totals |= self._first.shaped_like(_TOTAL)
-        if "channel" in self and not _is_our_own(self.table.header):
+        if "channel" in self and not self.table.is_our_own:
             totals |= _total_channels(self["channel"])
         self.drop(totals, "of totals")
 
@@ -173,7 +173,7 @@ class Extract:
         name = headers.heading(self[field].name)
         if unit := name.unit or self.options.duration_unit:
             return unit, ""
-        if _is_our_own(self.table.header):
+        if self.table.is_our_own:
             return "min", ""
         return ("s", "") if name.key in IN_SECONDS else None
 
@@ -197,12 +197,6 @@ class Extract:
 def _name(text: str) -> str:
     """One spelling for names that look the same."""
     return unguarded(unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0\u200b"))
-
-
-def _is_our_own(header: list[str]) -> bool:
-    """Whether `plan` or `fit` wrote it, so that times are minutes whatever their size."""
-    marks = ({"scheduled", "abandonment", "occupancy"}, {"calls_low", "calls_high"})
-    return "handle_time" in header and any(mark <= set(header) for mark in marks)
 
 
 def _usual_mark(table: Table, places: Collection[int]) -> str | None:

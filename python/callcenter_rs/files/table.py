@@ -43,6 +43,12 @@ class Table:
     separator: str | None = None
     fields: set[str] = field(default_factory=set)
 
+    @property
+    def is_our_own(self) -> bool:
+        """Whether `plan` or `fit` wrote it, so that times are minutes whatever their size."""
+        marks = ({"scheduled", "abandonment", "occupancy"}, {"calls_low", "calls_high"})
+        return "handle_time" in self.header and any(mark <= set(self.header) for mark in marks)
+
 
 @contextlib.contextmanager
 def open_table(source: Source, vocabulary: headers.Vocabulary, options: Options) -> Iterator[Table]:
@@ -115,7 +121,8 @@ def _from_workbook(book: Workbook, vocabulary: headers.Vocabulary, options: Opti
         rows = partial(book.rows, name)
         tables[name] = _located(head, rows, f"Sheet {shown(name)}.", vocabulary, options)
     filled = [name for name, table in tables.items() if table.header]
-    usable = [name for name in filled if _could_serve(tables[name])] or filled
+    ours = [name for name in filled if tables[name].is_our_own]
+    usable = ours or [name for name in filled if _could_serve(tables[name])] or filled
     if not usable:
         raise InputError("the sheet is empty; check that it is the one with the data")
     if len(usable) > 1:
