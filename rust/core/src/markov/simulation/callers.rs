@@ -1,6 +1,6 @@
 //! Random streams, and the callers drawn from them.
 
-use std::f64::consts::{FRAC_1_SQRT_2, LN_2};
+use std::f32::consts::{FRAC_1_SQRT_2, LN_2};
 
 use multiversion::multiversion;
 use rand::rngs::Xoshiro256PlusPlus;
@@ -12,7 +12,7 @@ use crate::{Channel, Distribution, StaffedChannel};
 
 const BLOCK: usize = 128;
 
-/// Random numbers. Exponential ones are drawn in blocks, at a third of the cost.
+/// Random numbers. Exponential ones are drawn in blocks, at a fraction of the cost.
 #[derive(Debug)]
 pub struct Stream {
     generator: Xoshiro256PlusPlus,
@@ -51,28 +51,31 @@ impl Stream {
     #[inline(never)]
     fn refill(&mut self) {
         let mut generator = self.generator.clone();
-        self.block.fill_with(|| 1.0 - generator.random::<f64>());
+        let mut bits = [0; BLOCK];
+        for pair in bits.as_chunks_mut().0 {
+            let both = generator.next_u64();
+            *pair = [both as u32, (both >> 32) as u32];
+        }
         self.generator = generator;
-        negate_logarithms(&mut self.block);
+        to_exponentials(&bits, &mut self.block);
     }
 }
 
-/// −ln x for each x in (0, 1], to 10⁻¹¹. Unlike `f64::ln` or a ziggurat, it vectorizes.
+/// −ln u for each u = `bits` / 2³². Unlike `f64::ln` or a ziggurat, it vectorizes. Single precision
+/// leaves errors near 10⁻⁷, a hundredth of the narrowest margin that a run can ask for.
 #[multiversion(targets("x86_64+avx2"))]
-fn negate_logarithms(block: &mut [f64; BLOCK]) {
-    const WHOLE: f64 = (1u64 << 52) as f64;
-    const ONE: u64 = 1.0f64.to_bits();
-    for x in block {
-        // x = 2^exponent × mantissa, with the mantissa between √½ and √2.
-        let biased = (x.to_bits() + (ONE - FRAC_1_SQRT_2.to_bits())) >> 52;
-        let mantissa = f64::from_bits(x.to_bits() + ONE - (biased << 52));
-        let exponent = f64::from_bits(WHOLE.to_bits() | biased) - (WHOLE + 1023.0);
+fn to_exponentials(bits: &[u32; BLOCK], block: &mut [f64; BLOCK]) {
+    const ONE: u32 = 1.0f32.to_bits();
+    for (&bits, draw) in bits.iter().zip(block) {
+        let scaled = ((bits >> 1) as i32 as f32 + 0.5).to_bits();
+        // 2³¹ u = 2^(biased − 127) × mantissa, with the mantissa between √½ and √2.
+        let biased = (scaled + (ONE - FRAC_1_SQRT_2.to_bits())) >> 23;
+        let mantissa = f32::from_bits(scaled + ONE - (biased << 23));
         // ln mantissa = 2 artanh s.
         let s = (mantissa - 1.0) / (mantissa + 1.0);
-        let (s2, s4) = (s * s, (s * s) * (s * s));
-        let tail = 2.0 / 9.0 + 2.0 / 11.0 * s2 + 2.0 / 13.0 * s4;
-        let series = 2.0 + 2.0 / 3.0 * s2 + s4 * (2.0 / 5.0 + 2.0 / 7.0 * s2 + s4 * tail);
-        *x = -exponent * LN_2 - s * series;
+        let s2 = s * s;
+        let series = 2.0 + 2.0 / 3.0 * s2 + s2 * s2 * (2.0 / 5.0 + 2.0 / 7.0 * s2);
+        *draw = f64::from((127 + 31 - biased as i32) as f32 * LN_2 - s * series);
     }
 }
 
@@ -205,7 +208,9 @@ impl Arrivals {
         self.bounds.iter_mut().for_each(|bound| *bound /= total);
         self.mean_gap = 1.0 / total;
         self.next = if total > 0.0 { now } else { f64::INFINITY };
-        self.advance();
+        if total > 0.0 {
+            self.advance();
+        }
     }
 
     /// The channel of the caller who is due, after which `next` moves on.
@@ -233,11 +238,12 @@ mod tests {
 
     #[test]
     fn the_logarithm_is_the_library_s() {
-        let numbers: [f64; BLOCK] = std::array::from_fn(|i| 0.75_f64.powi(i as i32));
-        let mut block = numbers;
-        negate_logarithms(&mut block);
-        for (x, ours) in numbers.iter().zip(block) {
-            assert!((ours + x.ln()).abs() < 1e-11, "{x}");
+        let bits = std::array::from_fn(|i| (f64::from(u32::MAX) * 0.83_f64.powi(i as i32)) as u32);
+        let mut block = [0.0; BLOCK];
+        to_exponentials(&bits, &mut block);
+        for (bits, ours) in bits.into_iter().zip(block) {
+            let truth = -((f64::from(bits >> 1) + 0.5) / 2.0_f64.powi(31)).ln();
+            assert!((ours - truth).abs() < 2e-7 * truth.max(1.0), "{bits}");
         }
     }
 

@@ -46,6 +46,9 @@ impl<'a> LoneQueue<'a> {
 
     /// Counts the callers who arrive in the next `minutes`.
     pub fn run(&mut self, minutes: f64, job: &Job) -> Result<Tally> {
+        if self.mean_gap.is_infinite() {
+            return Ok(Tally::default());
+        }
         let end = self.now + minutes;
         let mut counts = Counts::default();
         loop {
@@ -64,7 +67,8 @@ impl<'a> LoneQueue<'a> {
     #[inline(always)]
     fn arrive(&mut self, counts: &mut Counts) {
         let (work, patience) = self.demands.draw(&mut self.stream);
-        let wait = later(self.agents.first_time() - self.now, 0.0);
+        let start = later(self.agents.first_time(), self.now);
+        let wait = start - self.now;
         counts.fresh += 1;
         if wait > 0.0 {
             if let Some(places) = &mut self.places {
@@ -80,7 +84,7 @@ impl<'a> LoneQueue<'a> {
             counts.abandoned += 1;
             counts.abandoned_wait += patience;
         } else {
-            self.agents.set_first(self.now + wait + work);
+            self.agents.set_first(start + work);
             counts.late += u64::from(wait > self.within);
             counts.served_wait += wait;
             counts.work += work;
