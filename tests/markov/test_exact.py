@@ -133,7 +133,7 @@ def test_rates_that_lie_far_apart(scale):
 
 
 def test_a_long_threshold_takes_in_every_answered_call():
-    target = cc.Target(service_level=0.8, within="1000h")
+    target = cc.Target(service_level=0.8, within="1000000h")
     result = exact(replace(A, channels=[replace(c, target=target) for c in A.channels]), (1, 2, 2))
     assert result.service_level == pytest.approx(result.throughput, abs=1e-8)
 

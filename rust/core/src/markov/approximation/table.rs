@@ -89,7 +89,7 @@ impl Table {
     pub fn trimmed(self, floor: f64) -> Self {
         let least = floor * self.largest();
         let matters = |value: &f64| *value >= least;
-        let (mut rows, mut columns) = (usize::MAX..0, usize::MAX..0);
+        let (mut rows, mut columns) = (self.rows.len()..0, self.columns.len()..0);
         for (r, row) in self.values.chunks_exact(self.columns.len()).enumerate() {
             let ends = (row.iter().position(matters)).zip(row.iter().rposition(matters));
             if let Some((first, last)) = ends {

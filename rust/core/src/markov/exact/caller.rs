@@ -167,10 +167,14 @@ impl Caller {
             std::mem::swap(&mut chances, &mut next);
             let share =
                 |(start, found): &(usize, Vec<f64>)| dot(found, &chances[*start..][..found.len()]);
-            so_far = found.iter().map(share).sum();
+            let before = std::mem::replace(&mut so_far, found.iter().map(share).sum());
             let chance = ticks.pmf(tick as u64);
             in_time += chance * so_far;
             more_ticks -= chance;
+            // `answered` has its own error, so the two may never meet.
+            if so_far > 0.99 * answered && so_far - before <= 1e-15 * so_far {
+                break;
+            }
         }
         Ok((in_time + more_ticks * so_far).clamp(0.0, answered))
     }

@@ -18,7 +18,8 @@ pub fn seconds(space: &Space, processor: &Processor, waits: bool) -> Result<f64>
     };
     if states > MOST_STATES || states * (100.0 + 48.0 * width) > MOST_BYTES {
         return Err(too_large(format!(
-            "cannot hold this center's chain of {states:.1e} states or more"
+            "cannot hold this center's chain of {:.1e} states or more",
+            states.min(1e99)
         )));
     }
     let span: f64 = space.channels.iter().map(|c| c.trunks as f64).sum();
@@ -31,6 +32,11 @@ pub fn seconds(space: &Space, processor: &Processor, waits: bool) -> Result<f64>
     let queues = |&k: &usize| waits && space.channels[k].trunks > space.channels[k].agents;
     for k in (0..space.channels.len()).filter(queues) {
         seconds += following_seconds(space, k, processor);
+    }
+    if seconds == f64::INFINITY {
+        return Err(too_large(format!(
+            "cannot hold the waits of this center's {states:.0} states"
+        )));
     }
     if seconds > MOST_SECONDS {
         let minutes = seconds / 60.0;
@@ -77,7 +83,7 @@ fn following_seconds(space: &Space, k: usize, processor: &Processor) -> f64 {
     });
     let states = around.size(1e3 * MOST_STATES) * if space.shares_trunks() { 0.6 } else { 1.0 };
     if 16.0 * states > MOST_BYTES {
-        return f64::max(states * 1e-6, 2.0 * MOST_SECONDS);
+        return f64::INFINITY;
     }
     let solving = if own.renege_rate > 0.0 {
         150.0 + 100.0 * width
