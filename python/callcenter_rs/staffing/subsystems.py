@@ -58,7 +58,7 @@ class Subsystems:
         profit = np.where(is_nearest, batch.revenue - batch.cost, -np.inf)
         rounding = 1e-10 * batch.revenue.max(axis=0)
         rows = np.argmax(profit >= profit.max(axis=0) - rounding, axis=0)
-        return agents[rows, np.arange(len(rows))]
+        return np.asarray(agents[rows, np.arange(len(rows))])
 
     def _evaluate(self, agents: Ints) -> Batch:
         center, model, economics = self.problem.center, self.problem.model, self.problem.economics
