@@ -85,7 +85,7 @@ def _plan(plan: Plan) -> Story:
     charts = [_demand(day, plan.interval), _agents(day, plan), _service(day, plan)]
     charts += _days(table, {"agents": hours}, "Agent hours")
     assumptions = [
-        f"In each {display.time(plan.interval)}, calls arrive at random at a steady rate.",
+        "Within an interval, calls arrive at random at a steady rate.",
         f"Shrinkage is {plan.shrinkage:.0%}: the scheduled time that is not spent on the phones.",
     ]
     if plan.center.processor:

@@ -9,7 +9,8 @@ from ..record import Result
 from .drawing import svg
 from .story import story
 
-_MOST_ROWS = 400
+_LEADING_ROWS = 40  # a longer table goes to the end, where it hides no chart
+_MOST_ROWS = 2000
 
 
 def page(result: Result) -> str:
@@ -25,6 +26,7 @@ def page(result: Result) -> str:
         summary=result._summary(),
         story=told,
         pictures=[svg(chart, number) for number, chart in enumerate(told.charts)],
+        leading_rows=_LEADING_ROWS,
         most_rows=_MOST_ROWS,
         version=__version__,
     )

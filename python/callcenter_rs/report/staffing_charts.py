@@ -83,6 +83,10 @@ def _sweep(sweep: Sweep) -> Story:
             axes.set_xticks(x[order][::every], np.array(sweep.labels())[order][::every])
             axes.set_xlabel(name)
             (drawing.shares if is_share else drawing.amounts)(axes.yaxis)
+            if is_share and np.ptp(limits := axes.get_ylim()) < 0.1 < limits[0]:
+                axes.set_ylim(
+                    limits[0] - 0.1, min(limits[1] + 0.1, 1.01)
+                )  # or noise looks like news
             drawing.legend(axes)
 
         return Chart(title, caption, draw)
@@ -92,7 +96,10 @@ def _sweep(sweep: Sweep) -> Story:
         return {center.names[k]: values[:, k] for k in shown}
 
     money, sign = ("Profit", 1) if center.has_revenue else ("Cost", -1)
-    per, which = f"For {display.time(center.period)}.", _which(center, shown) or "For each line."
+    per, which = (
+        f"{display.per(center.period).capitalize()}.",
+        _which(center, shown) or "For each line.",
+    )
     charts = [chart(f"{money} against {name}", per, {"": sign * sweep.profit})]
     if sweep.restaffed:
         charts.append(chart(f"Agents against {name}", which, by_channel("agents")))
@@ -164,7 +171,8 @@ def _section_caption(performance: Performance, sections: list[_Section]) -> str:
     which = _which(performance.center, [section.channel for section in sections])
     method = sections[0].batch.method
     how = f" By {method}." * (method != performance.method)
-    return f"{'One line changes at a time. ' * (len(sections) > 1)}The dot is this staffing.{how} {which}"
+    one_at_a_time = "One line changes at a time. " * (len(sections) > 1)
+    return f"{one_at_a_time}The dot is this staffing.{how} {which}"
 
 
 def _service_chart(performance: Performance, sections: list[_Section]) -> Chart:
@@ -267,6 +275,6 @@ def _worth_chart(sizing: Sizing) -> Chart:
         drawing.legend(axes)
 
     caption = (
-        f"For {display.time(sizing.center.period)}. Buying stops where worth falls below cost."
+        f"{display.per(sizing.center.period).capitalize()}. Buying stops where it no longer pays."
     )
     return Chart("One more of each", caption, draw, drawing.rows_height(rows, 0.28))

@@ -1,6 +1,7 @@
 """`sweep`: what if one parameter were different."""
 
 import math
+import textwrap
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -74,15 +75,14 @@ class Sweep(Result):
 
     def _summary(self) -> display.Summary:
         first = self.performances[0]
-        staffed = [not channel.automated for channel in first.center.channels]
         earns = any(each.revenue for each in self.performances)
         rows = [
             [
                 label,
                 status,
-                ",".join(map(str, each.agents[staffed])),
+                textwrap.shorten(", ".join(map(str, each.agents[_staffed(each)])), 32),
                 f"{each.agents.sum():,}",
-                *_service(each, staffed),
+                *_service(each),
                 display.amount(each.profit if earns else each.cost),
             ]
             for label, status, each in zip(
@@ -91,20 +91,39 @@ class Sweep(Result):
         ]
         name = self.parameter.replace("_", " ")
         header = [name, "status", "agents", "total", "worst service level", "calls lost"]
-        of = "" if self.channel is None else f" of {shown(self.channel)}"
-        how = "staffed anew each time" if self.restaffed else "with the staffing held"
         methods = " and ".join(sorted({each.method for each in self.performances}))
         warnings = dict.fromkeys(line for each in self.performances for line in each.warnings)
         return display.Summary(
-            f"What if the {name}{of} changed, {how}.",
+            self._headline(name, earns),
             [display.Table([*header, "profit" if earns else "cost"], rows, labels=3)],
             [model_note(first.model, methods), *warnings],
         )
 
+    def _headline(self, name: str, earns: bool) -> str:
+        ends = self.performances[0], self.performances[-1]
 
-def _service(performance: Performance, staffed: list[bool]) -> tuple[str, str]:
+        def span(values: Iterable[str]) -> str:
+            first, *_, last = [*values] * 2
+            return f"stays at {first}" if first == last else f"goes from {first} to {last}"
+
+        money = span(display.amount(each.profit if earns else each.cost) for each in ends)
+        results = [f"{'profit' if earns else 'cost'} {money}"] if earns or self.restaffed else []
+        if self.restaffed:
+            results.insert(0, f"the count of agents {span(f'{e.agents.sum():,}' for e in ends)}")
+        elif ends[0].service_level is not None:
+            results.insert(0, f"the worst service level {span(_service(e)[0] for e in ends)}")
+        of = "" if self.channel is None else f" of {shown(self.channel)}"
+        lost = f"the share of calls lost {span(_service(each)[1] for each in ends)}"
+        return f"As {name}{of} {span(self.labels())}, {' and '.join(results or [lost])}."
+
+
+def _staffed(performance: Performance) -> list[bool]:
+    return [not channel.automated for channel in performance.center.channels]
+
+
+def _service(performance: Performance) -> tuple[str, str]:
     levels = performance.service_level
-    worst = None if levels is None else levels[staffed].min(initial=1)
+    worst = None if levels is None else levels[_staffed(performance)].min(initial=1)
     offered = sum(channel.arrival_rate for channel in performance.center.channels)
     lost = max(0, 1 - performance.throughput.sum() / offered) if offered else 0
     return display.percent(worst), display.percent(lost)
