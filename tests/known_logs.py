@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.files.calls import Calls
+from callcenter_rs.files.reading.calls import Calls
 from callcenter_rs.planning.simulated_log import simulated_log
 
 HOURS = (np.arange(48) + 0.5) / 2

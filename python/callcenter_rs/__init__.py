@@ -21,22 +21,22 @@ from .staffing.sweeping import sweep
 from .target import Target
 
 if TYPE_CHECKING:
-    from .files.calls import read_calls
-    from .files.intervals import read_intervals
-    from .planning.fitting import fit
+    from .files.reading.calls import read_calls
+    from .files.reading.intervals import read_intervals
+    from .planning.fitting.fit import fit
     from .planning.plan import plan
-    from .planning.schedule import schedule
-    from .planning.shifts import Break, Shift
+    from .planning.scheduling.schedule import schedule
+    from .planning.scheduling.shifts import Break, Shift
 
 # These need pandas or more, so they load on first use.
 _LAZY = {
-    "Break": ".planning.shifts",
-    "Shift": ".planning.shifts",
-    "fit": ".planning.fitting",
+    "Break": ".planning.scheduling.shifts",
+    "Shift": ".planning.scheduling.shifts",
+    "fit": ".planning.fitting.fit",
     "plan": ".planning.plan",
-    "read_calls": ".files.calls",
-    "read_intervals": ".files.intervals",
-    "schedule": ".planning.schedule",
+    "read_calls": ".files.reading.calls",
+    "read_intervals": ".files.reading.intervals",
+    "schedule": ".planning.scheduling.schedule",
 }
 
 __all__ = [

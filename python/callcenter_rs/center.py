@@ -75,7 +75,7 @@ class Center(Record):
         )
         robots = {
             units.count(index, "an index in automated", most=len(rows) - 1)
-            for index in as_list(automated)
+            for index in units.as_list(automated)
         }
         channels = [
             Channel(
@@ -165,7 +165,7 @@ def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
         if missing := [name for name in staffed if name not in by_name]:
             raise InputError(f"{field} has no count for {shown(missing[0])}; add one")
     else:
-        counts = as_list(agents)
+        counts = units.as_list(agents)
         if len(counts) not in (len(staffed), len(center.channels)):
             raise InputError(
                 f"{field} has {display.counted(len(counts), 'value')} but the center has "
@@ -204,18 +204,10 @@ def patience_from_rate(value: object, field: str) -> units.Minutes | None:
     return units.Minutes(1 / rate) if rate else None
 
 
-def as_list(values: object) -> list[Any]:
-    """The items of a sequence or array, or a scalar alone."""
-    return list(values) if _is_many(values) else [values]  # type: ignore[call-overload]
-
-
-def _is_many(values: object) -> bool:
-    is_text = isinstance(values, str | bytes)
-    return isinstance(values, Iterable) and not is_text and getattr(values, "ndim", 1) > 0
-
-
 def _broadcast(**arguments: object) -> list[dict[str, Any]]:
-    lists = {name: as_list(value) for name, value in arguments.items() if _is_many(value)}
+    lists = {
+        name: units.as_list(value) for name, value in arguments.items() if units.is_many(value)
+    }
     lengths = {len(values) for values in lists.values()} or {1}
     if len(lengths) > 1:
         found = ", ".join(f"{name} has {len(values)}" for name, values in lists.items())
@@ -235,7 +227,7 @@ def _check_size(channels: int) -> None:
 
 
 def _channels(given: Iterable[Channel]) -> Sequence[Channel]:
-    channels = tuple(as_list(given))
+    channels = tuple(units.as_list(given))
     for channel in channels:
         if not isinstance(channel, Channel):
             raise InputError(f"channels holds {shown(channel)}; give a list of cc.Channel")

@@ -29,7 +29,7 @@ class Distribution(Record):
     ) -> None:
         if not isinstance(kind, str) or kind not in _KINDS:
             raise unknown("distribution", kind, _KINDS)
-        if isinstance(samples, str) or not isinstance(samples, Iterable):
+        if not units.is_many(samples):
             raise InputError(f"samples is {shown(samples)}; give a list of observed times")
         times = tuple(units.duration(time, "a sample", zero=True) for time in samples)
         if kind != "empirical":

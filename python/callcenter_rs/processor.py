@@ -51,8 +51,8 @@ class Processor(Record):
 
     def slowdown_at(self, calls: ArrayLike) -> Floats:
         """How many times longer a call takes with this many calls in progress."""
-        at = np.asarray(calls, dtype=float)
-        return np.reshape(_core.slowdown(self, at.ravel().tolist()), at.shape)
+        at = [units.number(each, "calls", most=1e100) for each in units.as_list(calls)]
+        return np.reshape(_core.slowdown(self, at), len(at) if units.is_many(calls) else ())
 
     def describe(self) -> str:
         if self.slowdown is None:

@@ -68,7 +68,7 @@ class Result(Record):
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes a .csv, .xlsx, .json or .html file, whole or not at all."""
-        from .files.output import save
+        from .files.writing.output import save
 
         save(self, path)
 

@@ -4,8 +4,10 @@ import math
 import numbers
 import re
 import warnings
+from collections.abc import Iterable
 from datetime import timedelta
 from decimal import Decimal
+from typing import Any
 
 import numpy as np
 
@@ -149,6 +151,16 @@ def per_period(checked_cost: float | str, period: float) -> float:
 def is_unlimited(value: object) -> bool:
     """Whether the value says "no limit": None or infinity."""
     return value is None or (isinstance(value, float | np.floating) and value == math.inf)
+
+
+def as_list(values: object) -> list[Any]:
+    """The items of a sequence or array, or a scalar alone."""
+    return list(values) if is_many(values) else [values]  # type: ignore[call-overload]
+
+
+def is_many(values: object) -> bool:
+    is_text = isinstance(values, str | bytes)
+    return isinstance(values, Iterable) and not is_text and getattr(values, "ndim", 1) > 0
 
 
 def _text(value: object) -> str:

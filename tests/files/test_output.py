@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 import callcenter_rs as cc
 from callcenter_rs.display import Summary, Table
-from callcenter_rs.files import output, output_rows, workbook_output
+from callcenter_rs.files.writing import output, rows, workbook
 from callcenter_rs.record import Result
 
 NAMES = [
@@ -56,7 +56,7 @@ FRAME = pd.DataFrame(
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(output_rows, "_BLOCK", 3)
+    monkeypatch.setattr(rows, "_BLOCK", 3)
 
 
 def sheets(path):
@@ -100,7 +100,7 @@ def test_a_workbook_holds_values_and_no_formula(tmp_path):
 
 
 def test_rows_past_a_sheet_go_on_the_next(tmp_path, monkeypatch):
-    monkeypatch.setattr(workbook_output, "SHEET_ROWS", 4)
+    monkeypatch.setattr(workbook, "SHEET_ROWS", 4)
     Sample(FRAME).save(tmp_path / "a.xlsx")
     found = sheets(tmp_path / "a.xlsx")
     assert list(found) == ["Table", "Table 2", "Table 3", "Summary"]

@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
-from callcenter_rs.files.amounts import read_amounts
-from callcenter_rs.files.column import Column
+from callcenter_rs.files.reading.amounts import read_amounts
+from callcenter_rs.files.reading.column import Column
 
 PIECES = ["0", "1", "12", "30", "2024", "999999", *":.,-/ +%TZhms\"'", "e", "PM", "Mar", "Mon", "٣"]
 NOISE = st.lists(st.sampled_from(PIECES), max_size=9).map("".join) | st.text(max_size=5)

@@ -7,7 +7,7 @@ import pytest
 
 import callcenter_rs as cc
 from callcenter_rs import examples
-from callcenter_rs.planning import fit_durations
+from callcenter_rs.planning.fitting import durations
 from callcenter_rs.planning.simulated_log import simulated_log
 from known_logs import Case
 
@@ -88,14 +88,14 @@ def test_arrivals_far_from_poisson_draw_a_warning():
     ],
 )
 def test_the_shape_of_handle_times(draw, kind):
-    shape = fit_durations.shape(draw(np.random.default_rng(0)))
+    shape = durations.shape(draw(np.random.default_rng(0)))
     assert (shape and shape.kind) == kind
 
 
 def test_handle_times_by_interval_keep_real_differences_and_drop_noise():
     cell, noise = np.arange(4000) % 200, np.random.default_rng(0).exponential(1, 4000)
-    assert fit_durations.means_by_cell(noise, cell, 200).std() < np.sqrt(1 / 20) / 3
-    stepped = fit_durations.means_by_cell(noise + 3 * (cell >= 100), cell, 200)
+    assert durations.means_by_cell(noise, cell, 200).std() < np.sqrt(1 / 20) / 3
+    stepped = durations.means_by_cell(noise + 3 * (cell >= 100), cell, 200)
     assert stepped[100:].mean() - stepped[:100].mean() == pytest.approx(3, abs=0.2)
 
 

@@ -7,7 +7,7 @@ import typer
 
 from ..errors import InputError, unknown
 from ..examples import files
-from ..files.output import write_whole
+from ..files.writing.output import write_whole
 from .shared import tell
 
 

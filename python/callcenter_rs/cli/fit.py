@@ -32,9 +32,9 @@ def command(
     reading: Reading,
 ) -> None:
     """Estimate arrivals, handle time, patience and slowdown from a call log."""
-    from ..files.output import check_output
-    from ..planning.fit_result import is_scenario
-    from ..planning.fitting import fit
+    from ..files.writing.output import check_output
+    from ..planning.fitting.fit import fit
+    from ..planning.fitting.result import is_scenario
 
     for path in output or ():
         if path.resolve() == calls.resolve():

@@ -54,7 +54,7 @@ def command(
     reading: Reading,
 ) -> None:
     """Agents for every interval and channel of a file."""
-    from ..files.intervals import read_intervals
+    from ..files.reading.intervals import read_intervals
     from ..planning.plan import plan
 
     target = targets.target_from(

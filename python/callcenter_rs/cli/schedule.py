@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from ..files.output import check_output
+from ..files.writing.output import check_output
 from .reading import Reading, reads_a_file
 from .shared import TARGETS_MISSED, Json, Output, Threads, emit, tell
 from .targets import share_flag, time_flag
@@ -45,7 +45,7 @@ def command(
 
     Where none can, it gives the best schedule, names the uncovered intervals and exits with 3.
     """
-    from ..planning.schedule import schedule
+    from ..planning.scheduling.schedule import schedule
 
     check_output(cover)
     try:

@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from ..files.output import check_output
+from ..files.writing.output import check_output
 from ..record import Result
 
 BAD_INPUT = 2

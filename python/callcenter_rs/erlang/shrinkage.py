@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from .arguments import Numbers, read
 
 # 21 / (1 - 0.3) is a hair above 30 in floating point, and must not round up to 31.
@@ -13,6 +14,8 @@ _ROUNDING = 1 - 1e-12
 
 def scheduled(agents: Numbers, shrinkage: Numbers) -> Any:
     """The whole agents to schedule, so that `agents` are on the phones after `shrinkage`."""
+    if agents is None:
+        raise InputError("agents is None; give the agents on the phones")
     inputs, _ = read({"agents": agents, "shrinkage": shrinkage})
     return gross(inputs["agents"], inputs.get("shrinkage", 0.0), whole=True)
 

@@ -16,7 +16,7 @@ from .. import display, limits, units
 from ..center import Center, column
 from ..channel import Channel
 from ..errors import InputError, LimitError, shown, unknown
-from ..files.intervals import Intervals
+from ..files.reading.intervals import Intervals
 from ..record import Bools, Floats, Ints
 from .horizon import Horizon
 

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import limits
-from ..center import as_list, column, staffing_of
+from .. import limits, units
+from ..center import column, staffing_of
 from ..errors import InputError, shown
-from ..files.intervals import Intervals, read_intervals
+from ..files.reading.intervals import Intervals, read_intervals
 from ..record import Floats, Ints
 from .demand import Demand
-from .plan_result import Plan
+from .result import Plan
 
 
 def own_agents(demand: Demand, agents: Any, shrinkage: float) -> tuple[Floats, Ints]:
@@ -55,7 +55,7 @@ def _by_row(demand: Demand, agents: Any, shrinkage: float) -> Floats:
         table = read_intervals(agents, interval=demand.intervals.interval)
         return _aligned(demand.intervals, table, _on_the_phones(table, shrinkage))
     try:
-        counts = np.array(as_list(agents), dtype=float)
+        counts = np.array(units.as_list(agents), dtype=float)
     except (TypeError, ValueError, OverflowError):
         counts = np.empty(0)
     if counts.shape not in ((1,), (len(demand.intervals),)) or isinstance(agents, bool):

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .. import erlang, examples, units
-from ..center import Center, checked_center, column
+from ..center import Center, checked_center
 from ..channel import optional
 from ..economics import Economics
 from ..errors import InputError, unknown
 from ..files.encoding import FilePath
-from ..files.intervals import Intervals, read_intervals
-from ..files.options import Options
+from ..files.reading.intervals import Intervals, read_intervals
+from ..files.reading.options import Options
 from ..methods import Settings
 from ..progress import Meter, Progress
 from ..record import Floats, Values
@@ -23,7 +23,7 @@ from ..target import Target
 from .check import Check, number_of_runs
 from .demand import Demand, lay_out
 from .own_staffing import own_agents
-from .plan_result import Plan, Status
+from .result import Plan, Status
 from .steady import Service, in_steady_state, shortfalls
 
 _SHOWN = ("service_level", "abandonment", "occupancy", "mean_wait", "blocking")
@@ -67,9 +67,9 @@ def plan(
     """
     fields = {name: value for name, value in locals().items() if name in Target.__annotations__}
     goals = _goals(fields, target)
-    shrinkage = units.share(shrinkage or 0, "shrinkage")
+    shrinkage = units.share(0 if shrinkage is None else shrinkage, "shrinkage")
     erlang.scheduled(0, shrinkage)  # refuses 100% before any work is done
-    forecast_error = units.share(forecast_error or 0, "forecast_error")
+    forecast_error = units.share(0 if forecast_error is None else forecast_error, "forecast_error")
     if not units.flag(check, "check") and (forecast_error or runs is not None):
         option = "runs" if runs is not None else "forecast_error"
         raise InputError(f"{option} is for the check by simulation; add --check, or check=True")
@@ -188,7 +188,7 @@ def _assembled(
     economics, periods = Economics(center), intervals.interval / center.period
     paid = economics.cost(final.agents) + (scheduled - final.agents) * economics.agent_cost
     cost, revenue = total(paid) * periods, total(economics.revenue(final.measures["throughput"]))
-    earns = bool(column(center, "revenue").any())
+    earns = center.has_revenue
     margins = final.margins
     if not runs and not all(channel.is_memoryless for channel in center.channels):
         demand.notes.append("The scenario's distributions and redials count only with --check.")

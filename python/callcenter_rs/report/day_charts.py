@@ -8,9 +8,9 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 
 from .. import display
-from ..files.intervals import Intervals
-from ..planning.plan_result import Plan
-from ..planning.schedule_result import Cover, Schedule
+from ..files.reading.intervals import Intervals
+from ..planning.result import Plan
+from ..planning.scheduling.result import Cover, Schedule
 from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE, PALE, RED, label
 from .story import Chart, Story, story

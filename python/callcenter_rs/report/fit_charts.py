@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..files.calls import Calls
-from ..planning.fit_result import ChannelFit, Fit
-from ..planning.fit_slowdown import Slowdown
+from ..files.reading.calls import Calls
+from ..planning.fitting.result import ChannelFit, Fit
+from ..planning.fitting.slowdown import Slowdown
 from ..record import Values
 from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import display, units
-from ..center import Agents, Center, as_list, checked_center, staffing_of, with_channel, with_shared
+from ..center import Agents, Center, checked_center, staffing_of, with_channel, with_shared
 from ..errors import InputError, LimitError, shown, unknown
 from ..methods import Evaluator, Settings, check_names
 from ..performance import Performance, model_note
@@ -199,7 +199,7 @@ def _held(task: Task, center: Center, agents: Ints) -> tuple[str, Performance]:
 
 
 def _listed(values: object) -> list[Any]:
-    listed = as_list(values)
+    listed = units.as_list(values)
     if not listed:
         raise InputError('values is empty; give some, such as ["90%", "100%", "110%"]')
     if len(listed) > _MOST_VALUES:

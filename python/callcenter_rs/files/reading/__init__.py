@@ -1,0 +1,1 @@
+"""Planners' interval files and call logs, as they really save them."""

@@ -1,0 +1,206 @@
+"""Interval files: volumes, handle times or staffing for each interval and channel."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ... import display
+from ...errors import InputError
+from ...record import Floats, Result, hidden
+from . import grid, handling, headers
+from .clock import elapsed
+from .extract import Extract
+from .options import Options, flag
+from .table import Source, Table, name_of, open_table
+from .times import read_times, require_time
+from .vocabulary import CALLS, INTERVALS
+
+_MEASURES = ("calls", "handle_time", "patience", "agents", "scheduled")
+_FORMATS = {"handle_time": display.time, "patience": display.time}
+_SHOWN_ROWS = 10
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Intervals(Result):
+    """One row for each interval and channel that the file has, in order of time.
+
+    `start` is the time on the center's own clock, and durations are minutes. A blank cell is
+    NaN. Without their column, `calls` and `handle_time` are all NaN, and the others are None.
+    `utc_offset` is the clock's minutes ahead of UTC, if the clock changes within the file.
+    `notes` say how the file was understood.
+    """
+
+    start: NDArray[np.datetime64]
+    channel: NDArray[np.object_]
+    calls: Floats
+    handle_time: Floats
+    interval: float
+    patience: Floats | None = None
+    agents: Floats | None = None
+    scheduled: Floats | None = None
+    utc_offset: Floats | None = None
+    notes: tuple[str, ...] = hidden(default=())
+
+    def __len__(self) -> int:
+        return len(self.start)
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The channels, in order of appearance."""
+        return tuple(pd.unique(self.channel))
+
+    @property
+    def elapsed(self) -> Floats:
+        """True minutes from the first start to each, whatever the clock did meanwhile."""
+        return elapsed(self.start, self.utc_offset)
+
+    def to_frame(self) -> pd.DataFrame:
+        names = ("start", "channel", *_MEASURES, "utc_offset")
+        return pd.DataFrame({n: getattr(self, n) for n in names if getattr(self, n) is not None})
+
+    def _summary(self) -> display.Summary:
+        given = [name for name in _MEASURES if getattr(self, name) is not None]
+        frame = self.to_frame()
+        rows = [
+            [f"{row.start:%Y-%m-%d %H:%M}", str(row.channel)]
+            + [_FORMATS.get(name, display.amount)(getattr(row, name)) for name in given]
+            for row in frame.head(_SHOWN_ROWS).itertuples()
+        ]
+        header = ["start", "channel", *(name.replace("_", " ") for name in given)]
+        title = f"The first {_SHOWN_ROWS} rows" * (len(self) > _SHOWN_ROWS)
+        table = display.Table(header, rows, title, labels=2)
+        return display.Summary(_extent(self), [table], self.notes[1:])
+
+
+def read_intervals(
+    source: Source | Intervals,
+    *,
+    columns: Mapping[str, str | Sequence[str]] | None = None,
+    sheet: str | int | None = None,
+    **options: Any,
+) -> Intervals:
+    """Reads an interval file (CSV, TSV, gzip, xlsx) or a DataFrame.
+
+    Says on standard error how it was understood, unless `quiet=True`. `columns` names the column
+    of any field, as in `{"handle_time": "CCT"}`. Where the file leaves doubt, the error names the
+    option that settles it: `sheet`, `interval`, `duration_unit`, `date_order`, `year`,
+    `timezone`, `decimal`, `encoding` or `duplicates`.
+    """
+    checked = Options.checked(columns=columns, sheet=sheet, **options)
+    if isinstance(source, Intervals):
+        return source
+    with open_table(source, INTERVALS, checked) as table:
+        extract = _extract(table, checked)
+        extract.drop_clutter()
+        if (found := read_times(extract)) is None:
+            raise grid.too_coarse("each row is a whole day or more, with no time of day")
+        rows, length = grid.arrange(extract, found, _measures(extract))
+        result = Intervals(interval=length, **rows)
+        headline = f"Read {name_of(source)}: {_extent(result)}"
+        return replace(result, notes=extract.describe(headline, found.fields))
+
+
+def _extent(intervals: Intervals) -> str:
+    first, last = (f"{pd.Timestamp(start):%Y-%m-%d %H:%M}" for start in intervals.start[[0, -1]])
+    return (
+        f"{display.counted(len(intervals), 'row')} of {intervals.interval:g}-minute intervals for "
+        f"{display.counted(len(intervals.names), 'channel')}, from {first} to {last}."
+    )
+
+
+def _extract(table: Table, options: Options) -> Extract:
+    given = dict(options.columns or {})
+    side_by_side = _side_by_side(given, table.header)
+    places = headers.choose(table.header, INTERVALS, given)
+    if "end" in places and places.keys().isdisjoint({"start", "hour"}):
+        places["start"] = places["end"]
+    require_time(places, table.header, "there is no telling how fast calls arrive")
+    _require_volume(places, table.header)
+    places = handling.without_unused_parts(places, given)
+    durations = [places[field] for field in ("handle_time", *handling.PARTS) if field in places]
+    if "calls" in places:
+        places.pop("abandoned", None)
+        if not any(headers.heading(table.header[place]).is_total for place in durations):
+            places.pop("answered", None)
+    if ends_at := _end_of_range(table, places):
+        places["until"] = ends_at
+    places |= {f"calls {place}": place for place in side_by_side}
+    extract = Extract(table, places, options)
+    if ends_at:
+        extract.columns["start"] = extract["start"].joined(extract.columns.pop("until"), " - ")
+    if side_by_side:
+        extract.stack([f"calls {place}" for place in side_by_side], values="calls", names="channel")
+    return extract
+
+
+def _side_by_side(given: dict[str, Any], header: list[str]) -> list[int]:
+    """The columns of calls, where the user lists one for each channel."""
+    names = given.get("calls")
+    if isinstance(names, str) and "," in names and names not in header:
+        names = names.split(",")
+    if not isinstance(names, list | tuple) or not names:
+        return []
+    given["calls"] = names[0]
+    return list(dict.fromkeys(headers.place_of(name, header) for name in names))
+
+
+def _end_of_range(table: Table, places: dict[str, int]) -> int | None:
+    """The last cell, where an interval takes three: 8:00, a dash, and 8:30AM."""
+    start = places.get("start", len(table.header))
+    dashes = sum(row[start + 1 : start + 2] == ["-"] for row in table.sample)
+    is_range = 2 * dashes >= len(table.sample) > 0 and start + 2 < len(table.header)
+    return start + 2 if is_range and start + 1 not in places.values() else None
+
+
+def _require_volume(places: dict[str, int], header: list[str]) -> None:
+    if not places.keys().isdisjoint({"calls", "answered", "agents", "scheduled"}):
+        return
+    if headers.recognized(header, CALLS, {}) & {"wait", "outcome", "answered_at"}:
+        raise InputError(
+            "it looks like a log of single calls; turn it into intervals with `callcenter fit`, "
+            f"or give {flag('columns', 'calls=NAME')}"
+        )
+    raise InputError(
+        f"no column is known to hold the calls; give {flag('columns', 'calls=NAME')}, or "
+        f"calls=NAME,NAME with a column for each channel. Its columns are {headers.listed(header)}"
+    )
+
+
+def _measures(extract: Extract) -> dict[str, Floats]:
+    counted = ("calls", "answered", "abandoned", "agents", "scheduled")
+    found = {field: extract.counts(field) for field in counted if field in extract}
+    answered, abandoned = found.pop("answered", None), found.pop("abandoned", None)
+    if "calls" not in found and answered is not None:
+        if abandoned is None:
+            extract.note("Calls are only those answered, so they leave out callers who hung up.")
+        else:
+            extract.note("Calls are answered + abandoned.")
+            only_answered = np.isnan(abandoned) & ~np.isnan(answered)
+            extract.note_rows(only_answered, "In {} abandoned is blank, so only answered counts")
+        found["calls"] = answered + (0 if abandoned is None else np.nan_to_num(abandoned))
+    blank = np.full(len(extract), np.nan)
+    if "calls" in found:
+        extract.note_rows(np.isnan(found["calls"]), "The volume is blank, not zero, in {}")
+    calls = found.setdefault("calls", blank)
+    times = handling.handle_times(extract, calls if answered is None else answered)
+    found["handle_time"] = blank if times is None else np.where(times > 0, times, np.nan)
+    if times is not None:
+        extract.note_rows((calls > 0) & ~(times > 0), "There are calls but no handle time in {}")
+    if "patience" in extract:
+        patience = extract.minutes("patience", like="handle_time")
+        found["patience"] = np.where(patience > 0, patience, np.nan)
+    if "observed_handle_time" in extract.table.header and "handle_time" in extract:
+        _note_slowdown(extract)
+    return found
+
+
+def _note_slowdown(extract: Extract) -> None:
+    if extract["handle_time"].name == "handle_time":
+        extract.note(
+            "These handle times are before the slowdown that `fit` found. Plan with its scenario "
+            "as --center, or else give --column handle_time=observed_handle_time."
+        )

@@ -1,0 +1,89 @@
+"""What a user can tell the readers, where a file leaves doubt."""
+
+import zoneinfo
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+from ... import units
+from ...errors import InputError, shown, unknown
+
+SECONDS_IN = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
+UNIT_NAMES = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
+UNIT_OF = {
+    word: unit for unit, name in UNIT_NAMES.items() for word in (unit, name, name.removesuffix("s"))
+} | {"sec": "s", "secs": "s", "mins": "min", "hrs": "h", "msec": "ms"}
+
+_CHOICES = {
+    "duration_unit": UNIT_OF,
+    "date_order": {order: order for order in ("dmy", "mdy", "ymd")},
+    "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
+    "duplicates": {"add": "add", "drop": "drop"},
+}
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of `read_intervals` and `read_calls`, each of which is also a flag."""
+
+    columns: Mapping[str, str | Sequence[str]] | None = None
+    sheet: str | int | None = None
+    interval: float | None = None
+    duration_unit: str | None = None
+    date_order: str | None = None
+    year: int | None = None
+    timezone: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    duplicates: str | None = None
+    quiet: bool = False
+
+    @classmethod
+    def checked(cls, **given: Any) -> Self:
+        known = [field.name for field in fields(cls)]
+        for name in given.keys() - set(known):
+            raise unknown("option", name, known)
+        return cls(**{k: _checked(k, value) for k, value in given.items() if value is not None})
+
+
+def flag(name: str, *values: str) -> str:
+    """How a message names an option, for the command line and for Python."""
+    spelt = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+    return f"{' or '.join(f'{spelt} {value}' for value in values)} ({name}= in Python)"
+
+
+def _checked(name: str, value: Any) -> Any:
+    if name in _CHOICES:
+        if not isinstance(value, str) or value.lower() not in _CHOICES[name]:
+            raise unknown(name, value, UNIT_NAMES if name == "duration_unit" else _CHOICES[name])
+        return _CHOICES[name][value.lower()]
+    match name:
+        case "columns" if not isinstance(value, Mapping):
+            raise InputError(f"columns is {shown(value)}; give one like {{'handle_time': 'CCT'}}")
+        case "interval":
+            return _interval(value)
+        case "year":
+            return units.count(value, name, least=1900, most=2200)
+        case "quiet":
+            return units.flag(value, name)
+        case "timezone":
+            return _zone(value)
+    return value
+
+
+def _interval(value: object) -> float:
+    minutes = units.duration(value, "interval")
+    if not 1 <= minutes < 1440 or abs(minutes * 60 - round(minutes * 60)) > 1e-6:
+        raise InputError(
+            f"interval is {shown(value)}; give a time from 1min to under a day, such as 30min"
+        )
+    return round(minutes * 60) / 60
+
+
+def _zone(value: object) -> str:
+    try:
+        return zoneinfo.ZoneInfo(str(value)).key
+    except (KeyError, ValueError, OSError):
+        raise InputError(
+            f"timezone is {shown(value)}; give a name such as Europe/Paris or America/New_York"
+        ) from None

@@ -1,0 +1,248 @@
+"""When each row happened, from one column or several."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import InputError, shown
+from ...record import Bools, Floats
+from . import dates, headers
+from .column import Column
+from .extract import Extract
+from .options import flag
+from .stamps import DAY, MONTH_OF, NO_YEAR, WEEKDAY_OF, Stamps, scan
+from .vocabulary import TIME_FIELDS
+
+_SMALL_NUMBER = re.compile(r"0{1,4}(?:[.,]0+)?")
+_HAS_DIGIT = re.compile(".*0.*")
+_EXAMPLE = "write a date or time such as 2024-03-18 08:30"
+
+
+@dataclass(frozen=True)
+class Times:
+    """By row, in seconds: `clock` since 1970 as written, and its `offset` from UTC if written."""
+
+    clock: Floats
+    offset: Floats | None
+    length: Floats | None  # of a range such as 8:00-8:30
+    fields: list[str]
+
+    def take(self, keep: Bools) -> "Times":
+        offset, length = (None if v is None else v[keep] for v in (self.offset, self.length))
+        return replace(self, clock=self.clock[keep], offset=offset, length=length)
+
+
+def read_times(extract: Extract) -> Times | None:
+    """None if no column has a time of day. Drops the rows that have no time, such as notes."""
+    _sort_out_fields(extract)
+    if (main := next((field for field in ("start", "hour") if field in extract), None)) is None:
+        return None
+    _drop_notes(extract, main)
+    extract.columns[main] = _as_clock(extract[main], is_hour=main == "hour")
+    stamps = _scanned(extract, main)
+    if not stamps.has_times:
+        if main == "start" and "hour" in extract:
+            extract.columns["date"] = extract.columns.pop("start")
+            return read_times(extract)
+        return None
+    clock, fields = _clock(extract, stamps)
+    if main == "hour" and "minute" in extract:
+        clock, fields = clock + extract.counts("minute") * 60, [*fields, "minute"]
+    length = _if_any(stamps.length, stamps.column)
+    times = Times(clock, _offsets(extract, stamps), length, [main, *fields])
+    missing = np.isnan(clock)
+    extract.drop(missing, "with no date or time")
+    return times.take(~missing) if missing.any() else times
+
+
+def _clock(extract: Extract, stamps: Stamps) -> tuple[Floats, list[str]]:
+    """Seconds since 1970, and the other fields that gave the date."""
+    codes, time = stamps.column.codes, stamps.time
+    if stamps.has_dates:
+        if np.nanmin(time) <= 3600 or np.nanmax(time) >= DAY - 3600:
+            time = np.nan_to_num(time)  # spreadsheets leave out the 00:00 of midnight
+        return _days(extract, stamps) * DAY + time[codes], []
+    if (stamps.weekday >= 0).any():
+        weekday = np.where(stamps.weekday < 0, np.nan, stamps.weekday)[codes]
+        return _weekdays(extract, weekday) * DAY + time[codes], []
+    days, fields = _separate_days(extract)
+    return days * DAY + time[codes], fields
+
+
+def later_times(extract: Extract, field: str, start: Times) -> Floats:
+    """Seconds from each start to the time in another column, which may lack the date."""
+    stamps = _scanned(extract, field)
+    codes = stamps.column.codes
+    gap = stamps.time[codes] - start.clock
+    if start.offset is not None:
+        gap -= np.nan_to_num(stamps.offset[codes] - start.offset)
+    if stamps.has_dates:
+        midnight = np.where(np.isnan(stamps.time[codes]), -start.clock, gap)
+        return _days(extract, stamps) * DAY + midnight
+    # Clocks in one system differ by moments, so a little earlier is not the next day.
+    return (gap + 600) % DAY - 600
+
+
+def _sort_out_fields(extract: Extract) -> None:
+    """A column called "Day" may hold dates or weekdays, and one called "Date" times too."""
+    columns = extract.columns
+    if "day" in columns and "month" not in columns:
+        stamps = scan(columns["day"])
+        if stamps.has_dates or (stamps.weekday >= 0).any():
+            columns.setdefault("date" if stamps.has_dates else "weekday", columns.pop("day"))
+    if "date" in columns:
+        times = scan(columns["date"]).time
+        has_times = len(np.unique(times[~np.isnan(times)])) > 2
+        if columns.keys().isdisjoint({"start", "hour"}) or (
+            has_times and not ("start" in columns and scan(columns["start"]).has_times)
+        ):
+            columns["start"] = columns.pop("date")
+
+
+def _drop_notes(extract: Extract, field: str) -> None:
+    """Drops words in place of a time before the first row of data, or after the last."""
+    column = extract[field]
+    ends = np.unique(np.r_[: min(len(column), 50), max(len(column) - 50, 0) : len(column)])
+    edge = column.take(ends)
+    is_data = (scan(edge).readable[edge.codes] & ~edge.blank) | edge.shaped_like(_SMALL_NUMBER)
+    if is_data.any():
+        first, last = ends[is_data][[0, -1]]
+        others = np.sum([~c.take(ends).blank for c in extract.columns.values()], axis=0)
+        is_note = ~edge.shaped_like(_HAS_DIGIT) | (others <= 1)
+        notes = np.zeros(len(column), dtype=bool)
+        notes[ends] = is_note & ((ends < first) | (ends > last))
+        extract.drop(notes, "of notes around the table")
+
+
+def _scanned(extract: Extract, field: str) -> Stamps:
+    stamps = scan(extract[field])
+    stamps.column.refuse(~stamps.readable[stamps.column.codes], _EXAMPLE)
+    return stamps
+
+
+def _as_clock(column: Column, *, is_hour: bool) -> Column:
+    """Rewrites times that are bare numbers: Excel's 0.354, or 830, 8.30 and, for hours, 8."""
+    if len(column.texts) > DAY or not (column.shaped_like(_SMALL_NUMBER) | column.blank).all():
+        return column
+    texts = np.where(column.blank_texts, "nan", column.texts).tolist()
+    values = np.array([float(text.replace(",", ".")) for text in texts])
+    known = values[~np.isnan(values)]
+    is_whole = not (known % 1).any()
+    if (known < 1).all():
+        seconds = values * DAY
+    elif is_whole and known.max() >= 100:
+        seconds = np.where(values % 100 < 60, values // 100 * 3600 + values % 100 * 60, DAY + 1)
+    elif is_whole and (is_hour or headers.heading(column.name).key == "time"):
+        seconds = values * 3600
+    elif all(re.fullmatch(r"nan|\d+\.[0-5]\d", text) for text in texts):
+        seconds = values // 1 * 3600 + values % 1 * 6000
+    else:
+        return column
+    column.refuse((seconds > DAY)[column.codes], _EXAMPLE)
+    whole = [None if np.isnan(s) else round(s) for s in seconds]
+    return column.rewritten(
+        "" if s is None else f"{s // 3600}:{s // 60 % 60:02}:{s % 60:02}" for s in whole
+    )
+
+
+def _days(extract: Extract, stamps: Stamps) -> Floats:
+    found = dates.read_dates(stamps, extract.options)
+    for note in found.notes:
+        extract.note(note)
+    if found.order:  # it holds for the file's other columns too
+        extract.options = replace(extract.options, date_order=found.order)
+    return found.days
+
+
+def _separate_days(extract: Extract) -> tuple[Floats, list[str]]:
+    """The dates, where the column of times has none."""
+    if "date" in extract:
+        _fill_down(extract, "date")
+        stamps = _scanned(extract, "date")
+        if stamps.has_dates:
+            return _days(extract, stamps), ["date"]
+        extract.columns["weekday"] = extract.columns.pop("date")
+    if "month" in extract and "day" in extract:
+        month, day = _numbered(extract, "month", MONTH_OF), _numbered(extract, "day", {})
+        year = _numbered(extract, "year", {}) if "year" in extract else day * 0 + NO_YEAR
+        if "year" not in extract:
+            extract.note(dates.year_note(extract.options))
+        known, days = ~np.isnan(year + month + day), np.full(len(day), np.nan)
+        numbers = np.column_stack([year, month, day])[known].astype(np.int64)
+        days[known] = dates.calendar_days(numbers, extract.options.year)
+        extract["day"].refuse(known & np.isnan(days), "there is no such date")
+        return days, ["year", "month", "day"]
+    if "day" in extract:
+        extract.note("The days are only numbered, so placeholder dates stand in.")
+        return dates.PLACEHOLDER_DAY + _numbered(extract, "day", {}) - 1, ["day"]
+    if "weekday" in extract:
+        _fill_down(extract, "weekday")
+        names = extract["weekday"]
+        names.refuse(names.shaped_like(_HAS_DIGIT), "write the weekday's name, such as Mon")
+        return _weekdays(extract, _numbered(extract, "weekday", WEEKDAY_OF)), ["weekday"]
+    return np.full(len(extract), _title_day(extract)), []
+
+
+def _weekdays(extract: Extract, weekday: Floats) -> Floats:
+    extract.note("There are weekdays but no dates, so a placeholder week stands in.")
+    return dates.PLACEHOLDER_DAY + weekday
+
+
+def _title_day(extract: Extract) -> float:
+    """The date in a title such as "Date: 3/18/2024", or else a placeholder."""
+    for number, row in enumerate(extract.table.titles, start=1):
+        if match := re.match(r"(?:report )?(?:date|day)s?\W+(.+)", " ".join(row).strip(), re.I):
+            cell = Column.of("Date", [match[1].strip()], first_row=number)
+            if (stamps := scan(cell)).readable.all() and stamps.has_dates:
+                extract.note(f"The date is the title's, {shown(match[1])}.")
+                return float(_days(extract, stamps)[0])
+    extract.note("There are times but no dates, so they are one day with a placeholder date.")
+    return dates.PLACEHOLDER_DAY
+
+
+def _numbered(extract: Extract, field: str, names: dict[str, int]) -> Floats:
+    _fill_down(extract, field)
+    column = extract[field]
+    words = [text.lower().removesuffix(".") for text in column.texts.tolist()]
+    values = np.array(
+        [int(w) if re.fullmatch("[0-9]{1,4}", w) else names.get(w, np.nan) for w in words], float
+    )
+    column.refuse((np.isnan(values) & ~column.blank_texts)[column.codes], f"write a {field}")
+    return values[column.codes]
+
+
+def _fill_down(extract: Extract, field: str) -> None:
+    """A date written once for its day's rows holds until the next one."""
+    column = extract[field]
+    if (blank := column.blank).mean() >= 0.5:
+        extract.note_rows(blank, f"In {{}} the {field} is blank, and is taken from above")
+        extract.columns[field] = column.filled_down(blank)
+
+
+def _offsets(extract: Extract, stamps: Stamps) -> Floats | None:
+    """Seconds ahead of UTC: as the times say, as our own files do, or as the heading does."""
+    if (written := _if_any(stamps.offset, stamps.column)) is not None:
+        return written
+    if "utc_offset" in extract:
+        minutes = extract.counts("utc_offset", signed=True)
+        extract["utc_offset"].refuse(
+            (minutes % 15 != 0) | (np.abs(minutes) > 1440),
+            f"write minutes ahead of UTC, or ignore it with {flag('columns', 'utc_offset=')}",
+        )
+        return minutes * 60
+    is_utc = re.search(r"(?<![a-z])(utc|gmt)\b", stamps.column.name.lower())
+    return np.zeros(len(extract)) if is_utc else None
+
+
+def _if_any(by_text: NDArray[np.float32], column: Column) -> Floats | None:
+    return None if np.isnan(by_text).all() else by_text[column.codes].astype(float)
+
+
+def require_time(places: dict[str, int], header: list[str], what: str) -> None:
+    if places.keys().isdisjoint(TIME_FIELDS):
+        raise InputError(
+            f"no column holds a date or a time, so {what}; export it with times, or give "
+            f"{flag('columns', 'start=NAME')}. Its columns are {headers.listed(header)}"
+        )
