@@ -36,9 +36,10 @@ def test_worth_is_the_gain_of_one_more():
 def test_size_buys_its_way_out_of_an_infeasible_center():
     center = replace(cc.example("helpdesk"), shared_trunks=4, processor=cc.Processor(2))
     sizing = cc.size(center, shared_trunk_cost=1, speed_cost=20)
-    assert sizing.status == "best found"
-    assert sizing.center.shared_trunks > 10
-    assert sizing.center.processor.speed > 2
+    assert (cc.optimize(center, check=False).status, sizing.status) == ("infeasible", "best found")
+    delivered = cc.evaluate(sizing.center, sizing.agents, method="exact")
+    assert delivered.service_level[1] >= 0.8
+    assert delivered.blocking[1] <= 0.02
 
 
 def test_size_needs_a_price():
