@@ -50,7 +50,7 @@ def _slowdown(slowdown: Slowdown) -> Story:
 
 def _week(hourly: pd.Series, caption: str) -> Chart:
     when = pd.DatetimeIndex(hourly.index)
-    table = pd.DataFrame({"day": when.dayofweek, "hour": when.hour + when.minute / 60})
+    table = pd.DataFrame({"day": when.day_of_week, "hour": when.hour + when.minute / 60})
     rates = table.assign(rate=hourly.to_numpy()).pivot_table("rate", "hour", "day")
 
     def draw(axes: Axes) -> None:
