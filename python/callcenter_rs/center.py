@@ -129,6 +129,11 @@ def column(center: Center, field: str) -> Floats:
     return np.array([np.inf if value is None else value for value in values], dtype=float)
 
 
+def loads(center: Center) -> Floats:
+    """Each channel's offered load, in erlangs."""
+    return column(center, "arrival_rate") * column(center, "handle_time")
+
+
 def lost_share(center: Center, throughput: Floats) -> Floats:
     """The share of each channel's calls that is not served, and 0 where none arrives."""
     offered = column(center, "arrival_rate")

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import callcenter_rs as cc
+from callcenter_rs.paper.printed import TABLE_1, TABLE_2
 from centers import A
 from staffing_problems import random_problem, true_optimum
 
@@ -41,6 +42,25 @@ def test_caps_give_the_true_optimum_under_them(seed, is_separable):
     found = cc.optimize(center, **caps)
     assert_is_optimum(found, true_optimum(center, **caps))
     assert found.status in ("optimal", "infeasible") or not is_separable
+
+
+# The rows of Tables 1 and 2 under the real dynamics, from a direct solve of every staffing.
+MARKOV_OPTIMA = [
+    *[((3, 2, 4), 123_192), ((6, 5, 4), 194_864), ((1, 2, 6), 85_525), ((1, 2, 7), 89_906)],
+    *[((7, 6, 5), 194_507), ((3, 2, 5), 122_854), ((1, 3, 8), 84_960), ((2, 2, 8), 89_628)],
+    *[((8, 1, 1), 485_494), ((1, 8, 7), 378_587), ((8, 7, 1), 432_515), ((1, 7, 8), 378_512)],
+    *[((8, 1, 1), 485_497), ((1, 8, 7), 378_569), ((8, 7, 1), 432_566), ((1, 7, 8), 378_433)],
+]
+
+
+@pytest.mark.parametrize(("row", "optimum"), [*zip(TABLE_1 + TABLE_2, MARKOV_OPTIMA, strict=True)])
+def test_local_search_finds_the_optimum_of_the_papers_small_centers(row, optimum):
+    paper = cc.optimize(row.center, model="paper", search="local")
+    assert tuple(paper.agents) == row.cells["exhaustive"].agents
+    for search in ("local", "auto"):
+        found = cc.optimize(row.center, search=search)
+        assert (tuple(found.agents), round(found.profit)) == optimum
+    assert found.status == "optimal"
 
 
 def test_the_answer_can_lie_below_the_offered_load():

@@ -16,7 +16,7 @@ def test_size_finds_the_best_of_a_whole_grid(target):
         found = cc.optimize(cc.Center([line], cc.Processor(capacity, 0.8)))
         return found.profit - 6 * capacity if found.meets_targets else -np.inf
 
-    best = max(profit(t, c) for t in range(5, 18) for c in range(6, 14))
+    best = max(profit(t, c) for t in range(8, 15) for c in range(5, 11))
     center = replace(CENTER, channels=[replace(LINE, target=target)])
     assert cc.size(center, trunk_cost=2, capacity_cost=6).profit == pytest.approx(best)
 
@@ -40,6 +40,14 @@ def test_size_buys_its_way_out_of_an_infeasible_center():
     delivered = cc.evaluate(sizing.center, sizing.agents, method="exact")
     assert delivered.service_level[1] >= 0.8
     assert delivered.blocking[1] <= 0.02
+
+
+def test_size_does_not_meet_a_service_level_by_turning_callers_away():
+    line = replace(LINE, revenue=0, target=cc.Target(service_level=0.8))
+    menu = cc.Channel("menu", 8.1, 1, automated=True)
+    sizing = cc.size(cc.Center([line, menu]), trunk_cost=1)
+    assert sizing.staffing.performance.blocking.max() <= 0.01
+    assert sizing.center.channels[1].trunks == 15  # Erlang B
 
 
 def test_size_needs_a_price():

@@ -20,6 +20,12 @@ def command(
     shared_trunk_cost: Annotated[str | None, _cost_of("a shared trunk")] = None,
     capacity_cost: Annotated[str | None, _cost_of("one call of processor capacity")] = None,
     speed_cost: Annotated[str | None, _cost_of("one unit of processor speed")] = None,
+    max_blocking: Annotated[
+        str,
+        typer.Option(
+            metavar="SHARE", help="For channels with no revenue and no limit of their own."
+        ),
+    ] = "1%",
     model: Model = "markov",
     max_total_agents: MaxTotalAgents = None,
     time_limit: TimeLimit = None,
@@ -36,6 +42,7 @@ def command(
         shared_trunk_cost=shared_trunk_cost,
         capacity_cost=capacity_cost,
         speed_cost=speed_cost,
+        max_blocking=max_blocking,
         model=model,
         max_total_agents=max_total_agents,
         time_limit=time_limit,

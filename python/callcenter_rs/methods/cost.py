@@ -2,7 +2,7 @@
 
 import math
 
-from ..center import Center
+from ..center import Center, loads
 from ..record import Ints
 from . import markov
 
@@ -15,11 +15,10 @@ def seconds(center: Center, model: str, method: str, agents: Ints) -> float:
         return _SAMPLED[method]
     if method == "exact":
         return markov.exact_cost(center, agents) + _OVERHEAD
-    loads = [channel.arrival_rate * channel.handle_time for channel in center.channels]
     # Both convolve the channels' busy agents, which spread as the root of the load.
-    spread = sum(20 + 8 * math.sqrt(load) for load in loads)
-    coupling = 4 if center.shared_trunks else 1
+    spread = sum(20 + 8 * math.sqrt(load) for load in loads(center))
+    coupling = 10 if center.shared_trunks else 1
     if model == "markov":
-        return 1e-8 * coupling * spread**2 + _OVERHEAD
+        return (2e-6 * spread + 1e-10 * spread**2) * coupling
     states = math.prod(float(1 + (c.trunks or 100)) for c in center.channels[:20])
-    return min(2e-9 * states, 4e-8 * coupling**3 * spread**2) + _OVERHEAD
+    return min(2e-9 * states, 4e-8 * coupling**2 * spread**2) + _OVERHEAD

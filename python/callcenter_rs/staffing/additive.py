@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..center import column
+from ..center import loads
 from ..record import Ints
 from .problem import Outcome, Problem, step
 
@@ -24,7 +24,7 @@ def greedy(problem: Problem) -> Outcome:
 
 def improve(problem: Problem, start: Ints) -> Outcome:
     """Algorithm 4.4: add 5, then 4, … 1 agents where λ > μ, while the profit does not fall."""
-    load = column(problem.center, "arrival_rate") * column(problem.center, "handle_time")
+    load = loads(problem.center)
     heavy = np.eye(len(load), dtype=np.int64)[[k for k in problem.free if load[k] > 1]]
     current = problem.score(start)
     steps = [step("start", current)]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..center import loads
 from ..errors import LimitError
 from ..methods import Batch, markov
 from ..record import Floats, Ints
@@ -15,7 +16,9 @@ from .task import Task
 _RIVALS = 3
 _NEAR_MISS = 0.004  # about the approximation's error, on the scale of `Targets.miss`
 _ROUNDS = 8
-_CALLS = 4_000_000  # a service level to about 0.3 points, and the profit to 0.03%
+_CALLS_FOR_PROFIT = 1_000_000  # on common random numbers; the fresh run takes three times as many
+_CALLS_AN_ERLANG = 15_000  # a service level to about 0.3 points
+_CALLS_FOR_TARGETS = (3_000_000, 20_000_000)
 
 
 @dataclass(frozen=True)
@@ -24,8 +27,17 @@ class Trial:
 
     batch: Batch
     profits: Floats  # by replication
-    shortfall: float
-    clear_shortfall: float  # beyond the simulation's error
+    miss: Floats  # by channel
+    clear_miss: Floats  # beyond the simulation's error
+
+    @property
+    def shortfall(self) -> tuple[float, float]:
+        clear, estimated = np.maximum([self.clear_miss, self.miss], 0).sum(axis=1)
+        return clear, estimated
+
+    @property
+    def fails(self) -> bool:
+        return bool((self.clear_miss > 0).any())
 
     @property
     def agents(self) -> Ints:
@@ -74,18 +86,19 @@ def _by_simulation(task: Task, found: Score, steps: list[Step]) -> Trial:
         challenge(rival.agents, "simulate rival")
     # A rival that won shows which way the approximation leans, so that way is followed.
     lean = holder.agents - found.agents
-    while lean.any() and challenge(problem.confine(holder.agents + lean), "simulate rival"):
-        pass
+    is_new = bool(lean.any())
+    while is_new:
+        is_new = challenge(problem.confine(holder.agents + lean), "simulate rival")
     latest = holder
     for run in range(1, _ROUNDS + 1):
         for _ in range(_ROUNDS if problem.targets.limits else 0):
             proposal = _corrected_best(problem, latest)
-            if not challenge(proposal, "simulate repair" if holder.shortfall else "simulate rival"):
+            if not challenge(proposal, "simulate repair" if holder.fails else "simulate rival"):
                 break
             latest = trials[proposal.tobytes()]
         fresh = _simulate(task, holder.agents, run)
         steps.append(fresh.step("fresh run"))
-        if not fresh.clear_shortfall or holder.clear_shortfall:
+        if not fresh.fails or holder.fails:
             break
         latest = holder = fresh  # the miss came out only now, so the repair goes on from here
         trials.clear()
@@ -97,19 +110,25 @@ def _simulate(task: Task, agents: Ints, run: int) -> Trial:
     problem = task.problem
     problem.tick()
     is_set = task.settings.calls or task.settings.precision
-    options = {} if is_set else {"calls": _CALLS}
+    options = {} if is_set else {"calls": _calls(problem, run)}
     seed = (task.settings.seed + run * 0x9E3779B97F4A7C15) % 2**64
     batch = task.evaluator("simulation", seed=seed, **options)(agents)
     profits = batch.measures["replications"]["revenue"][0] * task.center.period - batch.cost.sum()
-    misses = [problem.targets.miss(batch, lenient=lenient) for lenient in (False, True)]
-    return Trial(batch, profits, *(float(np.maximum(miss, 0).sum()) for miss in misses))
+    misses = (problem.targets.miss(batch, lenient=lenient)[0] for lenient in (False, True))
+    return Trial(batch, profits, *misses)
+
+
+def _calls(problem: Problem, run: int) -> int:
+    if not problem.targets.limits:
+        return _CALLS_FOR_PROFIT * (3 if run else 1)
+    return int(np.clip(_CALLS_AN_ERLANG * loads(problem.center).sum(), *_CALLS_FOR_TARGETS))
 
 
 def _beats(trial: Trial, holder: Trial) -> bool:
-    if holder.clear_shortfall:
-        return (trial.clear_shortfall, trial.shortfall) < (holder.clear_shortfall, holder.shortfall)
-    # Only the holder has the benefit of the doubt, or noise would wear the service down.
-    if trial.shortfall:
+    if holder.fails:
+        return trial.shortfall < holder.shortfall
+    # A channel that loses agents has no benefit of the doubt, or noise would wear service down.
+    if trial.fails or (trial.miss[trial.agents < holder.agents] > 0).any():
         return False
     gains = trial.profits - holder.profits
     return bool(gains.mean() > gains.std(ddof=1) / np.sqrt(len(gains)))

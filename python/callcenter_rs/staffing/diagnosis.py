@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from .. import display, limits
-from ..center import Center, column, with_channel, with_shared
+from ..center import Center, loads, with_channel, with_shared
 from ..errors import InputError, shown
 from ..processor import Processor
 from .searches import quick
@@ -108,8 +108,8 @@ def _agents_needed(task: Task) -> int | None:
 
 def _resources(task: Task) -> Iterator[list[_Resource]]:
     center, caps = task.center, task.caps
-    loads = column(center, "arrival_rate") * column(center, "handle_time")
-    ample = 4 * (loads.sum() + task.problem.lower.sum()) + 50 * len(loads)
+    load = loads(center)
+    ample = 4 * (load.sum() + task.problem.lower.sum()) + 50 * len(load)
     if caps.agents < math.inf:
         yield [
             _Resource(

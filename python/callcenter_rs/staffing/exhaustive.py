@@ -1,7 +1,10 @@
 """Every staffing within the bounds, but for those that provably cannot win."""
 
+import math
+
 import numpy as np
 
+from .. import limits
 from ..record import Ints
 from .ceiling import Ceiling
 from .problem import Outcome, Problem, Score, step
@@ -28,12 +31,21 @@ def _contenders(problem: Problem, ceiling: Ceiling, floor: float, most: int) -> 
     staffings, hopes = np.zeros((1, 0), np.int64), np.zeros(1)
     if not np.isfinite(peaks).all():
         return np.zeros((0, len(channels)), np.int64)
+    # A box inside the contenders shows at once, for a large center, that they are too many.
+    slack, spare = sum(peaks) - floor, problem.most_agents - problem.lower.sum()
+    sides = (
+        ceiling.channel_profit(k)[: int(min(spare / len(peaks), limits.AGENTS)) + 1]
+        > peaks[k] - slack / len(peaks)
+        for k in channels
+    )
+    if math.prod(int(side.sum()) for side in sides) > most:
+        return None
     for k in channels:
         profit = ceiling.channel_profit(k)
         order = np.argsort(-profit, kind="stable")[: np.isfinite(profit).sum()]
-        order = order[order <= problem.most_agents - problem.lower.sum()]
+        order = order[order <= spare]
         counts = np.searchsorted(-profit[order], hopes + sum(peaks[k + 1 :]) - floor, side="right")
-        if counts.sum() > 20 * most:  # room for those that the cap removes below
+        if counts.sum() > 4 * most:  # room for those that the cap removes below
             return None
         rows = np.repeat(np.arange(len(counts)), counts)
         choices = order[np.arange(len(rows)) - np.repeat(counts.cumsum() - counts, counts)]

@@ -4,10 +4,12 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from .. import limits
 from ..record import Floats, Ints
 from .problem import Outcome, Problem, Score, Step, step
 
 _MOST_PAIRS = 120  # all of them for eight channels; beyond that, the most promising
+_SINGLE_RAISES = 16
 _IDLE_RAISES = 12
 _IDLE_RESTARTS = 24
 _SMALL_CENTER = 150  # agents
@@ -17,32 +19,31 @@ def raise_to_targets(problem: Problem, start: Ints) -> Score:
     """Adds agents wherever a target is missed, until none is or that stops helping.
 
     An agent added in one channel slows the others, so raising by ones from below ends at the least
-    staffing that will do. Large channels get there in coarser strides first.
+    staffing that will do. A long way up is gone in growing strides, and its end again in shorter.
     """
     floor = problem.confine(start)
-    best = problem.score(floor)
-    for coarsest in (256, 16, 1):
-        strides = np.clip(best.agents // 40, 1, coarsest)
-        if coarsest > 1 and strides.max() <= max(2, coarsest // 16):
-            continue
-        raised = _raise(problem, problem.score(floor), strides)
+    best, stride = _raise(problem, floor, limits.AGENTS)
+    while best.meets_targets and stride > 1:
+        floor = np.maximum(floor, best.agents - 2 * stride)
+        raised, stride = _raise(problem, floor, max(1, stride // 4))
         best = max(best, raised)
-        if not raised.meets_targets:
-            break
-        floor = np.maximum(floor, raised.agents - 2 * strides)
     return best
 
 
-def _raise(problem: Problem, current: Score, strides: Ints) -> Score:
-    best, idle = current, 0
+def _raise(problem: Problem, start: Ints, longest: int) -> tuple[Score, int]:
+    """The best staffing on the way, and the last stride."""
+    best = current = problem.score(start)
+    idle, passes, stride = 0, 0, 1
     while not current.meets_targets and idle < _IDLE_RAISES:
-        raised = problem.score(current.agents + strides * (current.miss > 0))
+        stride = min(2 ** max(0, (passes - _SINGLE_RAISES) // 2), longest)
+        strides = np.clip(current.agents // 16, 1, stride) * (current.miss > 0)
+        raised, stride = problem.score(current.agents + strides), int(strides.max())
         if raised is current:
             break
         # With no progress the processor or the trunks are the bottleneck, and this would run away.
         idle = 0 if raised.rank[0] > best.rank[0] * 0.9999 else idle + 1
-        current, best = raised, max(best, raised)
-    return best
+        current, best, passes = raised, max(best, raised), passes + 1
+    return best, stride
 
 
 def climb(problem: Problem, current: Score, *, until_met: bool = False) -> list[Score]:

@@ -20,7 +20,7 @@ from .task import Task
 Search = Callable[[Task, Ints | None], Outcome]
 
 # Budgets in reckoned seconds of evaluation.
-_RESTART_SECONDS = 0.5
+_RESTART_SECONDS = 0.3
 _PROOF_SECONDS = 4.0
 _EXHAUSTIVE_SECONDS = 1800.0
 _MOST_STAFFINGS = 1_000_000  # their scores are kept

@@ -16,7 +16,7 @@ from .result import Staffing
 from .searches import quick
 from .targets import check_objective
 from .task import Task
-from .technology import Purchase, price_list
+from .technology import Purchase, price_list, with_grade_of_service
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,8 +95,15 @@ class Sizing(Result):
         return display.Summary(
             f"{headline} {self.staffing.message}".strip(),
             [display.Table(header, rows, labels=2), measures_table(performance)],
-            [explained, *notes(performance)],
+            [explained, *self._targets(), *notes(performance)],
         )
+
+    def _targets(self) -> list[str]:
+        names: dict[str, list[str]] = {}
+        for channel in self.center.channels:
+            if channel.target and channel.target.limits():
+                names.setdefault(channel.target.describe(), []).append(channel.name)
+        return [f"Target of {', '.join(names[target])}: {target}." for target in names]
 
 
 @dataclass(frozen=True)
@@ -160,6 +167,7 @@ def size(
     shared_trunk_cost: units.Rate | None = None,
     capacity_cost: units.Rate | None = None,
     speed_cost: units.Rate | None = None,
+    max_blocking: units.Share = "1%",
     model: str = "markov",
     max_total_agents: int | None = None,
     time_limit: units.Duration | None = None,
@@ -172,11 +180,13 @@ def size(
 
     Costs are for one trunk, one call of capacity, or one unit of speed, over the period or as
     text such as "2/h". `trunk_cost` stands for every channel; without it, the channels that have
-    their own `trunk_cost` are sized. What has no cost stays as it is.
+    their own `trunk_cost` are sized. What has no cost stays as it is. Where trunks are sized,
+    `max_blocking` holds for each channel that has neither a revenue nor a limit of its own.
     """
     check_names(model, "auto")
     check_objective(checked_center(center), model)
     priced, purchases = price_list(center, trunk_cost, shared_trunk_cost, capacity_cost, speed_cost)
+    priced = with_grade_of_service(priced, purchases, max_blocking)
     caps, deadline = read_caps(center, max_total_agents, None), read_deadline(time_limit)
     check = units.flag(check, "check")
     with Meter("sizing", progress, threads) as meter:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .. import _core
-from ..center import column
+from ..center import loads
 from ..methods import Batch
 from ..record import Floats, Ints
 from .problem import Problem
@@ -28,9 +28,7 @@ class Subsystems:
     def best(self) -> Ints:
         """The search of Proposition 4: with one peak, the best probe's neighbours enclose it."""
         low, upper = self.problem.lower, self._upper
-        load = column(self.problem.center, "arrival_rate") * column(
-            self.problem.center, "handle_time"
-        )
+        load = loads(self.problem.center)
         high = np.clip(2 * load, low + _PROBES, None).clip(max=upper).astype(np.int64)
         while True:
             gap = np.maximum(-(-(high - low) // _PROBES), 1)

@@ -61,15 +61,22 @@ class Targets:
         return worst
 
     def corrected(self, estimate: Batch, truth: Batch) -> Self:
-        """Limits under which an estimate passes where the truth would, judging by one staffing."""
+        """Limits under which an estimate passes where the truth would, judging by one staffing.
+
+        A gap that may be noise is left alone, and one that would save agents must be clearer still.
+        """
         limits = {}
         for measure, limit in self.limits.items():
             values = [estimate.measures[measure][0], truth.measures[measure][0], limit]
             if measure == "service_level":
                 values = [1 - value for value in values]
             estimated, true = np.clip(values[:2], 1e-9, 1e9)
+            margin = np.nan_to_num(truth.measures["margin"][measure][0], posinf=0)
+            is_real = (true - estimated > margin) | (estimated - true > 1.5 * margin)
             moved = values[2] * np.clip(estimated / true, 0.2, 5)
-            limits[measure] = 1 - moved if measure == "service_level" else moved
+            limits[measure] = np.where(
+                is_real, 1 - moved if measure == "service_level" else moved, limit
+            )
         return type(self)(limits)
 
 

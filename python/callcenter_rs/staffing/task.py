@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..center import Center, column
+from ..center import Center, loads
 from ..methods import Batch, Evaluator, Settings, cost
 from ..progress import Meter
 from ..record import Ints
@@ -31,7 +31,7 @@ class Task:
     @cached_property
     def roomy(self) -> Ints:
         """More agents than each channel is likely to want."""
-        load = column(self.center, "arrival_rate") * column(self.center, "handle_time")
+        load = loads(self.center)
         ample = 1.25 * load + 3 * np.sqrt(load) + 8
         return np.asarray(ample.clip(*agent_bounds(self.center)), dtype=np.int64)
 

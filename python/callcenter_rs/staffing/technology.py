@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from .. import limits, units
 from ..center import Center, with_channel, with_shared
 from ..errors import InputError
+from ..target import Target
 
 
 @dataclass(frozen=True)
@@ -92,3 +93,18 @@ def price_list(
             "speed_cost, or use optimize"
         )
     return center, purchases
+
+
+def with_grade_of_service(
+    center: Center, purchases: list[Purchase], max_blocking: units.Share
+) -> Center:
+    """Limits blocking wherever trunks are sized and a lost call costs nothing. Without that, the
+    cheapest way to a service level is to turn callers away."""
+    limit = units.share(max_blocking, "max_blocking")
+    is_shared = any(purchase.field == "shared_trunks" for purchase in purchases)
+    sized = {purchase.channel for purchase in purchases}
+    for k, channel in enumerate(center.channels):
+        target = channel.target or Target()
+        if (is_shared or k in sized) and not channel.revenue and target.max_blocking is None:
+            center = with_channel(center, k, target=replace(target, max_blocking=limit))
+    return center
