@@ -68,3 +68,15 @@ def test_an_example_is_copied_but_never_over_an_edited_one(callcenter):
     Path("retail.toml").write_text("mine")
     assert callcenter("example", "retail.toml")[0] == 2
     assert Path("retail.toml").read_text() == "mine"
+
+
+def test_every_output_is_written_but_never_over_an_input(callcenter):
+    volumes = "start,calls,AHT (s)\n2026-03-02 09:00,100,180\n2026-03-02 11:00,100,180\n"
+    Path("day.csv").write_text(volumes)
+    plan = ["plan", "day.csv", "--interval", "30min", "--service-level", "80/20"]
+    assert callcenter(*plan, "-o", "./day.csv")[0] == 2
+    assert Path("day.csv").read_text() == volumes
+    assert callcenter(*plan, "-o", "plan.csv", "-o", "plan.xlsx")[0] == 0
+    for written in ("plan.csv", "plan.xlsx"):
+        read = cc.read_intervals(written)
+        assert (read.interval, read.agents.tolist()) == (30, [14, 14])

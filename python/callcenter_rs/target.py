@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from . import display, units
+from .errors import InputError, shown
 from .record import Record
 
 DEFAULT_WITHIN = units.Minutes(1 / 3)
@@ -14,7 +15,7 @@ class Target(Record):
     """Limits on a channel's measures, each optional. Shares are 0.8 or "80%".
 
     `within`, the service level's threshold, needs a unit. It sets the threshold that results
-    report even without a `service_level`.
+    report even without a `service_level`. `Target("80/20")` gives both at once.
     """
 
     service_level: float | None
@@ -33,15 +34,21 @@ class Target(Record):
         max_mean_wait: units.Duration | None = None,
         max_occupancy: units.Share | None = None,
     ) -> None:
+        level, threshold = units.service_level(service_level, "service_level")
+        given = units.duration(within, "within", bare=False, zero=True)
+        if threshold is not None and given not in (threshold, DEFAULT_WITHIN):
+            raise InputError(
+                f"service_level {shown(service_level)} has its threshold; leave out within"
+            )
         shares = {
-            "service_level": service_level,
+            "service_level": level,
             "max_abandonment": max_abandonment,
             "max_blocking": max_blocking,
             "max_occupancy": max_occupancy,
         }
         vars(self).update(
             {name: None if v is None else units.share(v, name) for name, v in shares.items()},
-            within=units.duration(within, "within", bare=False, zero=True),
+            within=given if threshold is None else threshold,
             max_mean_wait=None
             if max_mean_wait is None
             else units.duration(max_mean_wait, "max_mean_wait", zero=True),

@@ -49,7 +49,9 @@ def number(value: object, field: str, *, least: float = 0, most: float = limits.
     """A finite number from `least` to `most`."""
     result = _bare(value)
     if result is None or not least <= result <= most:
-        raise InputError(f"{field} is {shown(value)}; give a number from {least:g} to {most:g}")
+        raise InputError(
+            f"{field} is {shown(value)}; give a plain number from {least:g} to {most:g}"
+        )
     return result
 
 
@@ -85,8 +87,28 @@ def share(value: object, field: str) -> float:
     percent = _bare(text[:-1]) if text.endswith("%") else None
     result = _bare(value) if percent is None else percent / 100
     if result is None or not 0 <= result <= 1:
-        raise InputError(f"{field} is {shown(value)}; give a share from 0 to 1, such as 0.8 or 80%")
+        like = result if result is not None and 1 < result <= 100 else 80
+        raise InputError(
+            f"{field} is {shown(value)}; give a share from 0 to 1, "
+            f"such as {like / 100:g} or {like:g}%"
+        )
     return result
+
+
+def service_level(value: object, field: str) -> tuple[float | None, Minutes | None]:
+    """A share, and its threshold if written with one: 80/20, 80%/20s, 0.8/1min, 80% or 0.8."""
+    level, slash, time = (part.strip() for part in _text(value).partition("/"))
+    try:
+        if not slash:
+            return None if value is None else share(value, field), None
+        is_percent = (_bare(level) or 0) > 1
+        within = duration(time if _bare(time) is None else f"{time}s", field, zero=True)
+        return share(f"{level}%" if is_percent else level, field), within
+    except InputError:
+        raise InputError(
+            f"{field} is {shown(value)}; give a share such as 0.8 or 80%, "
+            "or 80/20 for 80% within 20 seconds"
+        ) from None
 
 
 def duration(value: object, field: str, *, bare: bool = True, zero: bool = False) -> Minutes:
@@ -98,6 +120,12 @@ def duration(value: object, field: str, *, bare: bool = True, zero: bool = False
     if result is not None and result > 0 and not bare and not isinstance(value, Minutes):
         raise InputError(
             f"{field} is {shown(value)}, which needs a unit; write {result:g}s or {result:g}min"
+        )
+    if clock := re.fullmatch(r"([0-9]+):([0-9]{2})", _text(value)):
+        first, second = map(int, clock.groups())
+        raise InputError(
+            f"{field} is {shown(value)}, which could be minutes or hours; "
+            f"write {first}min{second}s or {first}h{second}min"
         )
     if result is None:
         result = _with_unit(value)

@@ -50,7 +50,7 @@ def test_given_agents_are_held_against_the_target(callcenter):
     [
         (QUEUE, "no target"),
         (f"{QUEUE} --agents 9 --patience 300", "--patience is '300', which needs a unit"),
-        (f"{QUEUE} --service-level 180/20", "write 80/20"),
+        (f"{QUEUE} --service-level 180/20", "80/20 for 80% within"),
         (f"{QUEUE} --service-level 80/20 --within 10s", "leave out --within"),
         (f"{QUEUE} --service-level 80/20 --agents 9 --find agents", "--agents does not go with"),
         (f"{QUEUE} --service-level 80/20 -o answer.doc", ".csv, .xlsx"),

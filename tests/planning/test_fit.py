@@ -157,7 +157,7 @@ def test_the_sample_log_gives_files_that_the_other_commands_take(callcenter, tmp
         (["--column", "wait"], "FIELD=NAME"),
         (["--column", "wait=Hold"], "no column 'Hold'"),
         (["-o", "fit.txt"], "cannot tell how to write"),
-        (["-o", SAMPLE], "the log itself"),
+        (["-o", SAMPLE], "would replace an input"),
     ],
 )
 def test_bad_flags(callcenter, flags, why):

@@ -164,3 +164,18 @@ def test_the_command(callcenter, tmp_path):
     assert json.loads(out)["service_level"] == pytest.approx(pd.read_csv(output).service_level)
     assert callcenter(*command, "--agents", 11)[0] == 0
     assert callcenter(*command, "--max-mean-wait", "0s")[0] == 3
+
+
+def test_observed_handle_times_do_not_count_the_slowdown_twice():
+    center = cc.Center([cc.Channel("all", 1, 1, patience=3)], cc.Processor(capacity=40, share=0.3))
+    start = pd.date_range("2026-03-02 09:00", periods=2, freq="30min")
+    # At full speed the calls take 3 minutes. With 70 in progress they take 3 (0.7 + 0.3 * 70 / 40).
+    observed = pd.DataFrame(
+        {"start": start, "calls": [30, 70 / 3.675 * 30], "AHT (min)": [3, 3.675]}
+    )
+    options = {"center": center, "service_level": "80/20"}
+    plan = cc.plan(observed, observed_handle_time=True, **options)
+    assert plan.handle_time == pytest.approx([3, 3])
+    twice = cc.plan(observed, **options)
+    assert twice.agents[1] > plan.agents[1] + 10
+    assert "counts twice" in " ".join(twice.notes)

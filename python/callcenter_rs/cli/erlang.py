@@ -8,7 +8,7 @@ from .. import erlang, units
 from ..errors import InputError, unknown
 from ..target import Target
 from . import targets
-from .shared import TARGETS_MISSED, Json, Output, emit, tell
+from .shared import TARGETS_MISSED, Json, Output, check_outputs, emit, tell
 from .targets import share_flag, target_from, time_flag
 
 _FINDS = ("agents", "trunks", "calls")
@@ -67,6 +67,7 @@ def command(
     a unit, as in: callcenter erlang --calls 100 --per 30min --handle-time 3min
     --service-level 80/20
     """
+    check_outputs(output)
     target = target_from(
         service_level, within, max_abandonment, max_blocking, max_mean_wait, max_occupancy
     )

@@ -7,7 +7,7 @@ import typer
 from ..evaluation import evaluate, with_reality_check
 from ..examples import scenario as read_scenario
 from .scenario import AGENTS_HELP, Calls, Method, Model, Precision, Samples, Scenario, read_agents
-from .shared import Json, Output, Seed, Threads, emit
+from .shared import Json, Output, Seed, Threads, check_outputs, emit
 
 
 def command(
@@ -24,6 +24,7 @@ def command(
     output: Output = None,
 ) -> None:
     """Show how a center does with a given staffing."""
+    check_outputs(output, scenario)
     performance = evaluate(
         read_scenario(scenario),
         read_agents(agents, "--agents") or [],

@@ -5,9 +5,8 @@ from typing import Annotated
 
 import typer
 
-from ..errors import InputError, shown
 from .reading import Reading, reads_a_file
-from .shared import Json, emit, tell
+from .shared import Json, emit, spare_inputs, tell
 from .targets import target_from
 
 
@@ -37,14 +36,10 @@ def command(
     from ..planning.fitting.result import is_scenario
 
     for path in output or ():
-        if path.resolve() == calls.resolve():
-            raise InputError(f"-o is {shown(str(path))}, the log itself; choose another path")
+        spare_inputs(path, calls)
         if not is_scenario(path):
             check_output(path)
     result = fit(calls, target=target_from(service_level), **reading)
-    emit(result, as_json, None)
-    for path in output or ():
-        result.save(path)
-        tell(f"wrote {path}")
+    emit(result, as_json, output)
     if not output:
         tell("To plan from this, add: -o week.csv -o center.toml")

@@ -8,7 +8,7 @@ from ..examples import scenario as read_scenario
 from ..staffing.optimizing import optimize
 from ..staffing.searches import SEARCHES
 from . import scenario as options
-from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, emit
+from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
 
 
 def command(
@@ -38,6 +38,7 @@ def command(
     output: Output = None,
 ) -> None:
     """Find the most profitable staffing that meets every target."""
+    check_outputs(output, scenario)
     staffing = optimize(
         read_scenario(scenario),
         model=model,

@@ -10,7 +10,7 @@ from .. import units
 from ..errors import InputError, shown
 from . import targets
 from .reading import Reading, reads_a_file
-from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, emit
+from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
 from .targets import share_flag, time_flag
 
 
@@ -28,6 +28,10 @@ def command(
     max_mean_wait: targets.MaxMeanWait = None,
     max_occupancy: targets.MaxOccupancy = None,
     handle_time: Annotated[str | None, _option("TIME", "In place of the file's.")] = None,
+    observed_handle_time: Annotated[
+        bool,
+        typer.Option("--observed-handle-time", help="Handle times already hold the slowdown."),
+    ] = False,
     patience: targets.Patience = None,
     shrinkage: targets.Shrinkage = None,
     agent_cost: Annotated[str | None, _option("25/h", "The price of a scheduled agent.")] = None,
@@ -57,6 +61,7 @@ def command(
     from ..files.reading.intervals import read_intervals
     from ..planning.plan import plan
 
+    check_outputs(output, file, agents, center)
     target = targets.target_from(
         service_level, within, max_abandonment, max_blocking, max_mean_wait, max_occupancy
     )
@@ -78,6 +83,7 @@ def command(
         intervals,
         **goals,
         **options,
+        observed_handle_time=observed_handle_time,
         center=center,
         check=check,
         runs=runs,

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from ..files.writing.output import check_output
 from .reading import Reading, reads_a_file
-from .shared import TARGETS_MISSED, Json, Output, Threads, emit, tell
+from .shared import TARGETS_MISSED, Json, Output, Threads, check_outputs, emit, write
 from .targets import share_flag, time_flag
 
 _INTERRUPTED = 130
@@ -47,7 +46,7 @@ def command(
     """
     from ..planning.scheduling.schedule import schedule
 
-    check_output(cover)
+    check_outputs([*(output or ()), cover], plan, shifts)
     try:
         result = schedule(
             plan,
@@ -62,8 +61,6 @@ def command(
     except KeyboardInterrupt:
         os._exit(_INTERRUPTED)  # an ordinary exit would wait seconds for HiGHS to notice
     emit(result, as_json, output)
-    if cover:
-        result.cover.save(cover)
-        tell(f"wrote {cover}")
+    write(result.cover, [cover])
     if result.uncovered_hours:
         raise typer.Exit(TARGETS_MISSED)

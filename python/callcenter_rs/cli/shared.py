@@ -1,12 +1,15 @@
 """Options and output that the subcommands share."""
 
 import json
+import os
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..errors import InputError, shown
 from ..files.writing.output import check_output
 from ..record import Result
 
@@ -14,21 +17,14 @@ BAD_INPUT = 2
 TARGETS_MISSED = 3
 
 
-def _writable(path: Path | None) -> Path | None:
-    """Refuses a file that cannot be written before the work, not after it."""
-    check_output(path)
-    return path
-
-
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Output = Annotated[
-    Path | None,
+    list[Path] | None,
     typer.Option(
         "-o",
         "--output",
         metavar="FILE",
-        callback=_writable,
-        help="Also write .csv, .xlsx, .json or .html.",
+        help="Also write .csv, .xlsx, .json or .html. May be repeated.",
     ),
 ]
 Seed = Annotated[int, typer.Option(metavar="N", help="Seed of all sampling.")]
@@ -40,9 +36,28 @@ def tell(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def emit(result: Result, as_json: bool, output: Path | None) -> None:
-    """Prints the result, and writes it to `output` if one is given."""
+def check_outputs(outputs: Iterable[Path | None] | None, *inputs: str | Path | None) -> None:
+    """Refuses, before the work, a file that cannot be written or that is being read."""
+    for path in filter(None, outputs or ()):
+        spare_inputs(path, *inputs)
+        check_output(path)
+
+
+def spare_inputs(output: Path, *inputs: str | Path | None) -> None:
+    for path in filter(None, inputs):
+        if os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output):
+            raise InputError(
+                f"writing {shown(str(output))} would replace an input; choose another path"
+            )
+
+
+def emit(result: Result, as_json: bool, outputs: Iterable[Path] | None) -> None:
+    """Prints the result, and writes it to each of the `outputs`."""
     print(json.dumps(result.to_dict(), indent=2, allow_nan=False) if as_json else result)
-    if output:
-        result.save(output)
-        tell(f"wrote {output}")
+    write(result, outputs)
+
+
+def write(result: Result, outputs: Iterable[Path | None] | None) -> None:
+    for path in filter(None, outputs or ()):
+        result.save(path)
+        tell(f"wrote {path}")

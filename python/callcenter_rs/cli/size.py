@@ -7,7 +7,7 @@ import typer
 from ..examples import scenario as read_scenario
 from ..staffing.sizing import size
 from .scenario import Check, MaxTotalAgents, Model, Scenario, TimeLimit
-from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, emit
+from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
 
 
 def _cost_of(what: str) -> Any:
@@ -36,6 +36,7 @@ def command(
     output: Output = None,
 ) -> None:
     """Choose agents, trunks and processor together."""
+    check_outputs(output, scenario)
     sizing = size(
         read_scenario(scenario),
         trunk_cost=trunk_cost,

@@ -8,7 +8,7 @@ from .. import units
 from ..examples import scenario as read_scenario
 from ..staffing.sweeping import PARAMETERS, TIMES, sweep
 from .scenario import AGENTS_HELP, Check, Method, Model, Scenario, read_agents
-from .shared import Json, Output, Seed, Threads, emit
+from .shared import Json, Output, Seed, Threads, check_outputs, emit
 
 
 def command(
@@ -35,6 +35,7 @@ def command(
     output: Output = None,
 ) -> None:
     """Show what would happen if one parameter changed."""
+    check_outputs(output, scenario)
     parameter = parameter.replace("-", "_")
     listed = [value.strip() for value in values.split(",") if value.strip()]
     for value in listed if parameter in TIMES else ():

@@ -42,7 +42,12 @@ def target_from(
     max_occupancy: str | None = None,
 ) -> Target | None:
     """The target that the flags state, or None if none of them is given."""
-    level, threshold = _service_level(service_level, time_flag(within, "--within", zero=True))
+    level, threshold = units.service_level(service_level, "--service-level")
+    if threshold is not None and within is not None:
+        raise InputError(
+            f"--service-level {shown(service_level)} has its threshold; leave out --within"
+        )
+    threshold = time_flag(within, "--within", zero=True) if threshold is None else threshold
     target = Target(
         level,
         DEFAULT_WITHIN if threshold is None else threshold,
@@ -52,23 +57,3 @@ def target_from(
         share_flag(max_occupancy, "--max-occupancy"),
     )
     return target if target.limits() or within is not None else None
-
-
-def _service_level(
-    text: str | None, within: units.Minutes | None
-) -> tuple[float | None, units.Minutes | None]:
-    """From 80/20, 80%/20s, 0.8/1min, 80% or 0.8."""
-    if text is None or "/" not in text:
-        return share_flag(text, "--service-level"), within
-    if within is not None:
-        raise InputError(f"--service-level {shown(text)} has its threshold; leave out --within")
-    level, _, time = (part.strip() for part in text.partition("/"))
-    try:
-        is_percent = not level.endswith("%") and units.number(level, "") > 1
-        is_seconds = time.replace(".", "").isdigit()
-        share = units.share(f"{level}%" if is_percent else level, "")
-        return share, time_flag(f"{time}s" if is_seconds else time, "", zero=True)
-    except InputError:
-        raise InputError(
-            f"--service-level is {shown(text)}; write 80/20 for 80% within 20 seconds"
-        ) from None

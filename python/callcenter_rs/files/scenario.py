@@ -25,7 +25,10 @@ _RATES = {
     "service_rate": ("handle_time", handle_time_from_rate),
     "renege_rate": ("patience", patience_from_rate),
 }
-_TIMES = ("period", "handle_time", "patience", "redial_after", "max_mean_wait")
+_UNITS = dict.fromkeys(
+    ("period", "handle_time", "patience", "redial_after", "max_mean_wait"), "min"
+)
+_UNITS["arrival_rate"] = "/min"
 
 
 def load(path: str | os.PathLike[str]) -> Center:
@@ -43,7 +46,11 @@ def dumps(center: Center) -> str:
     """A scenario file that loads as this center."""
     whole = _written(center.to_dict())
     blank = Channel("blank", 0, 1).to_dict()
-    sections = [tomli_w.dumps({"version": 1} | {k: whole[k] for k in whole if k != "channels"})]
+    del whole["channels"]
+    curve = whole.get("processor", {}).get("slowdown")
+    sections = [tomli_w.dumps({"version": 1} | whole | ({"processor": {}} if curve else {}))]
+    if curve:  # on one line, where the library would give each number its own
+        sections[0] += f"slowdown = {curve}  # [calls in progress, times as long]\n"
     for channel in center.channels:
         fields = {
             name: value
@@ -60,7 +67,7 @@ def _written(fields: dict[str, Any]) -> dict[str, Any]:
     def write(name: str, value: Any) -> Any:
         if isinstance(value, dict):
             return _written(value)
-        return f"{value!r}min" if name in _TIMES else value
+        return f"{value!r}{_UNITS[name]}" if name in _UNITS else value
 
     return {name: write(name, value) for name, value in fields.items() if value is not None}
 
@@ -84,6 +91,8 @@ def _channel(entry: object, number: int) -> Channel:
             fields[time] = convert(fields.pop(rate), f"{where}: {rate}")
     if "handle_time" not in fields:
         raise InputError(f"{where} has no handle_time; add it, or a service_rate")
+    if isinstance(fields.get("target"), str):
+        fields["target"] = {"service_level": fields["target"]}
     for name in _PARTS.keys() & fields.keys():
         fields[name] = _part(_PARTS[name], fields[name], f"the {name} of {where}")
     return Channel(**fields)

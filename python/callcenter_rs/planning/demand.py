@@ -78,6 +78,25 @@ def lay_out(
     return replace(demand, horizon=horizon)
 
 
+def at_full_speed(demand: Demand, is_observed: bool, is_given: bool) -> Demand:
+    """Takes the slowdown out of handle times that were observed with it, or says that it stays."""
+    processor, horizon = demand.center.processor, demand.horizon
+    columns = np.unique(demand.cells[1][is_given | (demand.intervals.handle_time > 0)])
+    if processor is None or not len(columns):
+        return demand
+    if not is_observed:
+        demand.notes.append(
+            "Handle times are taken as at full speed, and the processor slows them. If they were "
+            "measured on the loaded system, add --observed-handle-time, or that counts twice."
+        )
+        return demand
+    calls = (horizon.arrival_rates * horizon.handle_times).sum(axis=1)  # by Little's law
+    times = horizon.handle_times.copy()
+    times[:, columns] /= processor.slowdown_at(calls)[:, None]
+    demand.notes.append("The slowdown at each interval's load is taken out of its handle times.")
+    return replace(demand, horizon=replace(horizon, handle_times=times))
+
+
 def _matched(names: list[str], center: Center | None, notes: list[str]) -> tuple[Center, Ints]:
     """The center to plan, and the index in it of each name."""
     if center is None:

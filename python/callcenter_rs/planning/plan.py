@@ -21,7 +21,7 @@ from ..progress import Meter, Progress
 from ..record import Floats, Values
 from ..target import Target
 from .check import Check, number_of_runs
-from .demand import Demand, lay_out
+from .demand import Demand, at_full_speed, lay_out
 from .own_staffing import own_agents
 from .result import Plan, Status
 from .steady import Service, in_steady_state, shortfalls
@@ -40,6 +40,7 @@ def plan(
     max_occupancy: units.Share | None = None,
     target: Target | None = None,
     handle_time: units.Duration | None = None,
+    observed_handle_time: bool = False,
     patience: units.Duration | None = None,
     shrinkage: units.Share = 0,
     agent_cost: units.Rate | None = None,
@@ -57,7 +58,8 @@ def plan(
 
     `center` (a `Center`, a scenario file or an example's name) adds a processor, trunks, revenue
     and each channel's own target. Targets, times and `agent_cost` given here come before the
-    file's and the center's; `within` is 20s unless one of them says otherwise.
+    file's and the center's; `within` is 20s unless one of them says otherwise. Handle times are at
+    full speed, unless `observed_handle_time` says that they already hold the processor's slowdown.
 
     `agents` is a staffing of your own to be judged instead: a count, a mapping by channel, a count
     for each row, a `Plan`, or a table with an agents column. `check` simulates all intervals in
@@ -73,6 +75,7 @@ def plan(
     if not units.flag(check, "check") and (forecast_error or runs is not None):
         option = "runs" if runs is not None else "forecast_error"
         raise InputError(f"{option} is for the check by simulation; add --check, or check=True")
+    is_observed = units.flag(observed_handle_time, "observed_handle_time")
     seed = Settings(seed=seed).seed
     if handle_time is not None:
         handle_time = units.call_duration(handle_time, "handle_time")
@@ -86,6 +89,7 @@ def plan(
         demand = lay_out(
             table, None if center is None else checked_center(center), handle_time, patience
         )
+        demand = at_full_speed(demand, is_observed, handle_time is not None)
         demand = replace(
             demand,
             center=_with_goals(demand.center, goals, agent_cost),
@@ -106,7 +110,9 @@ def _goals(fields: dict[str, Any], target: Target | None) -> dict[str, Any]:
     """The fields of a target that were given."""
     goals = {name: value for name, value in fields.items() if value is not None}
     if not (target := optional(target, Target, "target")):
-        return {name: getattr(Target(**goals), name) for name in goals}
+        has_threshold = units.service_level(goals.get("service_level"), "service_level")[1]
+        names = [*goals, "within"] if has_threshold is not None else goals
+        return {name: getattr(Target(**goals), name) for name in names}
     if goals:
         raise InputError(f"both target and {next(iter(goals))} are given; keep one of them")
     return {name: value for name, value in vars(target).items() if value is not None}

@@ -85,7 +85,7 @@ class Plan(Result):
             name: getattr(self, name) for name in _COLUMNS if getattr(self, name) is not None
         }
         margins = {f"{name}_margin": values for name, values in (self.margin or {}).items()}
-        return pd.DataFrame(columns | margins)
+        return pd.DataFrame(columns | margins | {"interval_minutes": self.interval})
 
     def _summary(self) -> display.Summary:
         staffed = self._staffed_rows()

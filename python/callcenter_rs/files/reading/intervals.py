@@ -60,7 +60,8 @@ class Intervals(Result):
 
     def to_frame(self) -> pd.DataFrame:
         names = ("start", "channel", *_MEASURES, "utc_offset")
-        return pd.DataFrame({n: getattr(self, n) for n in names if getattr(self, n) is not None})
+        columns = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return pd.DataFrame(columns | {"interval_minutes": self.interval})
 
     def _summary(self) -> display.Summary:
         given = [name for name in _MEASURES if getattr(self, name) is not None]
