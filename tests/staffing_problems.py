@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.methods import Evaluator
+from callcenter_rs.methods import Evaluator, Settings
 from centers import random_processor
 
 
@@ -60,7 +60,10 @@ def true_optimum(center, model="markov", max_total_agents=np.inf, budget=np.inf)
     agents = agents[agents.sum(axis=1) <= min(center.shared_trunks or np.inf, max_total_agents)]
     if not len(agents):
         return None
-    batch = Evaluator(center, model, "exact" if model == "markov" else "enumeration")(agents)
+    settings = Settings(waits=any(channel.target for channel in center.channels))
+    batch = Evaluator(center, model, "exact" if model == "markov" else "enumeration", settings)(
+        agents
+    )
     allowed = batch.cost.sum(axis=1) <= budget
     for k, channel in enumerate(center.channels):
         for measure, limit in (channel.target.limits() if channel.target else {}).items():

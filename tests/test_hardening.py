@@ -100,6 +100,7 @@ CALLS = [
         cc.plan,
         {"intervals": DAY, "service_level": 0.8},
         f"{TARGET} target handle_time patience shrinkage agent_cost center agents check "
+        "observed_handle_time "
         f"forecast_error runs {RUN}",
     ),
     (

@@ -170,6 +170,8 @@ def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
         if missing := [name for name in staffed if name not in by_name]:
             raise InputError(f"{field} has no count for {shown(missing[0])}; add one")
     else:
+        if isinstance(agents, set | frozenset):
+            raise InputError(f"{field} is the set {shown(agents)}, which has no order; give a list")
         counts = units.as_list(agents)
         if len(counts) not in (len(staffed), len(center.channels)):
             raise InputError(

@@ -35,6 +35,7 @@ from centers import A, B
         (lambda: cc.Center.from_rates((1, 1), (1, 1, 1), 1, 5), "arrival has 2, service has 3"),
         (lambda: cc.Center.from_rates((1, 1), (1, 0), 1, 5), r"service\[1\] is 0"),
         (lambda: cc.evaluate(A, (1, 7, 1)), "'2' is 7, more than its 6 trunks; give at most 6"),
+        (lambda: cc.evaluate(B, {4, 2}), "has no order"),
         (lambda: cc.evaluate(A, (1, 1)), "agents has 2 values but the center has 3"),
         (lambda: cc.evaluate(A, {"1": 1, "2": 1}), "no count for '3'"),
         (lambda: cc.evaluate(B, (4, 2, 3)), "it is automated"),

@@ -40,7 +40,7 @@ def test_rates(value, per_minute):
 
 @pytest.mark.parametrize(
     "value",
-    [-1, 0, math.nan, True, None, "", "-5min", "3 furlongs", "2:14", "1,5min", [3]],
+    [-1, 0, math.nan, True, None, "", "-5min", "3 furlongs", "1,5min", [3]],
 )
 def test_a_bad_duration_names_the_field_and_the_fix(value):
     with pytest.raises(cc.InputError, match=r"handle_time is .*such as 20s"):
@@ -69,3 +69,13 @@ def test_any_value_is_read_as_a_finite_number_or_refused(read, value):
     except cc.InputError:
         return
     assert 0 <= result < math.inf
+
+
+@pytest.mark.parametrize("text", ["90/15", "90%/15s", "0.9 / 0.25min"])
+def test_a_service_level_may_carry_its_threshold(text):
+    assert cc.Target(text) == cc.Target(0.9, "15s")
+
+
+def test_two_numbers_with_a_colon_are_not_guessed_at():
+    with pytest.raises(cc.InputError, match="write 2min14s or 2h14min"):
+        units.duration("2:14", "handle_time")

@@ -159,3 +159,30 @@ def test_the_sample_week_peaks_near_its_scenario():
         own = week.channel == channel.name
         assert week.calls[own].max() / 30 == pytest.approx(channel.arrival_rate, rel=0.1)
         assert week.handle_time[own].mean() == pytest.approx(channel.handle_time, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("times", "hours"),
+    [
+        ("22:00 23:00 0:00 1:00", [22, 23, 24, 25]),
+        ("23:00 22:00 1:00 0:00", [0, 1, 22, 23]),
+        ("0:00 1:00 22:00 23:00", [0, 1, 22, 23]),
+    ],
+)
+def test_times_without_dates_run_past_midnight_only_if_in_order(times, hours):
+    read = cc.read_intervals(pd.DataFrame({"time": times.split(), "calls": 5}))
+    assert ((read.start - np.datetime64("2001-01-01")) // np.timedelta64(1, "h")).tolist() == hours
+
+
+def test_names_that_differ_by_case_are_one_channel():
+    frame = pd.DataFrame(
+        {"time": ["9:00", "9:30", "10:00"], "Skill Group": ["Sales", "sales ", "Sales"]}
+    )
+    read = cc.read_intervals(frame.assign(calls=5))
+    assert (read.names, read.interval) == (("Sales",), 30)
+
+
+def test_minutes_that_a_spreadsheet_stored_as_hours_can_be_mended():
+    frame = pd.DataFrame({"time": ["9:00", "9:30"], "calls": 5, "AHT": ["04:30:00", "03:15:00"]})
+    assert "--duration-unit s" in " ".join(cc.read_intervals(frame).notes)
+    assert cc.read_intervals(frame, duration_unit="s").handle_time.tolist() == [4.5, 3.25]

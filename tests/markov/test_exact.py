@@ -55,9 +55,7 @@ def test_equals_a_direct_solve(seed):
 
 @pytest.mark.parametrize("shared_trunks", [None, 16])
 def test_an_iterated_chain_equals_a_direct_solve(shared_trunks):
-    center = cc.Center.from_rates(
-        (2, 1, 3), (6, 4, 9), (1, 0, 0.1), 8, shared_trunks=shared_trunks
-    )
+    center = cc.Center.from_rates((2, 1, 3), (6, 4, 9), (1, 0, 0.1), 8, shared_trunks=shared_trunks)
     result = exact(center, (3, 2, 4))
     assert_same(result, direct.solve(center, (3, 2, 4)), 1e-7)
     assert result.diagnostics.iterations > 0

@@ -167,3 +167,8 @@ def test_a_time_limit_returns_the_best_so_far_and_says_so():
 def test_what_cannot_be_searched_is_refused(center, options, message):
     with pytest.raises(cc.InputError, match=message):
         cc.optimize(center, **options)
+
+
+def test_profit_that_rests_on_an_endless_queue_is_called_out():
+    line = cc.Channel("a", "600/h", 3, revenue=5, agent_cost="20/h")
+    assert "give it a patience or a target" in cc.optimize(cc.Center([line]))._summary().headline

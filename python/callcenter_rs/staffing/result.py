@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import display
 from ..center import lost_share
+from ..errors import shown
 from ..performance import Performance, measures_table, money, notes
 from ..record import Ints, Result
 from .diagnosis import Remedy
@@ -69,6 +70,10 @@ class Staffing(Result):
         staffing = f"{display.counted(self.agents.sum(), 'agent')}, {money(self.performance)}"
         if self.meets_targets and Targets.of(self.performance.center).limits:
             staffing += ", meeting every target"
+        if (overloaded := self.performance.overloaded) is not None and overloaded.any():
+            name = shown(self.channels[overloaded.argmax()])
+            hint = f"; but {name} is overloaded, as nothing there forbids an endless wait"
+            staffing += f"{hint}: give it a patience or a target" * self.meets_targets
         status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
         headline = f"{status}: {staffing if self.meets_targets else self.message}"
         nearest = "" if self.meets_targets else f"The nearest staffing found: {staffing}"

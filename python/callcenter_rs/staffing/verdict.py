@@ -39,7 +39,12 @@ def misses(task: Task, final: Batch) -> list[str]:
             channel, value = task.center.channels[k], final.measures[measure][0, k]
             assert channel.target
             reached = display.time(value) if measure == "mean_wait" else display.percent(value, 2)
-            text = f"{shown(channel.name)} misses {channel.target.describe(measure)} ({reached})"
+            reached = (
+                "by a hair"
+                if reached == "100.00%" and measure == "service_level"
+                else f"({reached})"
+            )
+            text = f"{shown(channel.name)} misses {channel.target.describe(measure)} {reached}"
             found.append((-miss[0, k], text))
     return [text for _, text in sorted(found)]
 

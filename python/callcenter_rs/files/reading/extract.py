@@ -114,7 +114,15 @@ class Extract:
             return np.zeros(len(self), dtype=np.int16), [unnamed]
         column = self["channel"]
         texts = [_name(text) or unnamed for text in column.texts.tolist()]
-        of_text, names = pd.factorize(np.array(texts, dtype=object))
+        spellings: dict[str, str] = {}
+        usual = [spellings.setdefault(text.casefold(), text) for text in texts]
+        if self.table.is_our_own:  # a scenario's names may differ by case alone
+            usual = texts
+        if (
+            other := next((t for t, u in zip(texts, usual, strict=True) if t != u), None)
+        ) is not None:
+            self.note(f"Names that differ only by case, such as {shown(other)}, are one channel.")
+        of_text, names = pd.factorize(np.array(usual, dtype=object))
         codes, used = pd.factorize(of_text[column.codes])
         if len(used) > limits.CHANNELS:
             raise LimitError(
@@ -133,6 +141,9 @@ class Extract:
         amounts = self._amounts(field, durations=True, signed=signed)
         values = amounts.values / over
         bare = np.abs(values[amounts.bare & (np.abs(values) > 0)])
+        if not len(bare) and self.options.duration_unit == "s" and _is_hours_for_minutes(values):
+            self.units[field] = "minutes:seconds that were stored as hours:minutes"
+            return values / 3600
         if not len(bare):
             return values / 60
         unit, why = self._stated_unit(field) or self._likely_unit(field, bare, like)
@@ -192,6 +203,12 @@ class Extract:
             f"{' or '.join(UNIT_NAMES[unit] for unit in choices)}; "
             f"give {flag('duration_unit', *choices)}"
         )
+
+
+def _is_hours_for_minutes(seconds: Floats) -> bool:
+    """A spreadsheet stores a typed 4:30 as four and a half hours."""
+    known = seconds[seconds > 0]
+    return bool(len(known) and np.median(known) > 3600 and not (known.round() % 60).any())
 
 
 def _name(text: str) -> str:

@@ -9,6 +9,7 @@ from ...errors import shown
 from ...record import Floats
 from . import headers
 from .extract import Extract
+from .options import flag
 
 PARTS = ("talk", "hold", "wrap_up")
 
@@ -37,7 +38,8 @@ def handle_times(extract: Extract, calls: Floats | None = None) -> Floats | None
     if (total > 0).any() and (typical := np.median(total[total > 0])) > _LONG_MINUTES:
         extract.note(
             f"The typical handle time is {display.time(typical)}, which is very long; "
-            f"check the unit of {shown(extract[fields[0]].name)}, and that it is not a total."
+            f"check the unit of {shown(extract[fields[0]].name)}, and that it is not a total. "
+            f"If a spreadsheet took 4:30 for hours, give {flag('duration_unit', 's')}."
         )
     return total
 

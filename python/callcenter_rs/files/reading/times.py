@@ -68,7 +68,27 @@ def _clock(extract: Extract, stamps: Stamps) -> tuple[Floats, list[str]]:
         weekday = np.where(stamps.weekday < 0, np.nan, stamps.weekday)[codes]
         return _weekdays(extract, weekday) * DAY + time[codes], []
     days, fields = _separate_days(extract)
+    if not fields:
+        days = days + _past_midnight(extract, time[codes])
     return days * DAY + time[codes], fields
+
+
+def _past_midnight(extract: Extract, time: Floats) -> Bools:
+    """Without dates, the rows of a night that runs on from the evening above them."""
+    known = time[~np.isnan(time)]
+    steps = np.diff(known)
+    # Midnight is a fall of most of a day, to before the first row. Unsorted rows have others.
+    is_midnight = (steps < -DAY / 2) & (known[1:] < known[:1])
+    is_next_channel = (steps < 0) & (known[1:] == known[:1])
+    is_jump = (steps > DAY / 2) & (known[1:] != known[:1])
+    if (
+        not is_midnight.any()
+        or ((steps < 0) & ~is_midnight & ~is_next_channel).any()
+        or is_jump.any()
+    ):
+        return np.zeros(len(time), dtype=bool)
+    extract.note("The times run past midnight, into the next day.")
+    return np.asarray(time < known[0])
 
 
 def later_times(extract: Extract, field: str, start: Times) -> Floats:

@@ -24,6 +24,7 @@ _SHARED = _names(
     utc_offset="utcoffset",
     channel="queue queuename csqname csq skill skillname splitskill split channel channelname "
     "warteschlange filedattente cola coda fila wachtrij callqueue huntgroup workgroup campaign "
+    "skillgroup skillgroupname "
     "lineofbusiness lob department type calltype service line group team queueid callgroupid",
     hold="holdtime hold customerholdtime customerholdduration holdduration heldtime",
     wrap_up="acw acwtime aftercallwork aftercallworktime aftercontactworktime "

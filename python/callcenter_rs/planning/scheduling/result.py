@@ -13,6 +13,7 @@ from ...record import Floats, Ints, Result, hidden, plain
 Times = NDArray[np.datetime64]
 Words = NDArray[np.object_]
 
+_FEW_ROWS = 20
 _PER_SHIFT = ("start", "end", "channel", "shift", "breaks", "agents", "paid_hours", "shift_cost")
 
 
@@ -83,6 +84,8 @@ class Schedule(Result):
 
     def _summary(self) -> display.Summary:
         tables = [self._shifts()] if len(self.agents) else []
+        if len(self.agents) > _FEW_ROWS:
+            tables.insert(0, self._days())
         if self.uncovered_hours:
             tables.append(_stretches(self.cover))
         return display.Summary(self._headline(), tables, [*self.notes, self._method()])
@@ -102,6 +105,15 @@ class Schedule(Result):
             f"{display.counted(len(self.uncovered), 'interval')} short, by "
             f"{display.counted(self.uncovered_hours, 'agent hour')} in all: {shifts}."
         )
+
+    def _days(self) -> display.Table:
+        frame = self.to_frame()
+        days = frame.groupby(frame["start"].dt.normalize())[["agents", "paid_hours", "cost"]].sum()
+        rows = [
+            [f"{day:%a %Y-%m-%d}", *map(display.amount, totals)]
+            for day, *totals in days.itertuples()
+        ]
+        return display.Table(["day", "shifts", "paid hours", "cost"], rows)
 
     def _shifts(self) -> display.Table:
         times = (
