@@ -52,7 +52,7 @@ def test_a_scenario_loads_however_it_was_saved(loads, encoding, newline):
         ("version = 1", "version = 2", "version is 2, but this release reads version 1"),
         ("trunks = 216", "handle_time = 2", "both service_rate and handle_time"),
         ("service_rate = 0.48", "", "has no handle_time"),
-        ("4.35", "4,35", "not valid TOML.*line 7"),
+        ("4.35", "4,35", "not valid TOML.*line 7.*4,35"),
         ("trunks = 216", "target = { within = 20 }", "needs a unit"),
         ("trunks = 216", "target = 0.8", "give a table"),
     ],
@@ -60,6 +60,11 @@ def test_a_scenario_loads_however_it_was_saved(loads, encoding, newline):
 def test_a_mistake_is_named_with_its_file(loads, right, wrong, message):
     with pytest.raises(cc.InputError, match=f"center.toml.*{message}"):
         loads(SCENARIO.replace(right, wrong))
+
+
+def test_pasted_spaces_and_quoted_numbers_change_nothing(loads):
+    pasted = SCENARIO.replace(" = ", "\xa0= ").replace("= 1\n", '= "1"\n')
+    assert loads(pasted) == loads(SCENARIO)
 
 
 def test_a_written_scenario_loads_as_the_same_center(loads):

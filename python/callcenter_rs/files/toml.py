@@ -1,6 +1,7 @@
 """TOML files that people write by hand."""
 
 import os
+import re
 import tomllib
 from collections.abc import Collection
 from typing import Any
@@ -14,15 +15,19 @@ _VERSION = 1
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The file's content, once its optional `version` is checked and removed."""
     text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    text = text.replace("\xa0", " ")  # pasting from a web page or a word processor leaves these
     try:
         content = tomllib.loads(text)
     except (ValueError, RecursionError) as error:
+        lines = text.split("\n")
+        at = re.search(r"at line (\d+)", str(error))
+        line = f", in {shown(lines[int(at[1]) - 1])}" if at else ""
         raise InputError(
-            f"{os.fspath(path)} is not valid TOML: {error}; write numbers with a decimal point, "
-            'and text in straight quotes, as in handle_time = "3min"'
+            f"{os.fspath(path)} is not valid TOML: {error}{line}; save it as UTF-8, and write "
+            'numbers with a decimal point and text in straight quotes, as in handle_time = "3min"'
         ) from None
     version = content.pop("version", _VERSION)
-    if version != _VERSION or isinstance(version, bool):
+    if str(version) != str(_VERSION):
         raise InputError(
             f"{os.fspath(path)}: version is {shown(version)}, but this release reads version "
             f"{_VERSION}; upgrade callcenter-rs, or correct it"
