@@ -94,3 +94,10 @@ def test_any_center_gives_consistent_figures(rates, patience, trunks, agents, pr
     assert all(0 <= share <= 1 for name in SHARES for share in getattr(simulated, name))
     assert np.all(simulated.throughput <= rates)
     assert np.all(simulated.service_level + simulated.blocking <= 1 + 1e-4)
+
+
+@pytest.mark.parametrize("processor", [None, cc.Processor(capacity=100)])
+def test_the_same_callers_come_whatever_the_warm_up(processor):
+    center = cc.Center([cc.Channel("a", 10, 1)], processor)
+    counts = [cc.evaluate(center, [n], calls=200_000).diagnostics.calls for n in (11, 12, 13, 16)]
+    assert max(counts) - min(counts) < 100  # independent runs would differ by about 900

@@ -8,15 +8,16 @@ use super::tally::Tally;
 use super::timers::{Timers, earlier, later};
 use crate::{Channel, Job, Result, StaffedChannel, UNLIMITED};
 
-const CALLERS_BETWEEN_CHECKS: u32 = 1 << 14;
+const CALLERS_BETWEEN_CHECKS: u64 = 1 << 14;
 
 #[derive(Debug)]
 pub struct LoneQueue<'a> {
-    pub stream: Stream,
+    stream: Stream,
     demands: Demands<'a>,
     mean_gap: f64,
     within: f64,
     now: f64,
+    next_arrival: f64,
     /// When each agent, and each place in a limited waiting room, will next be free.
     agents: Timers,
     places: Option<Timers>,
@@ -29,19 +30,27 @@ impl<'a> LoneQueue<'a> {
         served && !channel.automated && channel.redial == 0.0
     }
 
-    pub fn new(channel: &'a Channel, staffed: &StaffedChannel, stream: Stream) -> Self {
+    pub fn new(channel: &'a Channel, staffed: &StaffedChannel, mut stream: Stream) -> Self {
         let agents = staffed.agents.min(staffed.trunks);
         let mut demands = Demands::new(channel);
         demands.set_means(staffed);
+        let mean_gap = 1.0 / staffed.arrival_rate;
         Self {
+            next_arrival: mean_gap * stream.exponential(),
             stream,
             demands,
-            mean_gap: 1.0 / staffed.arrival_rate,
+            mean_gap,
             within: staffed.within,
             now: 0.0,
             agents: Timers::all_due(agents),
             places: (staffed.trunks < UNLIMITED).then(|| Timers::all_due(staffed.trunks - agents)),
         }
+    }
+
+    /// Draws all later callers from `stream`, whatever the old one had brought.
+    pub fn switch_to(&mut self, stream: Stream) {
+        self.stream = stream;
+        self.next_arrival = self.now + self.mean_gap * self.stream.exponential();
     }
 
     /// Counts the callers who arrive in the next `minutes`.
@@ -51,32 +60,31 @@ impl<'a> LoneQueue<'a> {
         }
         let end = self.now + minutes;
         let mut counts = Counts::default();
-        loop {
-            for _ in 0..CALLERS_BETWEEN_CHECKS {
-                self.now += self.mean_gap * self.stream.exponential();
-                if self.now >= end {
-                    self.now = end;
-                    return job.check().map(|()| counts.tally());
-                }
-                self.arrive(&mut counts);
+        let mut now = self.next_arrival;
+        while now < end {
+            self.arrive(now, &mut counts);
+            now += self.mean_gap * self.stream.exponential();
+            if counts.fresh % CALLERS_BETWEEN_CHECKS == 0 {
+                job.check()?;
             }
-            job.check()?;
         }
+        (self.now, self.next_arrival) = (end, now);
+        job.check().map(|()| counts.tally())
     }
 
     #[inline(always)]
-    fn arrive(&mut self, counts: &mut Counts) {
+    fn arrive(&mut self, now: f64, counts: &mut Counts) {
         let (work, patience) = self.demands.draw(&mut self.stream);
-        let start = later(self.agents.first_time(), self.now);
-        let wait = start - self.now;
+        let start = later(self.agents.first_time(), now);
+        let wait = start - now;
         counts.fresh += 1;
         if wait > 0.0 {
             if let Some(places) = &mut self.places {
-                if places.first_time() > self.now {
+                if places.first_time() > now {
                     counts.blocked += 1;
                     return;
                 }
-                places.set_first(self.now + earlier(patience, wait));
+                places.set_first(now + earlier(patience, wait));
             }
             counts.queued += 1;
         }

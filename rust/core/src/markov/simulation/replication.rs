@@ -39,7 +39,7 @@ impl Replication<'_> {
         let stream = |index| Stream::new(self.seed, index, k as u8);
         let mut queue = LoneQueue::new(channel, staffed, stream(WARM_UP_STREAMS + index));
         queue.run(self.warm_up, job)?;
-        queue.stream = stream(index);
+        queue.switch_to(stream(index));
         (0..self.batches)
             .map(|_| queue.run(self.batch_minutes, job))
             .collect()
