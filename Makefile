@@ -7,28 +7,35 @@ SOURCES := Cargo.toml Cargo.lock pyproject.toml README.md \
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: demo install test lint format bench package clean
+.PHONY: demo install test check-rust check-python check-wheel format bench package clean
 
 demo: install
 	$(BIN)/callcenter optimize bank --model paper --compare
 
 install: .venv/installed
 
-# The tests import the installed wheel, not the source tree.
-test: lint
-	cargo test --quiet --locked -p callcenter-core
+# The tests import the installed wheel, not the source tree. Building it keeps one core busy, so
+# other checks run beside it.
+test:
+	$(MAKE) --jobs 2 install check-rust
+	$(MAKE) --jobs 2 check-python check-wheel
 	$(BIN)/pytest --quiet --numprocesses auto
-	PYTHON=$(PYTHON) scripts/check-package wheel
 
-lint: install .venv/tools
+check-rust: .venv/created
 	@cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 \
 		|| rustup component add rustfmt clippy
 	cargo fmt --check
 	cargo clippy --quiet --locked --all-targets -- -D warnings
+	cargo test --quiet --locked -p callcenter-core
+
+check-python: install .venv/tools
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml callcenter_rs._core
+
+check-wheel: install
+	PYTHON=$(PYTHON) scripts/check-package wheel
 
 format: .venv/tools
 	cargo fmt
