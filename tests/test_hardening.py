@@ -106,7 +106,7 @@ CALLS = [
     (
         cc.schedule,
         {"plan": DAY, "shifts": [cc.Shift("a", "2h")]},
-        "max_agents cyclic time_limit gap threads progress",
+        "max_total_agents cyclic time_limit gap threads progress",
     ),
     (cc.evaluate(B, (4, 2)).save, {"path": "answer.json"}, ""),
 ]
@@ -144,7 +144,7 @@ COMMANDS = {
     "plan day.csv --service-level 80/20": "--service-level --handle-time --patience --shrinkage "
     "--center --agents --column --sheet --interval --timezone --encoding --forecast-error",
     "fit log.csv": "--interval --column --duration-unit -o",
-    "schedule day.csv --shifts shifts.toml": "--shifts --max-agents --gap --time-limit",
+    "schedule day.csv --shifts shifts.toml": "--shifts --max-total-agents --gap --time-limit",
 }
 
 

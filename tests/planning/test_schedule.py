@@ -133,9 +133,9 @@ def test_days_channels_and_lengths_limit_a_shift():
 
 def test_a_cap_counts_all_channels_of_a_day():
     plan = pd.concat(plan_of([3] * 4, channel=name) for name in "ab")
-    result = schedule(plan, [cc.Shift("day", "4h")], max_agents=5)
+    result = schedule(plan, [cc.Shift("day", "4h")], max_total_agents=5)
     assert (result.status, result.agents.sum(), result.uncovered_hours) == ("infeasible", 5, 4)
-    assert "raise max_agents" in str(result)
+    assert "raise a cap" in str(result)
 
 
 @pytest.mark.parametrize("starts", ["08:00", "20:00"])
@@ -253,6 +253,14 @@ def test_the_command_writes_shifts_and_cover(callcenter, tmp_path):
     assert list(pd.read_excel(book, None, engine="calamine")) == ["Table", "Cover", "Summary"]
     cover = tmp_path / "cover.csv"
     status, _, _ = callcenter(
-        "schedule", plan, "--shifts", shifts, "--max-agents", 2, "--cover", cover
+        "schedule", plan, "--shifts", shifts, "--max-total-agents", 2, "--cover", cover
     )
     assert (status, pd.read_csv(cover).short.sum()) == (3, 1)
+
+
+def test_costs_too_far_apart_to_compare_are_refused():
+    plan = pd.DataFrame({"start": ["2026-03-02 08:00", "2026-03-02 09:00"], "agents": 2})
+    with pytest.raises(
+        cc.LimitError, match="'last resort' costs over 1,000 times as much as 'day'"
+    ):
+        cc.schedule(plan, [cc.Shift("day", "2h", cost=50), cc.Shift("last resort", "2h", cost=1e9)])

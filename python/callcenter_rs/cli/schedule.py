@@ -20,7 +20,7 @@ def command(
     ],
     *,
     shifts: Annotated[Path, typer.Option(metavar="FILE", help="The kinds of shift, in TOML.")],
-    max_agents: Annotated[
+    max_total_agents: Annotated[
         int | None, typer.Option(metavar="N", help="The most shifts that may start on one day.")
     ] = None,
     cyclic: Annotated[
@@ -51,7 +51,7 @@ def command(
         result = schedule(
             plan,
             shifts,
-            max_agents=max_agents,
+            max_total_agents=max_total_agents,
             cyclic=cyclic,
             time_limit=time_flag(time_limit, "--time-limit"),
             gap=share_flag(gap, "--gap"),

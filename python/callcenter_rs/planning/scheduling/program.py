@@ -116,7 +116,7 @@ def _spans(placed: Placed, need: Need) -> Ints:
     return np.array([(begin + offsets[:, 0]).ravel(), (begin + offsets[:, 1]).ravel(), sign])
 
 
-def build(placed: Sequence[Placed], line: Line, max_agents: int | None) -> Program:
+def build(placed: Sequence[Placed], line: Line, total_cap: int | None) -> Program:
     size = len(line.sign)
     cost, kind = np.zeros(size), np.full(size, -1)
     kinds: dict[tuple[str, int], int] = {}
@@ -126,7 +126,7 @@ def build(placed: Sequence[Placed], line: Line, max_agents: int | None) -> Progr
         cost[heads] = one.tour.cost
         kind[heads] = kinds.setdefault((one.tour.shift.name, one.tour.length), len(kinds))
     day = np.concatenate([[], *(np.repeat(one.day, one.tour.unknowns) for one in placed)])
-    for new_entries, least, most in (*_break_rules(placed), *_caps(placed, max_agents)):
+    for new_entries, least, most in (*_break_rules(placed), *_caps(placed, total_cap)):
         new_entries[0] += rows
         rows += len(least)
         entries.append(new_entries)
@@ -173,11 +173,11 @@ def _break_rules(placed: Sequence[Placed]) -> _Rules:
         yield np.array([rows, columns, values]), np.tile(lower, len(heads)), 0.0
 
 
-def _caps(placed: Sequence[Placed], max_agents: int | None) -> _Rules:
+def _caps(placed: Sequence[Placed], total_cap: int | None) -> _Rules:
     capped: dict[tuple[str | None, int], list[Ints]] = {}
     for one, heads in zip(placed, _heads(placed), strict=True):
         shift = one.tour.shift
-        for name, cap in ((shift.name, shift.max_agents), (None, max_agents)):
+        for name, cap in ((shift.name, shift.max_agents), (None, total_cap)):
             if cap is not None:
                 capped.setdefault((name, cap), []).append(np.array([one.day, heads]))
     for (_, cap), members in capped.items():

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ... import limits, units
+from ...errors import LimitError, shown
 from ...progress import Meter, Progress
 from ...record import Floats
 from .need import Need, PlanSource, blank_note, read_plan
@@ -16,12 +17,14 @@ from .result import Cover, Schedule
 from .shifts import Shifts, checked_shifts
 from .solver import Solution, solve
 
+_WIDEST_COST_RATIO = 1000
+
 
 def schedule(
     plan: PlanSource,
     shifts: Shifts,
     *,
-    max_agents: int | None = None,
+    max_total_agents: int | None = None,
     cyclic: bool = False,
     time_limit: units.Duration | None = "30s",
     gap: units.Share | None = None,
@@ -32,23 +35,24 @@ def schedule(
     """The cheapest `shifts`, a TOML file or a list of `Shift`, that cover `plan` at every moment.
 
     `plan` is the result of `cc.plan`, a DataFrame or a file, with `start`, `channel`, and
-    `scheduled` or else `agents`; further keywords go to `read_intervals`. `max_agents` caps the
-    shifts that start on one day. A `cyclic` plan repeats, so its last night's shifts cover its
-    first morning. The search makes a fixed effort on each day; given a `gap`, it goes on until
-    the cost is that close to the least possible. Either way it stops at `time_limit`. Where
-    cover is impossible, the schedule leaves the fewest agent hours uncovered.
+    `scheduled` or else `agents`; further keywords go to `read_intervals`. `max_total_agents` caps
+    the shifts that start on one day. A `cyclic` plan repeats, so its last night's shifts cover its
+    first morning. The search makes a fixed effort on each day; given a `gap`, it goes on until the
+    cost is that close to the least possible. Either way it stops at `time_limit`. Where cover is
+    impossible, the schedule leaves the fewest agent hours uncovered.
     """
     seconds = math.inf
     if not units.is_unlimited(time_limit):
         seconds = 60 * units.duration(time_limit, "time_limit", bare=False)
     cap = None
-    if not units.is_unlimited(max_agents):
-        cap = units.count(max_agents, "max_agents", most=limits.SHARED_TRUNKS)
+    if not units.is_unlimited(max_total_agents):
+        cap = units.count(max_total_agents, "max_total_agents", most=limits.SHARED_TRUNKS)
     gap = None if gap is None else units.share(gap, "gap")
     kinds = checked_shifts(shifts)
     with Meter("scheduling", progress, threads) as meter:
         need = Need(read_plan(plan, reading), units.flag(cyclic, "cyclic"))
         placed = place(kinds, need)
+        _check_costs(placed)
         line = Line(placed, need)
         program = build(placed, line, cap)
         solution = solve(program, gap, seconds, meter)
@@ -103,6 +107,16 @@ def _rows(placed: Sequence[Placed], counts: Floats, need: Need) -> dict[str, Any
     }
 
 
+def _check_costs(placed: list[Placed]) -> None:
+    """The solver's tolerance is a share of the dearest shift, and must not hide the cheapest."""
+    costs = sorted((one.tour.cost, one.tour.shift.name) for one in placed if one.tour.cost)
+    if costs and costs[-1][0] > _WIDEST_COST_RATIO * costs[0][0]:
+        raise LimitError(
+            f"shift {shown(costs[-1][1])} costs over {_WIDEST_COST_RATIO:,} times as much as "
+            f"{shown(costs[0][1])}, too far apart to find the cheapest schedule; bring them closer"
+        )
+
+
 def _notes(need: Need, program: Program, solution: Solution, missing: float) -> list[str]:
     notes = [blank_note(need.blanks)] if need.blanks else []
     out_of_reach = np.diff(program.cover.indptr) == 0
@@ -113,6 +127,6 @@ def _notes(need: Need, program: Program, solution: Solution, missing: float) -> 
         notes.append("The time limit ended the search; raise it, or schedule fewer days at once.")
     elif missing > unreachable:
         notes.append(
-            "The caps or the breaks leave too few agents; raise max_agents, or widen the windows."
+            "The caps or the breaks leave too few agents; raise a cap, or widen the windows."
         )
     return [*notes, f"The need is the plan's `{need.column}` column."]
