@@ -9,6 +9,7 @@ import subprocess
 import sys
 
 import numpy as np
+
 from harness import Row, best_time, table
 
 QUARTERS = 96

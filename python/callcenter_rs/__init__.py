@@ -16,21 +16,27 @@ from .performance import Performance
 from .processor import Processor
 from .staffing.optimizing import optimize
 from .staffing.result import Staffing
-from .staffing.sizing import size
-from .staffing.sweeping import sweep
+from .staffing.sizing import Sizing, size
+from .staffing.sweeping import Sweep, sweep
 from .target import Target
 
 if TYPE_CHECKING:
     from .files.reading.calls import read_calls
     from .files.reading.intervals import read_intervals
     from .planning.fitting.fit import fit
+    from .planning.fitting.result import Fit
     from .planning.plan import plan
+    from .planning.result import Plan
+    from .planning.scheduling.result import Schedule
     from .planning.scheduling.schedule import schedule
     from .planning.scheduling.shifts import Break, Shift
 
 # These need pandas or more, so they load on first use.
 _LAZY = {
     "Break": ".planning.scheduling.shifts",
+    "Fit": ".planning.fitting.result",
+    "Plan": ".planning.result",
+    "Schedule": ".planning.scheduling.result",
     "Shift": ".planning.scheduling.shifts",
     "fit": ".planning.fitting.fit",
     "plan": ".planning.plan",
@@ -45,12 +51,17 @@ __all__ = [
     "Channel",
     "Distribution",
     "Error",
+    "Fit",
     "InputError",
     "LimitError",
     "Performance",
+    "Plan",
     "Processor",
+    "Schedule",
     "Shift",
+    "Sizing",
     "Staffing",
+    "Sweep",
     "Target",
     "erlang",
     "evaluate",

@@ -99,6 +99,11 @@ class Center(Record):
         """Without revenue, the most profit is the least cost."""
         return any(channel.revenue for channel in self.channels)
 
+    @property
+    def is_coupled(self) -> bool:
+        """Whether the channels share anything."""
+        return self.processor is not None or self.shared_trunks is not None
+
     @cached_property
     def _native(self) -> _core.Center:
         return _core.Center(self.channels, self.processor, self.shared_trunks)

@@ -1,8 +1,8 @@
 """One line of a center."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 from . import display, units
 from .distribution import Distribution
@@ -138,12 +138,24 @@ class Channel(Record):
         return self.trunks is not None or (self.waiting_room is not None and not self.automated)
 
     @property
+    def answers_all_at_once(self) -> bool:
+        """Whether its own limits never make a caller wait or turn one away."""
+        return self.automated and self.trunks is None
+
+    @property
     def is_memoryless(self) -> bool:
         """Whether the Markov chain describes the channel, so that it needs no simulation."""
         return not (self.handle_time_distribution or self.patience_distribution or self.redial)
 
     def _summary(self) -> display.Summary:
         return display.Summary("", [channel_table([self])])
+
+
+def memoryless(channel: Channel, **changes: Any) -> Channel:
+    """The channel as the Markov chain sees it, with any other `changes`."""
+    return replace(
+        channel, handle_time_distribution=None, patience_distribution=None, redial=0, **changes
+    )
 
 
 def channel_table(channels: Sequence[Channel]) -> display.Table:

@@ -179,3 +179,11 @@ def test_observed_handle_times_do_not_count_the_slowdown_twice():
     twice = cc.plan(observed, **options)
     assert twice.agents[1] > plan.agents[1] + 10
     assert "counts twice" in " ".join(twice.notes)
+
+
+def test_a_file_of_agents_is_read_like_the_volumes(tmp_path, callcenter):
+    for name, column in (("volumes.csv", "calls"), ("agents.csv", "agents")):
+        (tmp_path / name).write_text(f"start,{column}\n03/04/2025 9:00,14\n03/04/2025 9:30,14\n")
+    files = tmp_path / "volumes.csv", "--agents", tmp_path / "agents.csv"
+    status, out, _ = callcenter("plan", *files, "--handle-time", "3min", "--date-order", "dmy")
+    assert (status, out[:14]) == (0, "14 agent hours")

@@ -69,3 +69,11 @@ def test_a_miss_without_proof_is_only_none_found():
     found = cc.optimize(center, check=False)
     assert found.status == "none found"
     assert "The cause is the processor" in found.message
+
+
+def test_perfection_is_feasible_where_nobody_need_wait():
+    line = cc.Channel("a", 1, 2, patience=1, trunks=70, target=cc.Target(max_abandonment=0))
+    menu = cc.Channel("menu", 1, 1, automated=True, target=cc.Target(service_level=1))
+    found = cc.optimize(cc.Center([line, menu]))
+    assert found.status == "optimal"
+    assert found.performance.abandonment[0] == 0

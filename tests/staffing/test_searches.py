@@ -158,6 +158,7 @@ def test_a_time_limit_returns_the_best_so_far_and_says_so():
         (cc.Center([cc.Channel("a", 1, 1)]), {}, "no channel has a revenue or a target"),
         (cc.example("retail"), {"model": "paper"}, "takes only max_blocking"),
         (cc.example("bank"), {"model": "paper", "search": "exhaustive"}, r"10\^14 staffings"),
+        (cc.Center.from_rates([500] * 30, 1, 1, None), {"search": "greedy"}, "one at a time"),
         (A, {"search": "gredy"}, "did you mean 'greedy'"),
         (A, {"search": "greedy", "start": (1, 1, 1)}, "takes no start"),
         (A, {"time_limit": 5}, "needs a unit"),

@@ -79,3 +79,9 @@ def test_a_sweep_of_agents_moves_one_channel():
     assert swept.agents.tolist() == [[60, 133, 28, 0], [70, 133, 28, 0]]
     assert swept.status[0] == "misses targets"
     assert len(swept.to_frame()) == 8
+
+
+def test_size_keeps_a_shared_trunk_for_each_agent_that_is_required():
+    center = cc.Center([replace(LINE, min_agents=30)], shared_trunks=40)
+    sizing = cc.size(center, shared_trunk_cost=1)
+    assert (sizing.status, sizing.center.shared_trunks) == ("best found", 30)

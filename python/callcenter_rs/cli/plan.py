@@ -11,11 +11,7 @@ from ..errors import InputError, shown
 from . import targets
 from .reading import Reading, reads_a_file
 from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
-from .targets import share_flag, time_flag
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
+from .targets import option, share_flag, time_flag
 
 
 @reads_a_file
@@ -27,28 +23,28 @@ def command(
     max_blocking: targets.MaxBlocking = None,
     max_mean_wait: targets.MaxMeanWait = None,
     max_occupancy: targets.MaxOccupancy = None,
-    handle_time: Annotated[str | None, _option("TIME", "In place of the file's.")] = None,
+    handle_time: Annotated[str | None, option("TIME", "In place of the file's.")] = None,
     observed_handle_time: Annotated[
         bool,
         typer.Option("--observed-handle-time", help="Handle times already hold the slowdown."),
     ] = False,
     patience: targets.Patience = None,
     shrinkage: targets.Shrinkage = None,
-    agent_cost: Annotated[str | None, _option("25/h", "The price of a scheduled agent.")] = None,
+    agent_cost: Annotated[str | None, option("25/h", "The price of a scheduled agent.")] = None,
     center: Annotated[
-        str | None, _option("SCENARIO", "The processor, trunks, revenue and channels' targets.")
+        str | None, option("SCENARIO", "The processor, trunks, revenue and channels' targets.")
     ] = None,
     agents: Annotated[
-        str | None, _option("N|FILE", "Judge your own staffing: a count, or a file that has it.")
+        str | None, option("N|FILE", "Judge your own staffing: a count, or a file that has it.")
     ] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Simulate the plan, and repair intervals that miss.")
     ] = False,
     forecast_error: Annotated[
-        str | None, _option("10%", "In the check, the standard deviation of a day's volume.")
+        str | None, option("10%", "In the check, the standard deviation of a day's volume.")
     ] = None,
     runs: Annotated[
-        int | None, _option("N", "The check's runs; more give narrower margins.")
+        int | None, option("N", "The check's runs; more give narrower margins.")
     ] = None,
     seed: Seed = 0,
     threads: Threads = None,
@@ -89,6 +85,7 @@ def command(
         runs=runs,
         seed=seed,
         threads=threads,
+        **reading,
     )
     emit(result, as_json, output)
     if not result.meets_targets and not result.own_staffing:

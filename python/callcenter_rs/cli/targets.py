@@ -9,19 +9,19 @@ from ..errors import InputError, shown
 from ..target import DEFAULT_WITHIN, Target
 
 
-def _option(metavar: str, text: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar=metavar, help=text)
-    return option
+def option(metavar: str, text: str) -> typer.models.OptionInfo:
+    info: typer.models.OptionInfo = typer.Option(metavar=metavar, help=text)
+    return info
 
 
-ServiceLevel = Annotated[str | None, _option("80/20", "80% of calls answered within 20 seconds.")]
-Within = Annotated[str | None, _option("TIME", "The service level's threshold; 20s by default.")]
-MaxAbandonment = Annotated[str | None, _option("5%", "The most callers who may hang up.")]
-MaxBlocking = Annotated[str | None, _option("1%", "The most callers who may find no trunk.")]
-MaxMeanWait = Annotated[str | None, _option("TIME", "The longest mean wait of answered calls.")]
-MaxOccupancy = Annotated[str | None, _option("85%", "The most that agents may be busy.")]
-Patience = Annotated[str | None, _option("TIME", "Mean time to a hang-up; unlimited by default.")]
-Shrinkage = Annotated[str | None, _option("30%", "The share of scheduled time off the phones.")]
+ServiceLevel = Annotated[str | None, option("80/20", "80% of calls answered within 20 seconds.")]
+Within = Annotated[str | None, option("TIME", "The service level's threshold; 20s by default.")]
+MaxAbandonment = Annotated[str | None, option("5%", "The most callers who may hang up.")]
+MaxBlocking = Annotated[str | None, option("1%", "The most callers who may find no trunk.")]
+MaxMeanWait = Annotated[str | None, option("TIME", "The longest mean wait of answered calls.")]
+MaxOccupancy = Annotated[str | None, option("85%", "The most that agents may be busy.")]
+Patience = Annotated[str | None, option("TIME", "Mean time to a hang-up; unlimited by default.")]
+Shrinkage = Annotated[str | None, option("30%", "The share of scheduled time off the phones.")]
 
 
 def time_flag(text: str | None, flag: str, *, zero: bool = False) -> units.Minutes | None:

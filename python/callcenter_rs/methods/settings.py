@@ -23,7 +23,7 @@ class Settings:
 
     def __post_init__(self) -> None:
         vars(self)["seed"] = units.count(self.seed, "seed", most=2**64 - 1)
-        for name, least, most in (("samples", 100, 10**10), ("calls", 1000, 2 * 10**10)):
+        for name, least, most in (("samples", 100, 10**10), ("calls", 1000, 10**11)):
             if (value := getattr(self, name)) is not None:
                 vars(self)[name] = units.count(value, name, least=least, most=most)
         if self.precision is not None:

@@ -9,7 +9,7 @@ from ..errors import LimitError
 from ..progress import Meter
 from ..record import Bools, Floats, Ints
 from ..staffing.problem import agent_bounds
-from .demand import Demand, is_coupled
+from .demand import Demand
 from .steady import MEASURES, Service, shortfalls, with_calls
 
 _RUNS_IN_A_GROUP = 32  # the core runs a multiple of this
@@ -50,7 +50,7 @@ class Check:
     def __init__(self, demand: Demand, runs: int, seed: int, meter: Meter) -> None:
         self._demand, self._runs, self._seed, self._meter = demand, runs, seed, meter
         width = len(demand.center.channels)
-        together = is_coupled(demand.center)
+        together = demand.center.is_coupled
         self._groups = [slice(0, width)] if together else [slice(k, k + 1) for k in range(width)]
 
     def simulate(self, agents: Ints, earlier: Service | None = None) -> Service:

@@ -41,10 +41,6 @@ class Demand:
         return table
 
 
-def is_coupled(center: Center) -> bool:
-    return center.processor is not None or center.shared_trunks is not None
-
-
 def lay_out(
     intervals: Intervals, center: Center | None, handle_time: float | None, patience: float | None
 ) -> Demand:
@@ -109,7 +105,7 @@ def _matched(names: list[str], center: Center | None, notes: list[str]) -> tuple
         if channel is None or found.count(channel) > 1:
             error = unknown("channel", name, center.names)
             raise InputError(f"the intervals and the center must name the same channels: {error}")
-    if not is_coupled(center):
+    if not center.is_coupled:
         center = replace(center, channels=tuple(c for c in center.channels if c in found))
     elif others := [c.name for c in center.channels if c not in found]:
         notes.append(

@@ -15,11 +15,15 @@ from ..record import Floats, Ints
 from .demand import Demand
 from .result import Plan
 
+_OF_BOTH_FILES = ("date_order", "year", "timezone", "decimal", "encoding", "quiet")
 
-def own_agents(demand: Demand, agents: Any, shrinkage: float) -> tuple[Floats, Ints]:
+
+def own_agents(
+    demand: Demand, agents: Any, shrinkage: float, reading: Mapping[str, Any]
+) -> tuple[Floats, Ints]:
     """The agents for each row of the file, NaN where blank, and as a table without blanks."""
     center, channel = demand.center, demand.cells[1]
-    given = _by_row(demand, agents, shrinkage)
+    given = _by_row(demand, agents, shrinkage, reading)
     given = np.where(column(center, "automated")[channel] > 0, 0, given)
     if np.isnan(given).all():
         raise InputError("agents has no count for any interval; check its times and channels")
@@ -45,14 +49,15 @@ def own_agents(demand: Demand, agents: Any, shrinkage: float) -> tuple[Floats, I
     return whole, np.where(is_closed, 0, carried).astype(np.int64)
 
 
-def _by_row(demand: Demand, agents: Any, shrinkage: float) -> Floats:
+def _by_row(demand: Demand, agents: Any, shrinkage: float, reading: Mapping[str, Any]) -> Floats:
     if isinstance(agents, Plan):
         return _aligned(demand.intervals, agents, agents.agents)
     if isinstance(agents, Mapping):
         return staffing_of(demand.center, agents)[demand.cells[1]].astype(float)
     is_count = isinstance(agents, str) and agents.replace(".", "", 1).isdecimal()
     if isinstance(agents, Intervals | pd.DataFrame | str | os.PathLike) and not is_count:
-        table = read_intervals(agents, interval=demand.intervals.interval)
+        alike = {name: value for name, value in reading.items() if name in _OF_BOTH_FILES}
+        table = read_intervals(agents, interval=demand.intervals.interval, **alike)
         return _aligned(demand.intervals, table, _on_the_phones(table, shrinkage))
     try:
         counts = np.array(units.as_list(agents), dtype=float)

@@ -97,7 +97,9 @@ def plan(
         )
         runs = number_of_runs(demand, runs) if check else None
         agents = _own_or_none(demand, agents)
-        given, own = (None, None) if agents is None else own_agents(demand, agents, shrinkage)
+        given, own = (
+            (None, None) if agents is None else own_agents(demand, agents, shrinkage, reading)
+        )
         steady = in_steady_state(_with_shrinkage(demand, shrinkage), own, meter)
         before = final = steady
         if runs:

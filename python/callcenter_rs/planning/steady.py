@@ -7,12 +7,13 @@ import numpy as np
 
 from .. import _core, erlang, units
 from ..center import Center, column
+from ..channel import memoryless
 from ..methods import Evaluator, Settings
 from ..progress import Meter
 from ..record import Floats, Ints
 from ..staffing import solve
 from ..staffing.problem import agent_bounds
-from .demand import Demand, is_coupled
+from .demand import Demand
 from .horizon import Horizon
 
 MEASURES = ("service_level", "abandonment", "occupancy", "mean_wait", "blocking", "throughput")
@@ -34,8 +35,8 @@ def in_steady_state(demand: Demand, agents: Ints | None, meter: Meter) -> Servic
     """What `agents` deliver, or without them the best agents."""
     center, shape = demand.center, demand.horizon.arrival_rates.shape
     service = Service(np.zeros(shape, np.int64), {m: np.zeros(shape) for m in MEASURES}, "exact")
-    for_profit = agents is None and column(center, "revenue").any()
-    if is_coupled(center) or for_profit or column(center, "automated").any():
+    for_profit = agents is None and center.has_revenue
+    if center.is_coupled or for_profit or column(center, "automated").any():
         return _whole_center(demand, agents, service, meter)
     for k in range(shape[1]):
         given = None if agents is None else agents[:, k]
@@ -58,7 +59,8 @@ def shortfalls(center: Center, measures: dict[str, Floats]) -> Floats:
             value = measures[name][:, k]
             if name == "service_level":
                 # Some caller always waits, even where rounding says that none does.
-                value, limit = np.maximum(1 - value, 1e-17), 1 - limit
+                is_certain = channel.answers_all_at_once and center.shared_trunks is None
+                value, limit = np.maximum(1 - value, 0 if is_certain else 1e-17), 1 - limit
             gap = np.log(np.clip(value, 1e-300, 1e9) / max(limit, 1e-290)) - 1e-9
             worst[:, k] = np.maximum(worst[:, k], gap)
     return worst
@@ -112,7 +114,7 @@ def _whole_center(demand: Demand, agents: Ints | None, service: Service, meter: 
     for done, row in enumerate(firsts):
         center = _center_in(demand.center, *(table[row] for table in tables))
         if agents is None:
-            batch = solve(center, settings=settings)[2]
+            batch = solve(center, settings)
         else:
             batch = Evaluator(center, "markov", settings=settings)(agents[row])
         methods.add(batch.method)
@@ -128,15 +130,12 @@ def _whole_center(demand: Demand, agents: Ints | None, service: Service, meter: 
 def _center_in(center: Center, rates: Floats, handle_times: Floats, patience: Floats) -> Center:
     """One interval's center, with exponential times and no redials, as the quick methods need."""
     channels = [
-        replace(
+        memoryless(
             channel,
             arrival_rate=rate,
             handle_time=units.Minutes(handle_time),
             patience=units.Minutes(wait),
             min_agents=channel.min_agents if rate else None,
-            handle_time_distribution=None,
-            patience_distribution=None,
-            redial=0,
         )
         for channel, rate, handle_time, wait in zip(
             center.channels, rates, handle_times, patience, strict=True

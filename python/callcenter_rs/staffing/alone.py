@@ -1,13 +1,13 @@
 """Each channel as an Erlang calculator sees it: alone, at a constant speed."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ..center import Center
-from ..channel import Channel
+from ..channel import Channel, memoryless
 from ..methods import Evaluator, Settings
 from ..record import Floats, Ints
 from ..units import Minutes
@@ -53,19 +53,17 @@ def curves(problem: Problem, settings: Settings, slowdown: float = 1.0) -> list[
     settings = Settings(settings.run)
     center, lower, upper = problem.center, problem.lower.tolist(), problem.upper.tolist()
     singles = (Center([_plain(c, slowdown)], period=center.period) for c in center.channels)
-    return [_curve(single, lower[k], upper[k], settings) for k, single in enumerate(singles)]
+    found = []
+    for k, single in enumerate(singles):
+        problem.tick()
+        found.append(_curve(single, lower[k], upper[k], settings))
+    return found
 
 
 def _plain(channel: Channel, slowdown: float) -> Channel:
     if slowdown == 1 and channel.is_memoryless:
         return channel
-    return replace(
-        channel,
-        handle_time=Minutes(channel.handle_time * slowdown),
-        handle_time_distribution=None,
-        patience_distribution=None,
-        redial=0,
-    )
+    return memoryless(channel, handle_time=Minutes(channel.handle_time * slowdown))
 
 
 def _curve(center: Center, lower: int, upper: int, settings: Settings) -> Curve:
@@ -74,6 +72,8 @@ def _curve(center: Center, lower: int, upper: int, settings: Settings) -> Curve:
     ample = load + 12 * math.sqrt(load) + 40  # fewer than 1e-30 of the callers wait
     if channel.target and channel.target.max_occupancy:
         ample = max(ample, load / channel.target.max_occupancy + 2)
+    if channel.target and channel.trunks is not None and 0 in channel.target.limits().values():
+        ample = upper  # with an agent for every trunk, nobody waits at all
     agents = np.arange(lower, max(lower, int(min(upper, ample))) + 1)
     batch = Evaluator(center, "markov", "exact", settings)(agents[:, None])
     misses = {measure: miss[:, 0] for measure, miss in Targets.of(center).misses(batch).items()}

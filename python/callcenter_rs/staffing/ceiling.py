@@ -16,6 +16,7 @@ from ..methods import Settings
 from ..record import Bools, Floats
 from .alone import Curve, curves
 from .problem import Problem
+from .targets import asks_the_impossible
 
 _ROUNDING = 1e-9
 
@@ -50,6 +51,10 @@ class Ceiling:
         """Each channel alone at top speed."""
         return curves(self._problem, self._settings, float(self._slowdowns.min()))
 
+    @property
+    def curves_without_processor(self) -> list[Curve]:
+        return self.curves if self._slowdowns.min() == 1 else curves(self._problem, self._settings)
+
     def channel_profit(self, k: int) -> Floats:
         """The most that channel k can earn with each count from its lower to its upper bound."""
         problem, economics = self._problem, self._problem.economics
@@ -61,12 +66,18 @@ class Ceiling:
             revenue = np.pad(known, (0, len(agents) - len(known)), mode="edge")
         return np.asarray(revenue - economics.cost(agents, k))
 
+    @property
+    def crude_profit(self) -> float:
+        """All calls served by the fewest agents."""
+        problem = self._problem
+        everything = problem.economics.revenue(column(problem.center, "arrival_rate"))
+        return float((everything - problem.economics.cost(problem.lower)).sum())
+
     def profit(self) -> float:
         """No staffing that meets the targets earns more."""
         problem = self._problem
         if not self._applies:
-            everything = problem.economics.revenue(column(problem.center, "arrival_rate"))
-            return float((everything - problem.economics.cost(problem.lower)).sum())
+            return self.crude_profit
         # Any price on the processor's work gives a bound, convex in the price.
         work = column(problem.center, "handle_time")
         low, high = 0.0, float((problem.economics.revenue_per_throughput / work).max())
@@ -89,14 +100,14 @@ class Ceiling:
         problem = self._problem
         least = problem.lower
         for channel in problem.center.channels:
-            if channel.target and channel.target.service_level == 1 and _may_queue(channel):
+            if asks_the_impossible(problem.center, channel):
                 return f"some callers of {shown(channel.name)} will always wait or be turned away"
         if self._applies and problem.targets.limits:
             if reason := self._work_disproof():
                 return reason
             for channel, possible in zip(problem.center.channels, self._possible, strict=True):
                 if not possible.any():
-                    return f"{shown(channel.name)} would miss its target even alone, with nothing slowing it"
+                    return f"{shown(channel.name)} would miss its target even alone at top speed"
             least = np.add(least, [np.argmax(possible) for possible in self._possible])
         if least.sum() > problem.most_agents:
             limit = "cap" if problem.most_agents == problem.caps.agents else "shared trunks' limit"
@@ -159,7 +170,3 @@ class Ceiling:
                 mask &= (miss <= _ROUNDING) | (measure == "mean_wait" and not self.is_separable)
             possible.append(mask)
         return possible
-
-
-def _may_queue(channel: Channel) -> bool:
-    return channel.arrival_rate > 0 and (channel.is_bounded or not channel.automated)

@@ -8,11 +8,10 @@ from ..evaluation import profit_under
 from ..progress import OutOfTime
 from ..record import Ints
 from .result import Comparison
-from .searches import SEARCHES, TAKE_A_START, alone_starts
+from .searches import SEARCHES, TAKE_A_START
 from .task import Task
 
 _ORDER = "individual proportional occupancy stepwise improve greedy annealing local auto exhaustive"
-_MOST_GREEDY_SECONDS = 60
 
 
 def compare_searches(task: Task, start: Ints | None, deadline: float) -> tuple[Comparison, ...]:
@@ -21,10 +20,6 @@ def compare_searches(task: Task, start: Ints | None, deadline: float) -> tuple[C
 
 
 def _row(task: Task, search: str, start: Ints | None, deadline: float) -> Comparison:
-    if search == "greedy":
-        evaluations = alone_starts(task, None)[-1][1].sum() * len(task.problem.free)
-        if evaluations * task.seconds > _MOST_GREEDY_SECONDS:
-            return Comparison(search, "too many agents")
     # Nothing is carried over from the other searches, or the times would flatter the later ones.
     fresh = replace(task, settings=replace(task.settings, warm_starts={}))
     began = time.perf_counter()

@@ -8,19 +8,19 @@ from dataclasses import replace
 import numpy as np
 
 from .. import limits, units
-from ..center import Agents, Center, checked_center, staffing_of
+from ..center import Agents, Center, checked_center, loads, staffing_of
 from ..errors import InputError, unknown
 from ..evaluation import sampled_method, with_reality_check
 from ..methods import Settings, check_names
 from ..performance import Performance
 from ..progress import Meter, OutOfTime, Progress
 from ..record import Ints
-from . import alone, diagnosis, verdict
+from . import diagnosis, verdict
 from .check import confirm
 from .comparison import compare_searches
 from .problem import Caps, Outcome, step
 from .result import Staffing
-from .searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, alone_starts, nearest
+from .searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, nearest
 from .targets import check_objective
 from .task import Task
 
@@ -95,13 +95,15 @@ def run(
     task: Task, search: str, start: Ints | None, deadline: float, check: bool, explain: bool = True
 ) -> Staffing:
     """One search from end to end. `explain` adds the remedies and the comparisons."""
-    disproof = task.ceiling.disproof()
     is_own = search in OWN_SEARCHES  # the paper's searches are reported as they stand
-    # Even a time limit of nothing has an answer.
-    outcome = Outcome(task.problem.score(alone_starts(task, start)[-1][1]), ())
-    judge, final, ending = task, None, "converged"
+    # Even a time limit of nothing has an answer: square-root staffing, unless a start is given.
+    load = loads(task.center)
+    outcome = Outcome(task.problem.score(np.ceil(load + load**0.5) if start is None else start), ())
+    judge, final, ending, ceiling = task, None, "converged", task.ceiling.crude_profit
+    disproof = None if task.problem.allows(task.problem.lower) else task.ceiling.disproof()
     try:
         with task.meter.until(deadline):
+            disproof, ceiling = task.ceiling.disproof(), task.ceiling.profit()
             outcome = (nearest if disproof and is_own else SEARCHES[search])(task, start)
             if check and is_own and not disproof:
                 judge, outcome, final = confirm(task, outcome)
@@ -110,7 +112,8 @@ def run(
         outcome = Outcome(best, (*outcome.steps, step("best so far", best)))
     final = final or judge.measure(outcome.best.agents)
     misses = verdict.misses(task, final)
-    status, bound = verdict.status(judge, outcome, final, bool(misses), disproof)
+    status, bound = verdict.status(judge, outcome, final[0].profit, ceiling, bool(misses))
+    status, bound = ("infeasible", None) if disproof else (status, bound)
     remedies: list[diagnosis.Remedy] = []
     if explain and (disproof or (misses and is_own)):
         with contextlib.suppress(OutOfTime), task.meter.until(deadline):
@@ -123,17 +126,19 @@ def run(
         bound=bound,
         performance=with_reality_check(final[0], task.settings) if explain else final[0],
         search=search,
-        search_method=" and ".join(sorted(task.problem.methods)),
+        search_method=" and ".join(sorted(task.problem.methods | judge.problem.methods)),
         ending="cycled" if outcome.cycled else ending,
-        evaluations=len(task.problem.scores),
+        evaluations=len(task.problem.scores.keys() | judge.problem.scores.keys()),
         steps=outcome.steps,
         message=verdict.message(misses, disproof, remedies),
         remedies=tuple(remedies),
-        alone=_alone(task) if explain and task.center.processor else None,
+        alone=_alone(task)
+        if explain and task.center.processor and ending != "time limit"
+        else None,
     )
 
 
 def _alone(task: Task) -> Performance:
     """What the center delivers with the agents that each line would want by itself."""
-    agents = [curve.best for curve in alone.curves(task.problem, task.settings)]
+    agents = [curve.best for curve in task.ceiling.curves_without_processor]
     return task.measure(np.array(agents))[0]

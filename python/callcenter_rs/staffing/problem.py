@@ -91,6 +91,7 @@ class Problem:
         self.most_agents = min(self.caps.agents, center.shared_trunks or math.inf)
         self.scores: dict[bytes, Score] = {}
         self.methods: set[str] = set()
+        self.converged = True
         # Of two staffings that earn the same but for rounding, the smaller wins.
         stakes = self.economics.revenue(column(center, "arrival_rate")).sum()
         self._tie_break = 1e-10 * stakes + 1e-12
@@ -150,6 +151,9 @@ class Problem:
             self.tick()
             batch = self.evaluate(agents[list(new.values())])
             self.methods.add(batch.method)
+            self.converged &= bool(
+                np.all(batch.measures.get("diagnostics", {}).get("converged", True))
+            )
             profit, miss = batch.profit, self.targets.miss(batch)
             ranks = self._rank(batch.agents, profit, miss)
             scores = map(Score, ranks, batch.agents, profit.tolist(), miss)

@@ -22,6 +22,7 @@ Search = Callable[[Task, Ints | None], Outcome]
 # Budgets in reckoned seconds of evaluation.
 _RESTART_SECONDS = 0.3
 _PROOF_SECONDS = 4.0
+_GREEDY_SECONDS = 120.0
 _EXHAUSTIVE_SECONDS = 1800.0
 _MOST_STAFFINGS = 1_000_000  # their scores are kept
 _FEW_AGENTS = 100  # up to here the paper's searches are quick enough to give `auto` its starts
@@ -86,6 +87,17 @@ def _improve(task: Task, start: Ints | None) -> Outcome:
     return additive.improve(task.problem, start)
 
 
+def _greedy(task: Task, _: Ints | None) -> Outcome:
+    problem = task.problem
+    to_add = int((alone_starts(task, None)[-1][1] - problem.lower).sum())
+    if min(to_add, problem.most_agents) * len(problem.free) * task.seconds > _GREEDY_SECONDS:
+        raise LimitError(
+            f"search 'greedy' would take too long to add about {to_add:,} agents one at a time; "
+            "use the search 'auto', or raise min_agents"
+        )
+    return additive.greedy(problem)
+
+
 def _first_climb(task: Task, start: Ints | None) -> Outcome:
     problem, starts = task.problem, alone_starts(task, start)
     if not task.ceiling.is_separable and starts[1][1].sum() <= _FEW_AGENTS:
@@ -122,7 +134,7 @@ SEARCHES: dict[str, Search] = {
     "annealing": _annealing,
     **{name: _from_nothing(search) for name, search in DECOMPOSITIONS.items()},
     "improve": _improve,
-    "greedy": _from_nothing(additive.greedy),
+    "greedy": _greedy,
 }
 OWN_SEARCHES = ("auto", "exhaustive", "local", "annealing")
 TAKE_A_START = (*OWN_SEARCHES, "improve")
@@ -142,11 +154,7 @@ def quick(task: Task, start: Ints | None = None, *, until_met: bool = False) -> 
     return climb(problem, best, until_met=until_met)[-1]
 
 
-def solve(
-    center: Center, start: Ints | None = None, settings: Settings | None = None
-) -> tuple[Ints, bool, Batch]:
-    """A quick steady-state staffing, whether it meets the targets, and its performance."""
-    task = Task(center, settings=settings or Settings())
-    best = quick(task, start)
-    is_met = best.meets_targets and bool(task.problem.allows(best.agents))
-    return best.agents, is_met, task.measure(best.agents)
+def solve(center: Center, settings: Settings) -> Batch:
+    """The performance of a quick steady-state staffing, or of the nearest to the targets."""
+    task = Task(center, settings=settings)
+    return task.measure(quick(task).agents)

@@ -29,7 +29,8 @@ class Resource:
     """How much of something to have, and what one more `unit` costs and is worth for a period.
 
     `worth` is the gain before that cost: with the other agents held for an agent, and with the
-    center staffed anew for the rest. It is None where one more is not allowed or misses a target.
+    center staffed anew for the rest. It is None where one more is not allowed, or where no
+    staffing was found that meets the targets.
     """
 
     resource: str

@@ -43,7 +43,8 @@ TIMES = ("handle_time", "patience")
 class Sweep(Result):
     """One `Performance` for each of `values`. A value is a factor where `relative` says so.
 
-    `status` is the search's when staffed anew, and otherwise "meets targets" or "misses targets".
+    `status` is the search's when staffed anew, and otherwise "meets targets", "misses targets" or
+    "no targets".
     """
 
     parameter: str

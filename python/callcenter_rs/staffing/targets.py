@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 
 from ..center import Center, lost_share
+from ..channel import Channel
 from ..errors import InputError, shown
 from ..methods import Batch
 from ..record import Floats
@@ -28,7 +29,11 @@ class Targets:
         for k, channel in enumerate(center.channels):
             if channel.target and channel.arrival_rate:
                 for measure, limit in channel.target.limits().items():
-                    limits.setdefault(measure, np.full(len(center.channels), np.nan))[k] = limit
+                    by_channel = limits.setdefault(measure, np.full(len(center.channels), np.nan))
+                    is_perfection = measure == "service_level" and asks_the_impossible(
+                        center, channel
+                    )
+                    by_channel[k] = _ABOVE_ONE if is_perfection else limit
         return cls(limits)
 
     def misses(self, batch: Batch, *, lenient: bool = False) -> dict[str, Floats]:
@@ -43,7 +48,7 @@ class Targets:
             value = batch.measures[measure]
             doubt = np.nan_to_num(margin.get(measure, 0.0), posinf=0)
             if measure == "service_level":
-                miss = np.where(limit == 1, _ABOVE_ONE, limit) - value - doubt
+                miss = limit - value - doubt
             else:
                 value = np.clip(value - doubt, 0, 1e300)
                 miss = (value - limit) / np.maximum(value + limit, 1e-300)
@@ -78,6 +83,13 @@ class Targets:
                 is_real, 1 - moved if measure == "service_level" else moved, limit
             )
         return type(self)(limits)
+
+
+def asks_the_impossible(center: Center, channel: Channel) -> bool:
+    """Whether the channel wants all calls answered in time, though some must wait or be lost."""
+    is_certain = channel.answers_all_at_once and center.shared_trunks is None
+    wants_all = channel.target is not None and channel.target.service_level == 1
+    return wants_all and channel.arrival_rate > 0 and not is_certain
 
 
 def check_objective(center: Center, model: str) -> None:

@@ -12,6 +12,7 @@ from ..progress import Meter
 from ..record import Ints
 from .ceiling import Ceiling
 from .problem import Caps, Problem, agent_bounds
+from .targets import WAITS, Targets
 
 EXACT_METHODS = frozenset({"exact", "enumeration", "convolution"})
 
@@ -40,8 +41,7 @@ class Task:
         """One method for the whole search, so that its profits can be compared."""
         if self.method != "auto" or self.model != "markov":
             return self.method
-        is_independent = self.center.processor is None and self.center.shared_trunks is None
-        is_quick = is_independent or self._seconds("exact") <= _QUICK_SECONDS
+        is_quick = not self.center.is_coupled or self._seconds("exact") <= _QUICK_SECONDS
         return "exact" if is_quick else "approximation"
 
     @cached_property
@@ -55,8 +55,7 @@ class Task:
 
     @cached_property
     def problem(self) -> Problem:
-        targets = [channel.target.limits() for channel in self.center.channels if channel.target]
-        waits = any("service_level" in limits or "mean_wait" in limits for limits in targets)
+        waits = not Targets.of(self.center).limits.keys().isdisjoint(WAITS)
         evaluate = self.evaluator(self.search_method, waits=waits)
         return Problem(self.center, self.model, evaluate, self.caps, tick=self.meter.tick)
 
@@ -68,7 +67,7 @@ class Task:
     def is_exact(self) -> bool:
         """Whether every score so far is the model's own value, so that comparing them is proof."""
         is_described = self.model == "paper" or all(c.is_memoryless for c in self.center.channels)
-        return is_described and self.problem.methods <= EXACT_METHODS
+        return is_described and self.problem.methods <= EXACT_METHODS and self.problem.converged
 
     def evaluator(self, method: str, **settings: Any) -> Evaluator:
         changed = replace(self.settings, **settings)

@@ -6,6 +6,7 @@ from .. import limits, units
 from ..center import Center, with_channel, with_shared
 from ..errors import InputError
 from ..target import Target
+from .problem import agent_bounds
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,8 @@ class Purchase:
         return limits.AGENTS if self.field == "trunks" else limits.SHARED_TRUNKS
 
     def least(self, center: Center) -> float:
+        if self.field == "shared_trunks":
+            return max(int(agent_bounds(center)[0].sum()), 1)
         if self.channel is None:
             return self.grain
         return max(center.channels[self.channel].min_agents or 0, 1)
@@ -76,6 +79,7 @@ def price_list(
             purchases.append(Purchase("trunks", cost, channel=k))
     if shared_trunk_cost is not None:
         shared = center.shared_trunks or min(sum(ample), limits.SHARED_TRUNKS)
+        shared = max(shared, int(agent_bounds(center)[0].sum()))
         center = replace(center, shared_trunks=shared)
         purchases.append(Purchase("shared_trunks", price(shared_trunk_cost, "shared_trunk_cost")))
     for field, cost_given, grain in (("capacity", capacity_cost, 1), ("speed", speed_cost, 0.01)):

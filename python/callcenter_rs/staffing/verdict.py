@@ -16,19 +16,15 @@ _CAUSES = {"processor": "the processor", "trunks": "trunks", "cap": "the cap"}
 
 
 def status(
-    task: Task, outcome: Outcome, final: Batch, is_missed: bool, disproof: str | None
+    task: Task, outcome: Outcome, profit: float, ceiling: float, is_missed: bool
 ) -> tuple[str, float | None]:
     """The status, and the most that a staffing could earn."""
     is_proven = outcome.complete and task.is_exact
-    if disproof or (is_missed and is_proven):
-        return "infeasible", None
-    profit = final[0].profit
-    bound = profit if is_proven else task.ceiling.profit()
     if is_missed:
-        return "none found", bound
-    if task.is_exact and profit >= bound - 1e-9 * abs(profit):
+        return ("infeasible", None) if is_proven else ("none found", ceiling)
+    if is_proven or (task.is_exact and profit >= ceiling - 1e-9 * abs(profit)):
         return "optimal", profit
-    return "best found", max(bound, profit)  # sampling error can lift the profit past the bound
+    return "best found", max(ceiling, profit)  # sampling error can lift the profit past it
 
 
 def misses(task: Task, final: Batch) -> list[str]:
