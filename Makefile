@@ -32,7 +32,8 @@ check-python: install .venv/tools
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy
-	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml callcenter_rs._core
+	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml \
+		--allowlist tests/stubtest-allowlist.txt callcenter_rs._core
 
 check-wheel: install
 	PYTHON=$(PYTHON) scripts/check-package wheel

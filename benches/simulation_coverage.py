@@ -4,6 +4,7 @@ import numpy as np
 
 import callcenter_rs as cc
 from callcenter_rs.display import Table
+from centers import CASES
 
 SEEDS = 200
 CALLS = 200_000
@@ -11,18 +12,9 @@ MEASURES = (
     *("blocking", "abandonment", "throughput", "service_level", "wait_probability"),
     *("mean_wait", "mean_queue_time", "occupancy", "profit"),
 )
-THREE = cc.Center.from_rates(
-    (2, 1.5, 3),
-    (0.5, 1, 2),
-    (0.5, 1, 0.2),
-    (10, 8, 6),
-    automated=[2],
-    processor=cc.Processor(capacity=5, share=0.6, speed=1.25),
-    shared_trunks=11,
-)
 CENTERS = {
-    "light": (cc.Center.from_rates(1, (5, 4, 3), (1, 0.5, 0.1), 6), [1, 2, 2]),
-    "shared trunks": (THREE, [4, 2]),
+    "light": CASES["A"],
+    "shared trunks": CASES["C"],
     "100 agents": (cc.Center.from_rates(19, 0.2, 0.3, 125, processor=None), [100]),
     "agents 97% busy": (cc.Center.from_rates(9.7, 1, 0, None, processor=None), [10]),
     "processor 98% busy": (cc.Center.from_rates((0.6, 0.38), 1, 0.002, 40), [3, 2]),
