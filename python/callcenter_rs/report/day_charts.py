@@ -44,7 +44,7 @@ class _Day:
     def by_channel(self, column: str) -> dict[str, pd.Series]:
         """The largest channels, and the rest as one."""
         values, channel = self.rows[column], self.rows["channel"]
-        sizes = values.groupby(channel, sort=False).sum()
+        sizes = values.groupby(channel, sort=False).sum().loc[lambda totals: totals > 0]
         named = (
             sizes.index if len(sizes) <= len(COLOURS) else sizes.nlargest(len(COLOURS) - 1).index
         )
@@ -231,6 +231,6 @@ def _days(table: pd.DataFrame, scales: Mapping[str, float], what: str) -> list[C
         form = "%a\n%d %b" if len(totals) < 15 else "%d %b\n%Y"
         axes.xaxis.set_major_formatter(dates.DateFormatter(form))  # type: ignore[no-untyped-call]
         drawing.amounts(axes.yaxis)
-        drawing.legend(axes)
+        drawing.legend(axes, lines_below=2)
 
     return [Chart(f"{what} by day", "All lines together.", draw)] if len(totals) > 1 else []

@@ -96,16 +96,16 @@ def label(name: str) -> str:
     return " " * short.startswith("_") + printable(short).replace("$", r"\$")
 
 
-def legend(axes: Axes) -> None:
+def legend(axes: Axes, lines_below: int = 1) -> None:
     """Below the chart, where it hides nothing."""
     if names := axes.get_legend_handles_labels()[1]:
         fits = sum(len(name) + 6 for name in names) <= _LEGEND_CHARACTERS
         columns = len(names) if fits else max(1, _LEGEND_CHARACTERS // (max(map(len, names)) + 6))
-        below = axes.xaxis.label.get_text()
+        lines_below += bool(axes.xaxis.label.get_text())
         axes.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
-            borderaxespad=3.6 if below else 2.2,
+            borderaxespad=0.8 + 1.4 * lines_below,
             ncols=columns,
             columnspacing=1.2,
             handlelength=1.4,
