@@ -16,8 +16,10 @@ from .performance import Performance
 from .processor import Processor
 from .staffing.optimizing import optimize
 from .staffing.result import Staffing
-from .staffing.sizing import Sizing, size
-from .staffing.sweeping import Sweep, sweep
+from .staffing.sizing import size
+from .staffing.sizing_result import Sizing
+from .staffing.sweep_result import Sweep
+from .staffing.sweeping import sweep
 from .target import Target
 
 if TYPE_CHECKING:

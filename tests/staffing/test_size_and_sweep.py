@@ -27,6 +27,8 @@ def test_worth_is_the_gain_of_one_more():
     center, here = sizing.center, sizing.staffing.performance
     more_agents = cc.evaluate(center, sizing.agents + 1)
     assert worth["agents"] == pytest.approx(more_agents.revenue - here.revenue)
+    gain = more_agents.service_level[0] - here.service_level[0]
+    assert sizing.resources[0].service_level_gain == pytest.approx(gain)
     bigger = replace(center.processor, capacity=center.processor.capacity + 1)
     gain = cc.optimize(replace(center, processor=bigger)).profit - here.profit
     assert worth["capacity"] == pytest.approx(gain)

@@ -6,7 +6,8 @@ import typer
 
 from .. import units
 from ..examples import scenario as read_scenario
-from ..staffing.sweeping import PARAMETERS, TIMES, sweep
+from ..staffing.sweep_result import TIMES
+from ..staffing.sweeping import PARAMETERS, sweep
 from .scenario import AGENTS_HELP, Check, Method, Model, Scenario, read_agents
 from .shared import Json, Output, Seed, Threads, check_outputs, emit
 

@@ -13,8 +13,8 @@ from ..methods import Batch
 from ..performance import Performance
 from ..record import Floats, Ints
 from ..staffing.result import Staffing
-from ..staffing.sizing import Sizing
-from ..staffing.sweeping import Sweep
+from ..staffing.sizing_result import Sizing
+from ..staffing.sweep_result import Sweep
 from ..staffing.task import Task
 from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE, label

@@ -2,109 +2,24 @@
 
 import contextlib
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
-from .. import display, units
-from ..center import Center, checked_center
-from ..methods import Settings, check_names
-from ..performance import measures_table, notes
+import numpy as np
+
+from .. import units
+from ..center import Center, checked_center, column
+from ..methods import Batch, Settings, check_names
 from ..progress import Meter, OutOfTime, Progress
-from ..record import Ints, Result
+from ..record import Floats, Ints
 from .optimizing import read_caps, read_deadline, run
 from .problem import Score
 from .result import Staffing
 from .searches import quick
+from .sizing_result import Resource, Sizing
 from .targets import check_objective
 from .task import Task
 from .technology import Purchase, price_list, with_grade_of_service
 
-if TYPE_CHECKING:
-    import pandas as pd
-
 _TOP_UPS = 4
-
-
-@dataclass(frozen=True)
-class Resource:
-    """How much of something to have, and what one more `unit` costs and is worth for a period.
-
-    `worth` is the gain before that cost: with the other agents held for an agent, and with the
-    center staffed anew for the rest. It is None where one more is not allowed, or where no
-    staffing was found that meets the targets.
-    """
-
-    resource: str
-    channel: str | None
-    current: float | None
-    amount: float
-    unit: float
-    cost: float
-    worth: float | None
-
-
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Sizing(Result):
-    """`center` with the trunks and processor to have, and its `staffing`.
-
-    `profit` is the staffing's, less `technology_cost` for shared trunks and the processor.
-    `status` is "best found" or "none found".
-    """
-
-    status: str
-    ending: str
-    agents: Ints
-    profit: float
-    technology_cost: float
-    resources: tuple[Resource, ...]
-    center: Center
-    staffing: Staffing
-
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame([vars(resource) for resource in self.resources])
-
-    def _summary(self) -> display.Summary:
-        earns = self.center.has_revenue
-        money = (
-            f"{'profit' if earns else 'cost'} {display.amount(self.profit * (1 if earns else -1))}"
-        )
-        trunks = sum(row.amount for row in self.resources if row.resource == "trunks")
-        bought = [display.counted(self.agents.sum(), "agent")]
-        bought += [display.counted(trunks, "trunk")] if trunks else []
-        bought += [f"{r.resource} {r.amount:g}" for r in self.resources if r.channel is None]
-        status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
-        headline = (
-            f"{status}: {', '.join(bought)}; {money} {display.per(self.center.period)} in all."
-        )
-        rows = [
-            [
-                row.resource,
-                row.channel or "",
-                *(display.MISSING if v is None else f"{v:g}" for v in (row.current, row.amount)),
-                f"+{row.unit:g}",
-                *(display.amount(v and round(v, 4)) for v in (row.cost, row.worth)),
-            ]
-            for row in self.resources
-        ]
-        header = ["resource", "channel", "now", "best", "one more", "costs", "is worth"]
-        performance = self.staffing.performance
-        explained = (
-            "Worth is what one more earns or saves before its own cost. For trunks and the "
-            "processor it counts the agents that could then go, and agents go whole."
-        )
-        return display.Summary(
-            f"{headline} {self.staffing.message}".strip(),
-            [display.Table(header, rows, labels=2), measures_table(performance)],
-            [explained, *self._targets(), *notes(performance)],
-        )
-
-    def _targets(self) -> list[str]:
-        names: dict[str, list[str]] = {}
-        for channel in self.center.channels:
-            if channel.target and channel.target.limits():
-                names.setdefault(channel.target.describe(), []).append(channel.name)
-        return [f"Target of {', '.join(names[target])}: {target}." for target in names]
 
 
 @dataclass(frozen=True)
@@ -197,7 +112,9 @@ def size(
             designs.search()
             ending = "converged"
         design, staffing = _confirmed(designs, deadline, check)
-        resources = _agents(design, staffing.agents) + _bought(designs, design, center, deadline)
+        resources = _agents(design, staffing.agents) + _bought(
+            designs, design, staffing.agents, center, deadline
+        )
     return Sizing(
         status="best found" if staffing.meets_targets else "none found",
         ending="time limit" if staffing.ending == "time limit" else ending,
@@ -224,29 +141,48 @@ def _confirmed(designs: _Designs, deadline: float, check: bool) -> tuple[_Design
 
 
 def _agents(design: _Design, agents: Ints) -> list[Resource]:
-    problem, rows = design.task.problem, []
-    here = problem.score(agents)
-    for k, channel in enumerate(problem.center.channels):
-        if not channel.automated:
-            more = agents.copy()
-            more[k] += 1
-            cost = float((problem.economics.cost(more) - problem.economics.cost(agents)).sum())
-            gains = [score.profit - here.profit + cost for score in problem.score_allowed([more])]
-            worth = gains[0] if gains else None
-            rows.append(Resource("agents", channel.name, None, int(agents[k]), 1, cost, worth))
+    task, rows = design.task, []
+    here = task.measure(agents)
+    for k, channel in enumerate(task.center.channels):
+        if channel.automated:
+            continue
+        more = agents + (np.arange(len(agents)) == k)
+        cost = float(task.problem.economics.cost(more).sum() - here.cost.sum())
+        row = Resource("agents", channel.name, None, int(agents[k]), 1, cost)
+        if task.problem.allows(more):
+            there = task.measure(more)
+            worth = float(there.revenue.sum() - here.revenue.sum())
+            row = _with_gains(replace(row, worth=worth), here, there, k)
+        rows.append(row)
     return rows
 
 
-def _bought(designs: _Designs, design: _Design, given: Center, deadline: float) -> list[Resource]:
-    rows = []
+def _bought(
+    designs: _Designs, design: _Design, agents: Ints, given: Center, deadline: float
+) -> list[Resource]:
+    here, rows = design.task.measure(agents), []
     for purchase in designs.purchases:
-        cost, worth = purchase.price * purchase.grain, None
+        name = None if purchase.channel is None else given.names[purchase.channel]
+        amounts = purchase.given(given), purchase.amount(design.task.center)
+        cost = purchase.price * purchase.grain
+        row = Resource(purchase.field.replace("_", " "), name, *amounts, purchase.grain, cost)
         with contextlib.suppress(OutOfTime), design.task.meter.until(deadline):
             more = designs.moved(design, purchase, 1)
             if more.staffing.meets_targets and design.staffing.meets_targets:
-                worth = more.profit - design.profit + cost
-        name = None if purchase.channel is None else given.names[purchase.channel]
-        amounts = purchase.given(given), purchase.amount(design.task.center)
-        resource = purchase.field.replace("_", " ")
-        rows.append(Resource(resource, name, *amounts, purchase.grain, cost, worth))
+                row = replace(row, worth=more.profit - design.profit + cost)
+            row = _with_gains(row, here, more.task.measure(agents), purchase.channel)
+        rows.append(row)
     return rows
+
+
+def _with_gains(row: Resource, here: Batch, there: Batch, channel: int | None) -> Resource:
+    def gain(measure: str) -> Floats:
+        return np.asarray(there.measures[measure][0] - here.measures[measure][0])
+
+    row = replace(row, throughput_gain=float(gain("throughput").sum()))
+    calls = column(here.center, "arrival_rate") * (1 - column(here.center, "automated"))
+    if channel is not None:
+        calls = 1.0 * (np.arange(len(calls)) == channel)
+    if here.model == "paper" or not calls.any():
+        return row
+    return replace(row, service_level_gain=float(np.average(gain("service_level"), weights=calls)))

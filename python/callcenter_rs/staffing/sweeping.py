@@ -1,26 +1,23 @@
 """`sweep`: what if one parameter were different."""
 
 import math
-import textwrap
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from .. import display, units
+from .. import units
 from ..center import Agents, Center, checked_center, staffing_of, with_channel, with_shared
-from ..errors import InputError, LimitError, shown, unknown
+from ..errors import InputError, LimitError, unknown
 from ..methods import Evaluator, Settings, check_names
-from ..performance import Performance, model_note
+from ..performance import Performance
 from ..progress import Meter, Progress
-from ..record import Floats, Ints, Result
+from ..record import Ints
 from .optimizing import run
+from .sweep_result import Sweep
 from .targets import Targets, check_objective
 from .task import Task
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_VALUES = 10_000
 
@@ -36,98 +33,6 @@ _OF_CHANNELS: dict[str, Callable[[Any, str], float]] = {
 }
 _OF_PROCESSOR = {"capacity": units.positive, "share": units.share, "speed": units.positive}
 PARAMETERS = (*_OF_CHANNELS, *_OF_PROCESSOR, "shared_trunks")
-TIMES = ("handle_time", "patience")
-
-
-@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Sweep(Result):
-    """One `Performance` for each of `values`. A value is a factor where `relative` says so.
-
-    `status` is the search's when staffed anew, and otherwise "meets targets", "misses targets" or
-    "no targets".
-    """
-
-    parameter: str
-    channel: str | None
-    values: Floats
-    relative: tuple[bool, ...]
-    restaffed: bool
-    status: tuple[str, ...]
-    agents: Ints
-    profit: Floats
-    performances: tuple[Performance, ...]
-
-    def to_frame(self) -> "pd.DataFrame":
-        """A row for each value and channel."""
-        import pandas as pd
-
-        frames = []
-        for value, status, each in zip(self.values, self.status, self.performances, strict=True):
-            frame = each.to_frame().assign(status=status, profit=each.profit)
-            frame.insert(0, "value", value)
-            frames.append(frame)
-        return pd.concat(frames, ignore_index=True)
-
-    def labels(self) -> list[str]:
-        """The values as people say them."""
-        write = display.time if self.parameter in TIMES else "{:g}".format
-        pairs = zip(self.values, self.relative, strict=True)
-        return [f"{value * 100:g}%" if relative else write(value) for value, relative in pairs]
-
-    def _summary(self) -> display.Summary:
-        first = self.performances[0]
-        earns = any(each.revenue for each in self.performances)
-        rows = [
-            [
-                label,
-                status,
-                textwrap.shorten(", ".join(map(str, each.agents[_staffed(each)])), 32),
-                f"{each.agents.sum():,}",
-                *_service(each),
-                display.amount(each.profit if earns else each.cost),
-            ]
-            for label, status, each in zip(
-                self.labels(), self.status, self.performances, strict=True
-            )
-        ]
-        name = self.parameter.replace("_", " ")
-        header = [name, "status", "agents", "total", "worst service level", "calls lost"]
-        methods = " and ".join(sorted({each.method for each in self.performances}))
-        warnings = dict.fromkeys(line for each in self.performances for line in each.warnings)
-        return display.Summary(
-            self._headline(name, earns),
-            [display.Table([*header, "profit" if earns else "cost"], rows, labels=3)],
-            [model_note(first.model, methods), *warnings],
-        )
-
-    def _headline(self, name: str, earns: bool) -> str:
-        ends = self.performances[0], self.performances[-1]
-
-        def span(values: Iterable[str]) -> str:
-            first, *_, last = [*values] * 2
-            return f"stays at {first}" if first == last else f"goes from {first} to {last}"
-
-        money = span(display.amount(each.profit if earns else each.cost) for each in ends)
-        results = [f"{'profit' if earns else 'cost'} {money}"] if earns or self.restaffed else []
-        if self.restaffed:
-            results.insert(0, f"the count of agents {span(f'{e.agents.sum():,}' for e in ends)}")
-        elif ends[0].service_level is not None:
-            results.insert(0, f"the worst service level {span(_service(e)[0] for e in ends)}")
-        of = "" if self.channel is None else f" of {shown(self.channel)}"
-        lost = f"the share of calls lost {span(_service(each)[1] for each in ends)}"
-        return f"As {name}{of} {span(self.labels())}, {' and '.join(results or [lost])}."
-
-
-def _staffed(performance: Performance) -> list[bool]:
-    return [not channel.automated for channel in performance.center.channels]
-
-
-def _service(performance: Performance) -> tuple[str, str]:
-    levels = performance.service_level
-    worst = None if levels is None else levels[_staffed(performance)].min(initial=1)
-    offered = sum(channel.arrival_rate for channel in performance.center.channels)
-    lost = max(0, 1 - performance.throughput.sum() / offered) if offered else 0
-    return display.percent(worst), display.percent(lost)
 
 
 def sweep(
