@@ -84,6 +84,17 @@ def test_centers_too_large_to_keep_every_weight(method, seed):
     assert_same(evaluate(center, agents, method), plain.enumeration(center, agents), atol=1e-9)
 
 
+@pytest.mark.parametrize("shared_trunks", [None, 0.7])
+@pytest.mark.parametrize("patience", [None, "1e6min"])
+@pytest.mark.parametrize("trunks", [2000, 30_000])
+def test_a_long_flat_queue_has_no_large_weight(trunks, patience, shared_trunks):
+    channels = [cc.Channel("a", 10, 1, patience, trunks), cc.Channel("b", 20, 1, trunks=60)]
+    processor = cc.Processor(capacity=60, share=0.001)
+    center = cc.Center(channels, processor, shared_trunks and int(shared_trunks * trunks))
+    found, expected = (evaluate(center, (10, 60), name) for name in ("convolution", "enumeration"))
+    assert_same(found, expected, atol=1e-9)
+
+
 def test_both_peaks_of_a_bistable_center_count():
     """Past 25 calls the processor thrashes, so the center is either light or jammed."""
     processor = cc.Processor(slowdown={25: 1, 40: 4.2})

@@ -7,6 +7,12 @@ use crate::paper::lanes::{Lanes, end_round};
 /// The powers of the two variables.
 pub type Powers = (usize, usize);
 
+/// The least weight that is kept among `count`. Each may be small where there are many, as in a
+/// long and flat queue, so those left out are held to 64 times `cutoff` together.
+pub fn least_kept(cutoff: f64, count: usize) -> f64 {
+    cutoff * (64.0 / count as f64).min(1.0)
+}
+
 #[derive(Debug, Clone, Default)]
 pub struct Bounds {
     pub columns: Range<usize>,
@@ -47,12 +53,13 @@ impl Grid {
         &mut self.cells[span]
     }
 
-    /// Narrows the bounds to the coefficients whose first lane reaches `cutoff`.
+    /// Narrows the bounds to the coefficients whose first lane matters at this `cutoff`.
     pub fn trim(&mut self, cutoff: f64) {
         let Bounds { columns, rows } = self.bounds.clone();
+        let least = least_kept(cutoff, columns.len() * rows.len());
         let mut kept: Option<Bounds> = None;
         for row in rows {
-            let (cells, matters) = (self.row(row, &columns), |cell: &Lanes| cell.0[0] >= cutoff);
+            let (cells, matters) = (self.row(row, &columns), |cell: &Lanes| cell.0[0] >= least);
             let ends = (cells.iter().position(matters)).zip(cells.iter().rposition(matters));
             if let Some((first, last)) = ends {
                 let (first, end) = (columns.start + first, columns.start + last + 1);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::grid::Powers;
+use super::grid::{Powers, least_kept};
 use crate::paper::lanes::Lanes;
 use crate::paper::level::{Factor, Level};
 use crate::paper::series::Window;
@@ -50,10 +50,11 @@ pub struct Term {
     pub is_marked: bool,
 }
 
-/// The values of m < S, and of q, that weigh at least `cutoff` together.
+/// The values of m < S, and of q, that matter. A `cutoff` below 1 / 128 leaves at least one.
 pub fn kept(factor: &Factor, cutoff: f64) -> (Range<usize>, Range<usize>) {
     let kept = |window: &Window, scale: f64| {
-        let matters = |term: &f64| term * scale >= cutoff;
+        let least = least_kept(cutoff, window.terms.len());
+        let matters = |term: &f64| term * scale >= least;
         let first = window.terms.iter().position(matters);
         let ends = first.zip(window.terms.iter().rposition(matters));
         ends.map_or(0..0, |(first, last)| {
