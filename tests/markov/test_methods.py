@@ -66,3 +66,14 @@ def test_a_long_solve_can_be_stopped():
     center = cc.Center.from_rates([60] * 3, 1, 1, 100, processor=cc.Processor(100))
     with pytest.raises(KeyboardInterrupt):
         cc.evaluate(center, [60] * 3, method="exact", progress=stop)
+
+
+def test_a_batch_is_refused_for_its_first_staffing_that_fails():
+    batch = np.array([[66 + extra, 130, 28 + 3 * extra, 0] for extra in range(8)])
+
+    def refusal(staffings, threads):
+        with pytest.raises(cc.LimitError) as caught:
+            Evaluator(D, "markov", "exact", Settings(_core.Run(threads)))(staffings)
+        return str(caught.value)
+
+    assert {refusal(batch, 4) for _ in range(20)} == {refusal(batch[:1], 1)}

@@ -3,14 +3,14 @@
 use std::fmt::Write;
 use std::time::{Duration, Instant};
 
+use callcenter_core::Job;
+use callcenter_core::parallel::try_map;
 use callcenter_core::queue::{Answer, Definition, Question, Queue, Targets, Unknown};
-use callcenter_core::{Job, Result};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyFloat, PyList, PyString};
-use rayon::prelude::*;
 
 use crate::columns::Columns;
 use crate::run::{Run, to_python};
@@ -130,8 +130,8 @@ fn answers(
         answers.resize(rows, Answer::default());
         run.watch(inputs.py(), |job| {
             job.plan(rows - done);
-            let chunks = answers[done..].par_chunks_mut(CHUNK).enumerate();
-            chunks.try_for_each(|(chunk, answers)| -> Result<()> {
+            let chunks = answers[done..].chunks_mut(CHUNK).enumerate();
+            try_map(chunks, |(chunk, answers)| {
                 for (row, answer) in (done + chunk * CHUNK..).zip(answers.iter_mut()) {
                     *answer = question(row).solve(unknown, job)?;
                 }

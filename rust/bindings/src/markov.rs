@@ -1,11 +1,10 @@
 //! `_core.markov`: the exact method and the approximation.
 
 use callcenter_core::markov::{approximation, exact};
-use callcenter_core::{Job, Result};
+use callcenter_core::parallel::batch;
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use rayon::prelude::*;
 
 use crate::center::Center;
 use crate::columns::Columns;
@@ -13,24 +12,6 @@ use crate::run::Run;
 
 /// A fit's rates and depth, as plain data so that it pickles.
 type WarmStart = (Vec<[f64; 2]>, f64);
-
-fn each<T: Send>(
-    staffings: &[Vec<usize>],
-    job: &Job,
-    evaluate: impl Fn(&[usize]) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    // One staffing alone has no share done to show.
-    job.plan(if staffings.len() > 1 {
-        staffings.len()
-    } else {
-        0
-    });
-    let counted = |agents: &Vec<usize>| {
-        let result = evaluate(agents)?;
-        job.advance(1).map(|()| result)
-    };
-    staffings.par_iter().map(counted).collect()
-}
 
 /// The measures, the diagnostics, and a start for the next batch.
 #[pyfunction]
@@ -44,7 +25,7 @@ fn approximate<'py>(
     let staffings = center.staffings(&agents)?;
     let start = start.map(|(rates, depth)| approximation::WarmStart { rates, depth });
     let rows = run.watch(py, |job| {
-        each(&staffings, job, |agents| {
+        batch(&staffings, job, |agents| {
             approximation::approximate(&center.0, agents, start.as_ref(), job)
         })
     })?;
@@ -68,7 +49,7 @@ fn solve<'py>(
 ) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)> {
     let staffings = center.staffings(&agents)?;
     let rows = run.watch(py, |job| {
-        each(&staffings, job, |agents| {
+        batch(&staffings, job, |agents| {
             exact::solve(&center.0, agents, waits, job)
         })
     })?;

@@ -1,6 +1,7 @@
 //! `_core.paper`.
 
 use callcenter_core::paper::{self, Method, Performance, Subsystem};
+use callcenter_core::parallel::batch;
 use callcenter_core::{self as core, Job};
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
@@ -41,9 +42,7 @@ fn exactly<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, staffings) = (agents.py(), center.staffings(&agents)?);
     let rows = run.watch(py, |job| {
-        paper::batch(&staffings, job, |agents, job| {
-            method(&center.0, agents, job)
-        })
+        batch(&staffings, job, |agents| method(&center.0, agents, job))
     })?;
     Ok(measures(py, &rows, |row| row)?.dict)
 }
@@ -68,7 +67,7 @@ fn sample<'py>(
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, staffings) = (agents.py(), center.staffings(&agents)?);
     let rows = run.watch(py, |job| {
-        paper::batch(&staffings, job, |agents, job| {
+        batch(&staffings, job, |agents| {
             paper::sample(&center.0, agents, samples, seed, job)
         })
     })?;

@@ -12,6 +12,7 @@ pub mod error;
 pub mod job;
 pub mod markov;
 pub mod paper;
+pub mod parallel;
 pub mod processor;
 pub mod queue;
 

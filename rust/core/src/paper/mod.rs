@@ -19,15 +19,13 @@ mod sums;
 mod survey;
 mod system;
 
-use rayon::prelude::*;
-
 pub use self::convolution::convolve;
 pub use self::enumeration::enumerate;
 pub use self::monte_carlo::{Estimate, sample};
 pub use self::subsystem::{Reading, Subsystem};
 pub use self::sums::{Measures, Performance};
 use self::system::System;
-use crate::{Center, Job, Result};
+use crate::{Center, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -52,26 +50,4 @@ pub fn choose(center: &Center, agents: &[usize]) -> Result<Method> {
             Method::MonteCarlo
         },
     )
-}
-
-/// Evaluates staffings in parallel. An error is that of the first staffing that has one.
-pub fn batch<T: Send>(
-    staffings: &[Vec<usize>],
-    job: &Job,
-    evaluate: impl Fn(&[usize], &Job) -> Result<T> + Sync,
-) -> Result<Vec<T>> {
-    job.plan(staffings.len());
-    let one = |agents: &Vec<usize>| {
-        let result = evaluate(agents, job)?;
-        job.advance(1).map(|()| result)
-    };
-    let results: Result<_> = staffings.par_iter().map(one).collect();
-    // Rayon reports whichever error came first in time.
-    results.or_else(|error| {
-        job.check()?;
-        let first = staffings
-            .par_iter()
-            .find_map_first(|agents| one(agents).err());
-        Err(first.unwrap_or(error))
-    })
 }

@@ -8,11 +8,10 @@ mod stationary;
 mod system;
 mod truncation;
 
-use rayon::prelude::*;
-
 use super::approximation::fit::{Effort, Fit, MOST_WORK, fit};
 use super::coupled::{Coupled, Steady, at_speed, automated};
 use super::{Measures, Performance};
+use crate::parallel::try_map;
 use crate::queue::{Queue, Waits};
 use crate::{Center, Job, Result};
 use caller::Caller;
@@ -64,9 +63,8 @@ pub fn solve(center: &Center, agents: &[usize], waits: bool, job: &Job) -> Resul
         Some(axis) => measure(center, k, &solved, axis, waits, job),
         None => Ok(overloaded(center, k, solved.mean_speed())),
     };
-    let channels = (0..center.channels.len()).into_par_iter().map(steady);
     Ok(Solution {
-        performance: center.performance(channels.collect::<Result<_>>()?),
+        performance: center.performance(try_map(0..center.channels.len(), steady)?),
         states: solved.law.len(),
         iterations,
         residual: solved.residual,

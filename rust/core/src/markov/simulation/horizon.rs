@@ -5,13 +5,12 @@
 
 use std::ops::AddAssign;
 
-use rayon::prelude::*;
-
 use super::callers::Shape;
 use super::estimate::{quantile, share_margin};
 use super::floor::{Floor, Witness};
 use super::tally::{Estimated, Ratio, Tally};
 use crate::markov::Measures;
+use crate::parallel::try_map;
 use crate::{Center, Job, Result, StaffedChannel};
 
 /// Runs are summed in this many groups, whose spread gives the margins.
@@ -100,8 +99,7 @@ pub fn through_time(
     let groups: Vec<usize> = (0..GROUPS).collect();
     let at_once = (TALLIES_AT_ONCE / sums.len().max(1)).next_power_of_two();
     for wave in groups.chunks(at_once) {
-        let results = wave.par_iter().map(|&index| group(index));
-        for tallies in results.collect::<Result<Vec<_>>>()? {
+        for tallies in try_map(wave.iter(), |&index| group(index))? {
             for (i, (sums, tally)) in sums.iter_mut().zip(&tallies).enumerate() {
                 let automated = center.channels[i % center.channels.len()].automated;
                 sums.add(tally, automated, each as f64 * horizon.minutes);

@@ -1,7 +1,5 @@
 //! The steady state of a batch of staffings, by independent replications.
 
-use rayon::prelude::*;
-
 use super::controls::Controls;
 use super::estimate::{ChannelEstimate, Estimator, Sample, quantile};
 use super::replication::Replication;
@@ -9,6 +7,7 @@ use super::system::System;
 use super::tally::Tally;
 use super::warm_up::{self, WarmUp};
 use crate::markov::{Measures, Performance};
+use crate::parallel::try_map;
 use crate::{Center, Error, Job, Result};
 
 const REPLICATIONS: usize = 32;
@@ -78,16 +77,14 @@ pub fn steady_state(
         true => FEW_REPLICATIONS,
         false => REPLICATIONS,
     };
-    let experiments = systems.par_iter_mut().map(|system| {
+    let experiments = try_map(systems.iter_mut(), |system| {
         let warm_up = warm_up::measure(system, budget, seed, job)?;
         Ok(Experiment::new(system, warm_up, budget, replications, seed))
-    });
-    let experiments: Vec<_> = experiments.collect::<Result<_>>()?;
+    })?;
     let mut calls = first_calls;
     loop {
         job.plan(experiments.len() * calls as usize);
-        let runs = experiments.par_iter().map(|e| e.run(calls, job));
-        let results: Vec<_> = runs.collect::<Result<_>>()?;
+        let results = try_map(experiments.iter(), |e| e.run(calls, job))?;
         match calls_needed(center, &results, calls, length)? {
             Some(more) => calls = more,
             None => return Ok(results),
@@ -183,8 +180,7 @@ impl<'a> Experiment<'a> {
             let channels = replication.run(index as u64, job)?;
             job.advance(share as usize).map(|()| channels)
         };
-        let indices = (0..self.replications).into_par_iter().with_max_len(1);
-        let runs: Vec<_> = indices.map(replicate).collect::<Result<_>>()?;
+        let runs = try_map(0..self.replications, replicate)?;
         let channel = |k: usize| runs.iter().flat_map(|run| &run[k]).copied().collect();
         let tallies: Vec<_> = (0..self.system.channels.len()).map(channel).collect();
         Ok(self.estimate(&tallies, batch_minutes))
