@@ -8,13 +8,12 @@ mod polynomial;
 mod product;
 mod quadrature;
 
-use rayon::prelude::*;
-
 use self::polynomial::Coupling;
 use self::product::Product;
 use super::sums::{Performance, Sums};
 use super::survey::{MOST_EFFORT, Site, survey};
 use super::system::{Line, System};
+use crate::parallel::try_map_with;
 use crate::{Center, Error, Job, Result};
 
 /// Weights are kept down to e^−depth of the highest bound. Where it costs little, that is all
@@ -95,8 +94,9 @@ fn sum_sites(system: &System, sites: &[Site], ln_floor: f64, job: &Job) -> Resul
     }
     job.plan(sites.len());
     let per_task = (sites.len() as f64 * TASK_WORK / work.max(1.0)).ceil() as usize;
-    let tasks = sites.par_chunks(per_task.clamp(1, sites.len()));
-    let sums = tasks.map_init(
+    let tasks = sites.chunks(per_task.clamp(1, sites.len()));
+    let sums = try_map_with(
+        tasks,
         || Product::new(system),
         |product, sites| {
             let mut sums = Sums::new(system, 0.0);
@@ -108,7 +108,7 @@ fn sum_sites(system: &System, sites: &[Site], ln_floor: f64, job: &Job) -> Resul
         },
     );
     let mut total = Sums::new(system, 0.0);
-    for sums in sums.collect::<Result<Vec<_>>>()? {
+    for sums in sums? {
         total.add(&sums);
     }
     Ok(total)

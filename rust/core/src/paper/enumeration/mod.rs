@@ -8,12 +8,11 @@ mod block;
 mod lists;
 mod walk;
 
-use rayon::prelude::*;
-
 use self::block::Block;
 use self::walk::{Part, Walk};
 use super::sums::{Performance, Sums};
 use super::system::System;
+use crate::parallel::try_map_with;
 use crate::{Center, Error, Job, Result};
 
 /// Some minutes of work.
@@ -46,14 +45,14 @@ pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<Perform
     let tasks = tasks(system, block);
     job.plan(tasks.iter().map(|task| task.states as usize).sum());
     let walk = || Walk::new(system, block, job);
-    let sums = tasks.par_iter().map_init(walk, |walk, task| {
+    let sums = try_map_with(tasks.iter(), walk, |walk, task| {
         let mut sums = Sums::new(system, 0.0);
         for level in task.levels.clone() {
             sums.add(walk.sum(level, task.part)?);
         }
         job.advance(task.states as usize).map(|()| sums)
     });
-    for sums in sums.collect::<Result<Vec<_>>>()? {
+    for sums in sums? {
         total.add(&sums);
     }
     Ok(total.performance(system))

@@ -8,12 +8,12 @@ mod table;
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
-use rayon::prelude::*;
 
 use self::draws::Replicate;
 use self::proposal::Proposal;
 use super::sums::{Measures, Performance, Sums};
 use super::system::System;
+use crate::parallel::try_map;
 use crate::{Center, Error, Job, Result, UNLIMITED};
 
 const REPLICATES: usize = 50;
@@ -54,12 +54,12 @@ pub fn sample(
         .map(|_| Xoshiro256PlusPlus::from_rng(&mut seeds))
         .collect();
     job.plan(REPLICATES);
-    let replicates = streams.into_par_iter().enumerate().map(|(index, mut rng)| {
+    let replicates = try_map(streams.into_iter().enumerate(), |(index, mut rng)| {
         let count = (samples + index) / REPLICATES;
         let replicate = draws::replicate(system, proposal, steps, count, &mut rng, job)?;
         job.advance(1).map(|()| replicate)
     });
-    estimate(center, system, &replicates.collect::<Result<Vec<_>>>()?)
+    estimate(center, system, &replicates?)
 }
 
 fn estimate(center: &Center, system: &System, replicates: &[Replicate]) -> Result<Estimate> {
