@@ -17,6 +17,7 @@ use crate::run::{Run, to_python};
 
 /// Work shorter than this is not worth waking the thread pool for.
 const BRIEF: Duration = Duration::from_millis(1);
+/// The most rows in one task. A small batch has smaller tasks, since its rows may be slow.
 const CHUNK: usize = 256;
 
 enum Column {
@@ -130,9 +131,10 @@ fn answers(
         answers.resize(rows, Answer::default());
         run.watch(inputs.py(), |job| {
             job.plan(rows - done);
-            let chunks = answers[done..].chunks_mut(CHUNK).enumerate();
+            let size = (rows - done).div_ceil(CHUNK).min(CHUNK);
+            let chunks = answers[done..].chunks_mut(size).enumerate();
             try_map(chunks, |(chunk, answers)| {
-                for (row, answer) in (done + chunk * CHUNK..).zip(answers.iter_mut()) {
+                for (row, answer) in (done + chunk * size..).zip(answers.iter_mut()) {
                     *answer = question(row).solve(unknown, job)?;
                 }
                 job.advance(answers.len())

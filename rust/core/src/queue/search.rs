@@ -23,6 +23,7 @@ pub enum Unknown {
 
 impl Question {
     pub fn solve(&self, unknown: Unknown, job: &Job) -> Result<Answer> {
+        job.check()?;
         match unknown {
             Unknown::Measures => Ok(self.answer(self.queue)),
             Unknown::Agents => self.within_limit("agents", job, Self::least_agents),

@@ -95,3 +95,24 @@ fn agents_beyond_the_trunks_stand_idle() {
     assert_eq!(extra.blocking, enough.blocking);
     close(extra.occupancy, enough.occupancy / 2.0, 1e-12);
 }
+
+#[test]
+fn even_plain_measures_heed_a_cancelled_job() {
+    let question = Question {
+        queue: Queue::from(&channel(5.0, 0.0, 10, 20)),
+        waiting_room: f64::INFINITY,
+        retry: 0.5,
+        definition: Definition::Offered,
+        targets: Targets {
+            service_level: 0.0,
+            max_abandonment: 1.0,
+            max_blocking: 1.0,
+            max_mean_wait: 1.0,
+            max_occupancy: 1.0,
+        },
+    };
+    let job = crate::Job::default();
+    job.cancel();
+    let found = question.solve(Unknown::Measures, &job);
+    assert_eq!(found, Err(crate::Error::Cancelled));
+}
