@@ -1,5 +1,7 @@
 """How a method is chosen, and how it runs."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -77,3 +79,21 @@ def test_a_batch_is_refused_for_its_first_staffing_that_fails():
         return str(caught.value)
 
     assert {refusal(batch, 4) for _ in range(20)} == {refusal(batch[:1], 1)}
+
+
+def test_a_call_does_not_wait_for_the_work_of_another_thread():
+    """The long run ends only once the short one has, or else when it gives up on it."""
+    started, answered = threading.Event(), threading.Event()
+    ticks = iter(range(400))
+
+    def watch(_):
+        started.set()
+        if answered.is_set() or next(ticks, None) is None:
+            raise InterruptedError(answered.is_set())
+
+    with ThreadPoolExecutor(1) as pool:
+        long = pool.submit(cc.evaluate, *CASES["B"], calls=10**10, threads=1, progress=watch)
+        assert started.wait(60)
+        cc.evaluate(*CASES["A"], method="exact", threads=1)
+        answered.set()
+        assert long.exception().args == (True,)

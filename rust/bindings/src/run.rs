@@ -14,6 +14,7 @@ pyo3::import_exception!(callcenter_rs.errors, InputError);
 pyo3::import_exception!(callcenter_rs.errors, LimitError);
 
 const TICK: Duration = Duration::from_millis(50);
+const MOST_KEPT_POOLS: usize = 4;
 
 /// How to run: on how many threads, and whom to tell the progress. If `tick` raises, the work
 /// is cancelled and the exception passes on.
@@ -86,15 +87,19 @@ struct KeptPool {
     pool: Arc<ThreadPool>,
 }
 
-/// The last pool is kept, since a search calls in thousands of times. Holding the GIL means that
-/// no `fork` can happen while the lock is held.
+/// A pool that no other call is using, so that a cancelled job never waits behind another. The
+/// last few are kept, since a search calls in thousands of times. Holding the GIL means that no
+/// `fork` can happen while the lock is held.
 fn pool(_gil: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
-    static KEPT: Mutex<Option<KeptPool>> = Mutex::new(None);
+    static KEPT: Mutex<Vec<KeptPool>> = Mutex::new(Vec::new());
     let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
     let process = std::process::id();
-    // A forked child inherits the pool without its threads, so dropping it is not safe either.
-    std::mem::forget(kept.take_if(|kept| kept.process != process));
-    if let Some(kept) = kept.as_ref().filter(|kept| kept.threads == threads) {
+    if kept.first().is_some_and(|kept| kept.process != process) {
+        // A forked child inherits the pools without their threads, so dropping them is not safe.
+        std::mem::forget(std::mem::take(&mut *kept));
+    }
+    let is_free = |kept: &&KeptPool| kept.threads == threads && Arc::strong_count(&kept.pool) == 1;
+    if let Some(kept) = kept.iter().find(is_free) {
         return Ok(kept.pool.clone());
     }
     let count =
@@ -105,10 +110,14 @@ fn pool(_gil: Python<'_>, threads: Option<usize>) -> PyResult<Arc<ThreadPool>> {
             "could not start {count} threads ({error}); ask for fewer"
         ))
     })?);
-    *kept = Some(KeptPool {
-        process,
-        threads,
-        pool: pool.clone(),
-    });
+    kept.truncate(MOST_KEPT_POOLS - 1);
+    kept.insert(
+        0,
+        KeptPool {
+            process,
+            threads,
+            pool: pool.clone(),
+        },
+    );
     Ok(pool)
 }
