@@ -7,6 +7,7 @@ from . import erlang as erlang
 from . import markov as markov
 from . import paper as paper
 from . import simulation as simulation
+from . import text as text
 
 __version__: str
 

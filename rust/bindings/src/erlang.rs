@@ -1,6 +1,5 @@
 //! `_core.erlang`. Inputs come as a dict of checked floats or flat arrays, without those unset.
 
-use std::fmt::Write;
 use std::time::{Duration, Instant};
 
 use callcenter_core::Job;
@@ -10,7 +9,7 @@ use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyFloat, PyList, PyString};
+use pyo3::types::{PyDict, PyFloat};
 
 use crate::columns::Columns;
 use crate::run::{Run, to_python};
@@ -200,25 +199,7 @@ fn solve_rows<'py>(
     Ok(columns.dict)
 }
 
-/// Each value's shortest exact decimal between two pieces of text, for the output writers.
-#[pyfunction]
-fn decimals<'py>(
-    values: PyReadonlyArray1<'py, f64>,
-    before: &str,
-    after: &str,
-) -> PyResult<Bound<'py, PyList>> {
-    let (py, mut text) = (values.py(), String::new());
-    let values = values.as_array();
-    let written = values.iter().map(|value| {
-        text.clear();
-        let _ = write!(text, "{before}{value:?}{after}"); // writing to a String cannot fail
-        PyString::new(py, &text)
-    });
-    PyList::new(py, written)
-}
-
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(decimals, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(solve_rows, module)?)
 }

@@ -7,6 +7,7 @@ mod markov;
 mod paper;
 mod run;
 mod simulation;
+mod text;
 
 use pyo3::prelude::*;
 
@@ -19,7 +20,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     add_submodule(module, "erlang", erlang::register)?;
     add_submodule(module, "markov", markov::register)?;
     add_submodule(module, "paper", paper::register)?;
-    add_submodule(module, "simulation", simulation::register)
+    add_submodule(module, "simulation", simulation::register)?;
+    add_submodule(module, "text", text::register)
 }
 
 fn add_submodule(

@@ -27,7 +27,7 @@ def blocks(
 def numerals(values: "pd.Index[Any]", before: str = "", after: str = "") -> list[str]:
     """Numbers as the shortest text that reads back exactly."""
     if values.dtype.kind == "f":
-        return _core.erlang.decimals(values.to_numpy(float), before, after)
+        return _core.text.decimals(values.to_numpy(float), before, after)
     return [f"{before}{value}{after}" for value in values.tolist()]
 
 
