@@ -94,6 +94,15 @@ impl Center {
         };
         self.channels.iter().zip(agents).map(staff).collect()
     }
+
+    /// The shared trunks that are left once the stuck among `channels` hold all they can.
+    pub fn trunks_left(&self, channels: &[StaffedChannel]) -> usize {
+        if self.shared_trunks == UNLIMITED {
+            return UNLIMITED;
+        }
+        let stuck = (channels.iter()).filter(|c| c.is_stuck() && c.arrival_rate > 0.0);
+        (self.shared_trunks).saturating_sub(stuck.map(|c| c.trunks).sum())
+    }
 }
 
 /// A channel's transition rates once its agents are known.
@@ -111,6 +120,16 @@ pub struct StaffedChannel {
 }
 
 impl StaffedChannel {
+    /// With neither agents nor hang-ups, it fills up once and stays full.
+    pub fn is_stuck(&self) -> bool {
+        self.agents == 0 && self.renege_rate == 0.0
+    }
+
+    /// Whether nothing but the processor limits its calls in progress.
+    pub fn can_flood(&self) -> bool {
+        self.agents >= UNLIMITED && self.renege_rate == 0.0
+    }
+
     /// m: how many of `calls` are being handled.
     #[inline]
     pub fn handled(&self, calls: usize) -> usize {

@@ -1,5 +1,10 @@
 //! The back-end system that all channels work in.
 
+use crate::StaffedChannel;
+
+/// Stands for the speed of a flooded processor, in formulas that divide by it.
+pub const HALTED_SPEED: f64 = 1e-30;
+
 #[derive(Debug, Clone, PartialEq, Default)]
 pub enum Processor {
     /// Calls never slow each other.
@@ -36,9 +41,15 @@ impl Processor {
         1.0 / self.slowdown(calls as f64)
     }
 
-    /// s(0), s(1), …, s(`most`).
-    pub fn speeds(&self, most: usize) -> Vec<f64> {
-        (0..=most).map(|calls| self.speed(calls)).collect()
+    /// Channels that [can flood](StaffedChannel::can_flood) it may bring more work than it can
+    /// ever do. Their calls then pile up, no other call is finished, and this share of theirs is.
+    pub fn flooded(&self, channels: &[StaffedChannel]) -> Option<f64> {
+        const FAR: f64 = 1e40;
+        let flooding = channels.iter().filter(|channel| channel.can_flood());
+        let load: f64 = flooding.map(|c| c.arrival_rate / c.service_rate).sum();
+        let most_work = FAR / self.slowdown(FAR);
+        // The slack makes a load that equals the most work a flood despite rounding.
+        (load >= most_work * (1.0 - 1e-12)).then(|| (most_work / load).min(1.0))
     }
 }
 
@@ -66,7 +77,7 @@ mod tests {
             speed: 1.0,
         };
         let curve = Processor::Curve(vec![(4.0, 1.0), (8.0, 1.5)]);
-        assert_eq!(formula.speeds(40), curve.speeds(40));
+        assert!((0..=40).all(|calls| formula.speed(calls) == curve.speed(calls)));
     }
 
     #[test]

@@ -1,10 +1,8 @@
 //! The channels of a center that act on each other, apart from those that stand alone.
 
 use super::{Measures, Performance};
+use crate::processor::HALTED_SPEED;
 use crate::{Center, Processor, StaffedChannel, UNLIMITED, queue};
-
-/// Stands for a processor that has ground to a halt, in formulas that divide by its speed.
-const HALTED: f64 = 1e-30;
 
 /// One channel's measures, but for the occupancy, and its mean number of calls being handled.
 #[derive(Debug, Clone, Copy)]
@@ -48,17 +46,11 @@ pub struct Coupled<'a> {
 impl<'a> Coupled<'a> {
     pub fn new(center: &'a Center, agents: &[usize]) -> Self {
         let mut all = center.staffed(agents);
-        let is_stuck = |c: &StaffedChannel| c.agents == 0 && c.renege_rate == 0.0;
-        let mut shared_trunks = center.shared_trunks;
-        if shared_trunks < UNLIMITED {
-            // Callers who are never answered and never hang up end up holding all they can.
-            let stuck = all.iter().filter(|c| is_stuck(c) && c.arrival_rate > 0.0);
-            shared_trunks = shared_trunks.saturating_sub(stuck.map(|c| c.trunks).sum());
-            for channel in all.iter_mut().filter(|c| !is_stuck(c)) {
-                channel.trunks = channel.trunks.min(shared_trunks);
-            }
+        let mut shared_trunks = center.trunks_left(&all);
+        for channel in all.iter_mut().filter(|c| !c.is_stuck()) {
+            channel.trunks = channel.trunks.min(shared_trunks);
         }
-        let moves = |c: &StaffedChannel| c.arrival_rate > 0.0 && c.trunks > 0 && !is_stuck(c);
+        let moves = |c: &StaffedChannel| c.arrival_rate > 0.0 && c.trunks > 0 && !c.is_stuck();
         if all
             .iter()
             .filter(|c| moves(c))
@@ -142,28 +134,21 @@ impl<'a> Coupled<'a> {
             return None;
         }
         let Some(speed) = self.constant_speed() else {
-            return self.swamped();
+            return self.flooded();
         };
         let alone = |channel| Steady::alone(channel, speed);
         Some(self.performance(self.channels.iter().map(alone).collect()))
     }
 
-    /// Automated channels with no limit on trunks or patience may bring more work than the
-    /// processor can ever do. Their calls then pile up, and no other call is ever finished.
-    fn swamped(&self) -> Option<Performance> {
-        let is_endless = |c: &StaffedChannel| c.agents >= UNLIMITED && c.renege_rate == 0.0;
-        let endless = self.channels.iter().filter(|c| is_endless(c));
-        let load: f64 = endless.map(|c| c.arrival_rate / c.service_rate).sum();
-        let most_work = 1e30 / self.processor.slowdown(1e30);
-        if load < most_work * (1.0 - 1e-12) {
-            return None;
-        }
+    /// The answer where automated calls pile up in the processor.
+    fn flooded(&self) -> Option<Performance> {
+        let finished = self.processor.flooded(&self.channels)?;
         let starved = |channel: &StaffedChannel| {
-            let mut steady = Steady::alone(channel, HALTED);
+            let mut steady = Steady::alone(channel, HALTED_SPEED);
             steady.measures.throughput = 0.0;
-            if is_endless(channel) {
+            if channel.can_flood() {
                 steady.measures = Measures {
-                    throughput: channel.arrival_rate * (most_work / load).min(1.0),
+                    throughput: channel.arrival_rate * finished,
                     mean_wait: f64::INFINITY,
                     mean_queue_time: f64::INFINITY,
                     overloaded: true,

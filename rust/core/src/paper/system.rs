@@ -160,19 +160,13 @@ impl<'a> System<'a> {
 }
 
 /// The channels that have a stationary law of their own, and the shared trunks left to them.
-/// A channel with neither agents nor hang-ups fills up once and stays full.
 fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Line>, usize)> {
     let called = || (channels.iter().enumerate()).filter(|(_, rates)| rates.arrival_rate > 0.0);
-    let is_stuck = |rates: &StaffedChannel| rates.agents == 0 && rates.renege_rate == 0.0;
-    let mut pool = center.shared_trunks;
-    for (channel, rates) in called().filter(|(_, rates)| is_stuck(rates)) {
-        if rates.trunks == UNLIMITED {
-            return Err(infinite(center, channel, "it has no agents"));
-        }
-        if pool != UNLIMITED {
-            pool = pool.saturating_sub(rates.trunks);
-        }
+    let is_endless = |rates: &StaffedChannel| rates.is_stuck() && rates.trunks == UNLIMITED;
+    if let Some((channel, _)) = called().find(|(_, rates)| is_endless(rates)) {
+        return Err(infinite(center, channel, "it has no agents"));
     }
+    let pool = center.trunks_left(channels);
     let line = |(channel, rates): (usize, &StaffedChannel)| {
         let trunks = rates.trunks.min(pool);
         Line {
@@ -184,7 +178,7 @@ fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Lin
             endless: None,
         }
     };
-    let moving = called().filter(|(_, rates)| !is_stuck(rates));
+    let moving = called().filter(|(_, rates)| !rates.is_stuck());
     Ok((moving.map(line).collect(), pool))
 }
 

@@ -2,13 +2,14 @@
 
 use super::floor::Floor;
 use super::tally::Tally;
+use crate::processor::HALTED_SPEED;
 use crate::{Center, Processor, StaffedChannel, UNLIMITED};
 
 /// The slowdown of a processor that endless automated calls have brought to a halt.
 static HALTED: Processor = Processor::Shared {
     capacity: f64::INFINITY,
     share: 1.0,
-    speed: 1e-60,
+    speed: HALTED_SPEED,
 };
 
 #[derive(Debug)]
@@ -24,10 +25,7 @@ pub struct System<'a> {
 impl<'a> System<'a> {
     pub fn new(center: &'a Center, agents: &[usize]) -> Self {
         let channels = center.staffed(agents);
-        let floods = |c: &&StaffedChannel| c.automated && is_open_ended(c);
-        let flood: f64 = channels.iter().filter(floods).map(offered_load).sum();
-        let most_work = work_rate_in_a_flood(&center.processor);
-        let flooded = (flood >= most_work).then_some(most_work / flood);
+        let flooded = center.processor.flooded(&channels);
         let overloaded = |c: &StaffedChannel| {
             let outruns_agents = || {
                 let most = c.agents as f64 / least_slowdown(&center.processor, c.agents);
@@ -83,17 +81,6 @@ pub fn is_open_ended(channel: &StaffedChannel) -> bool {
 
 pub fn offered_load(channel: &StaffedChannel) -> f64 {
     channel.arrival_rate / channel.service_rate
-}
-
-/// The limit of M s(M), which is infinite unless the slowdown keeps rising.
-fn work_rate_in_a_flood(processor: &Processor) -> f64 {
-    const FAR: f64 = 1e40;
-    let rate = FAR / processor.slowdown(FAR);
-    if rate < 1e26 {
-        rate * (1.0 - 1e-12)
-    } else {
-        f64::INFINITY
-    }
 }
 
 /// The least slowdown with `calls` or more in progress.
