@@ -184,6 +184,12 @@ def test_an_infinite_normalizer_is_refused(method):
         evaluate(cc.Center.from_rates(2, 1, 0, None, automated=[0]), [0], method)
 
 
+def test_the_largest_center_of_idle_agents_is_poisson():
+    channels = [cc.Channel(str(k), 3, 1, patience=2) for k in range(200)]
+    found = evaluate(cc.Center(channels), [100_000] * 200)
+    assert found.log_normalizer == pytest.approx(600)
+
+
 def test_enumeration_of_the_bank_is_refused():
     with pytest.raises(cc.LimitError, match=r"10\^18 states.*'convolution'"):
         evaluate(cc.example("bank"), (1,) * 6, "enumeration")

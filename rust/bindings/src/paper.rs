@@ -9,7 +9,7 @@ use pyo3::types::PyDict;
 
 use crate::center::Center;
 use crate::columns::Columns;
-use crate::run::{Run, to_python};
+use crate::run::Run;
 
 type Agents<'py> = PyReadonlyArray2<'py, i64>;
 
@@ -127,8 +127,8 @@ fn subsystems<'py>(
 
 #[pyfunction]
 fn choose(py: Python<'_>, center: &Center, agents: Vec<usize>) -> PyResult<&'static str> {
-    let method = py.detach(|| paper::choose(&center.0, &agents));
-    Ok(match method.map_err(to_python)? {
+    let method = Run::SERIAL.watch(py, |job| paper::choose(&center.0, &agents, job))?;
+    Ok(match method {
         Method::Enumeration => "enumeration",
         Method::Convolution => "convolution",
         Method::MonteCarlo => "monte-carlo",

@@ -34,6 +34,12 @@ impl Run {
 }
 
 impl Run {
+    /// For work that has no parallel part and no progress to show.
+    pub const SERIAL: Self = Self {
+        threads: Some(1),
+        tick: None,
+    };
+
     /// Does `work` on a pool without the GIL. All parallel work must come through here: rayon's
     /// global pool hangs in the child of a `fork`.
     pub fn watch<T: Send>(

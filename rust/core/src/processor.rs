@@ -1,6 +1,8 @@
 //! The back-end system that all channels work in.
 
-use crate::StaffedChannel;
+use std::ops::RangeInclusive;
+
+use crate::{StaffedChannel, UNLIMITED};
 
 /// Stands for the speed of a flooded processor, in formulas that divide by it.
 pub const HALTED_SPEED: f64 = 1e-30;
@@ -41,6 +43,43 @@ impl Processor {
         1.0 / self.slowdown(calls as f64)
     }
 
+    /// The least and the most slowdown at any of these numbers of calls.
+    pub fn slowdown_range(&self, calls: RangeInclusive<usize>) -> (f64, f64) {
+        let slowdowns = self.corners(calls).map(|at| self.slowdown(at as f64));
+        slowdowns.fold((f64::INFINITY, 0.0), |(least, most), slowdown| {
+            (least.min(slowdown), most.max(slowdown))
+        })
+    }
+
+    /// From this many calls on, the slowdown never falls, and its slope stays or rises once.
+    pub fn last_corner(&self) -> usize {
+        (self.points().last()).map_or(0, |point| (point.0.ceil() as usize).min(UNLIMITED))
+    }
+
+    /// Whether more calls, up to `most`, can mean less work done, which may make a center bistable.
+    pub fn can_thrash(&self, most: usize) -> bool {
+        let mut corners: Vec<usize> = self.corners(1..=most.max(1)).collect();
+        corners.sort_unstable();
+        let work = |calls: usize| calls as f64 * self.speed(calls);
+        (corners.windows(2)).any(|pair| work(pair[1]) < work(pair[0]) * (1.0 - 1e-9))
+    }
+
+    /// The ends of `calls`, and the whole numbers between them at which a curve changes course.
+    fn corners(&self, calls: RangeInclusive<usize>) -> impl Iterator<Item = usize> {
+        let ((low, high), points) = (calls.into_inner(), self.points());
+        let after = &points[points.partition_point(|point| point.0 <= low as f64)..];
+        let inside = after.iter().take_while(move |point| point.0 < high as f64);
+        let around = inside.flat_map(|point| [point.0 as usize, point.0.ceil() as usize]);
+        [low, high].into_iter().chain(around)
+    }
+
+    fn points(&self) -> &[(f64, f64)] {
+        match self {
+            Self::Curve(points) => points,
+            _ => &[],
+        }
+    }
+
     /// Channels that [can flood](StaffedChannel::can_flood) it may bring more work than it can
     /// ever do. Their calls then pile up, no other call is finished, and this share of theirs is.
     pub fn flooded(&self, channels: &[StaffedChannel]) -> Option<f64> {
@@ -78,6 +117,16 @@ mod tests {
         };
         let curve = Processor::Curve(vec![(4.0, 1.0), (8.0, 1.5)]);
         assert!((0..=40).all(|calls| formula.speed(calls) == curve.speed(calls)));
+    }
+
+    #[test]
+    fn the_range_is_that_of_every_number_of_calls() {
+        let curve = Processor::Curve(vec![(2.0, 2.0), (4.5, 7.0), (4.8, 1.0), (9.0, 3.0)]);
+        for (low, high) in (0..12).flat_map(|low| (low..12).map(move |high| (low, high))) {
+            let all = || (low..=high).map(|calls| curve.slowdown(calls as f64));
+            let expected = (all().fold(f64::MAX, f64::min), all().fold(0.0, f64::max));
+            assert_eq!(curve.slowdown_range(low..=high), expected);
+        }
     }
 
     #[test]

@@ -85,25 +85,10 @@ impl<'a> Coupled<'a> {
         agents.min(self.shared_trunks)
     }
 
-    /// The slowdown at every number of calls in progress where it can change course.
-    fn slowdown_corners(&self) -> Vec<(f64, f64)> {
-        let most = self.most_busy().max(1) as f64;
-        let mut calls = vec![1.0];
-        if let Processor::Curve(points) = self.processor {
-            let inside = |&at: &f64| at > 1.0 && at < most;
-            calls.extend(points.iter().map(|point| point.0).filter(inside));
-        }
-        calls.push(most);
-        let corner = |at: f64| (at, self.processor.slowdown(at));
-        calls.into_iter().map(corner).collect()
-    }
-
     /// The lowest and the highest speed that a call can meet.
     pub fn speed_range(&self) -> (f64, f64) {
-        let speeds = self.slowdown_corners().into_iter().map(|at| 1.0 / at.1);
-        speeds.fold((f64::INFINITY, 0.0), |(low, high), speed| {
-            (low.min(speed), high.max(speed))
-        })
+        let (least, most) = self.processor.slowdown_range(1..=self.most_busy().max(1));
+        (1.0 / most, 1.0 / least)
     }
 
     pub fn constant_speed(&self) -> Option<f64> {
@@ -121,11 +106,8 @@ impl<'a> Coupled<'a> {
         only_serves || self.channels.len() == 1 || self.constant_speed().is_some()
     }
 
-    /// Whether more calls in progress can mean less work done, which may make the center bistable.
     pub fn can_thrash(&self) -> bool {
-        let work = |(calls, slowdown): (f64, f64)| calls / slowdown;
-        let falls = |pair: &[(f64, f64)]| work(pair[1]) < work(pair[0]) * (1.0 - 1e-9);
-        self.slowdown_corners().windows(2).any(falls)
+        self.processor.can_thrash(self.most_busy())
     }
 
     /// The answer where no channel's state matters to another.

@@ -128,11 +128,8 @@ impl<'a> Level<'a> {
     pub fn select(&mut self, calls: RangeInclusive<usize>, cutoff: f64) {
         let System { lines, flat, .. } = self.system;
         let (low, high) = (*calls.start(), *calls.end());
-        let slowdowns = (low.max(high.min(*flat))..=high).map(|level| level as f64);
-        let slowdowns = slowdowns.map(|level| self.system.processor.slowdown(level));
-        let (least, most) = slowdowns.fold((f64::INFINITY, 0.0_f64), |(least, most), slowdown| {
-            (least.min(slowdown), most.max(slowdown))
-        });
+        let processor = self.system.processor;
+        let (least, most) = processor.slowdown_range(low.max(high.min(*flat))..=high);
         let agents: usize = lines.iter().map(|line| line.agents).sum();
         for (factor, line) in self.factors.iter_mut().zip(lines) {
             factor.fewest = low.saturating_sub(agents - line.agents);

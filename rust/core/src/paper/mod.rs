@@ -25,7 +25,7 @@ pub use self::monte_carlo::{Estimate, sample};
 pub use self::subsystem::{Reading, Subsystem};
 pub use self::sums::{Measures, Performance};
 use self::system::System;
-use crate::{Center, Result};
+use crate::{Center, Job, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Method {
@@ -35,14 +35,14 @@ pub enum Method {
 }
 
 /// The quickest exact method, or Monte Carlo where both would take many seconds.
-pub fn choose(center: &Center, agents: &[usize]) -> Result<Method> {
+pub fn choose(center: &Center, agents: &[usize], job: &Job) -> Result<Method> {
     const FEW_STATES: f64 = 1e5;
     /// In states or in products of two coefficients, which each take about a nanosecond.
     const QUICK: f64 = 1e10;
-    let system = &System::new(center, agents)?;
+    let system = &System::new(center, agents, job)?;
     let states = enumeration::count_states(system);
     Ok(
-        if states > FEW_STATES && convolution::is_within(system, QUICK) {
+        if states > FEW_STATES && convolution::is_within(system, QUICK, job) {
             Method::Convolution
         } else if states <= QUICK {
             Method::Enumeration

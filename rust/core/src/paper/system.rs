@@ -1,7 +1,7 @@
 //! A center under one staffing, reduced to the finite state space that the methods sum over.
 
 use super::series::Series;
-use crate::{Center, Error, Processor, Result, StaffedChannel, UNLIMITED};
+use crate::{Center, Error, Job, Processor, Result, StaffedChannel, UNLIMITED};
 
 /// Unlimited trunks are cut where the weights have fallen by this many powers of e.
 const NEGLIGIBLE: f64 = 45.0;
@@ -111,10 +111,10 @@ pub struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    pub fn new(center: &'a Center, agents: &[usize]) -> Result<Self> {
+    pub fn new(center: &'a Center, agents: &[usize], job: &Job) -> Result<Self> {
         let channels = center.staffed(agents);
         let (mut lines, pool) = moving_lines(center, &channels)?;
-        limit_automated(center, &mut lines)?;
+        limit_automated(center, &mut lines, job)?;
         let most = lines
             .iter()
             .map(|line| line.agents)
@@ -124,18 +124,12 @@ impl<'a> System<'a> {
             limit_queue(center, line, most)?;
         }
         let processor = &center.processor;
-        let slowdown = |level: usize| processor.slowdown(level as f64);
-        let first = slowdown(0);
-        let flat = (1..=most).take_while(|&m| slowdown(m) == first).count();
-        let running_sum = (flat + 1..=most).scan(flat as f64 * first.ln(), |sum, level| {
-            *sum += slowdown(level).ln();
-            Some(*sum)
-        });
+        let (flat, ln_slowdowns_past_flat) = ln_slowdowns(processor, most, job)?;
         Ok(Self {
             shared_trunks: (lines.iter().map(Line::last).sum::<usize>() > pool).then_some(pool),
             arrival_rate: channels.iter().map(|channel| channel.arrival_rate).sum(),
-            ln_first_slowdown: first.ln(),
-            ln_slowdowns_past_flat: running_sum.collect(),
+            ln_first_slowdown: processor.slowdown(0.0).ln(),
+            ln_slowdowns_past_flat,
             channels,
             lines,
             processor,
@@ -157,6 +151,26 @@ impl<'a> System<'a> {
     pub fn room(&self, level: usize) -> usize {
         self.shared_trunks.map_or(UNLIMITED, |pool| pool - level)
     }
+}
+
+/// The last M at the first speed, and ln Π_{i ≤ M} 1 / s(i) for each M after it up to `most`.
+fn ln_slowdowns(processor: &Processor, most: usize, job: &Job) -> Result<(usize, Vec<f64>)> {
+    let first = processor.slowdown(0.0);
+    let (mut flat, mut beyond) = (0, most + 1);
+    while beyond - flat > 1 {
+        let middle = flat.midpoint(beyond);
+        match processor.slowdown_range(0..=middle) == (first, first) {
+            true => flat = middle,
+            false => beyond = middle,
+        }
+    }
+    let (mut sum, mut sums) = (flat as f64 * first.ln(), Vec::with_capacity(most - flat));
+    for level in flat + 1..=most {
+        job.check()?;
+        sum += processor.slowdown(level as f64).ln();
+        sums.push(sum);
+    }
+    Ok((flat, sums))
 }
 
 /// The channels that have a stationary law of their own, and the shared trunks left to them.
@@ -186,7 +200,7 @@ fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Lin
 ///
 /// One more call among their N multiplies ψ by at most their load at the slowest speed, over N + 1,
 /// and by what the queues gain from the slower processor.
-fn limit_automated(center: &Center, lines: &mut [Line]) -> Result<()> {
+fn limit_automated(center: &Center, lines: &mut [Line], job: &Job) -> Result<()> {
     let is_open =
         |line: &Line| line.rates.automated && center.channels[line.channel].trunks == UNLIMITED;
     let (open, others): (Vec<&Line>, Vec<&Line>) = lines.iter().partition(|line| is_open(line));
@@ -194,7 +208,7 @@ fn limit_automated(center: &Center, lines: &mut [Line]) -> Result<()> {
         return Ok(());
     };
     let beside: usize = others.iter().map(|line| line.agents).sum();
-    let (least, most) = slowdown_extremes(&center.processor);
+    let (least, most) = (center.processor).slowdown_range(0..=center.processor.last_corner());
     let slowest = |calls: usize| most.max(center.processor.slowdown((beside + calls) as f64));
     let (mut calls, mut fall, mut gain) = (0, 0.0_f64, 0.0);
     while calls < first.agents && fall < NEGLIGIBLE + gain {
@@ -202,6 +216,7 @@ fn limit_automated(center: &Center, lines: &mut [Line]) -> Result<()> {
             let cause = "its calls arrive faster than the processor ends them";
             return Err(infinite(center, first.channel, cause));
         }
+        job.check()?;
         calls += 1;
         let slowdown = slowest(calls);
         let load: f64 = open.iter().map(|line| line.load(slowdown) * slowdown).sum();
@@ -219,17 +234,6 @@ fn limit_automated(center: &Center, lines: &mut [Line]) -> Result<()> {
     Ok(())
 }
 
-/// The least slowdown, and the most that it reaches before it rises in a straight line.
-fn slowdown_extremes(processor: &Processor) -> (f64, f64) {
-    let first = processor.slowdown(0.0);
-    let Processor::Curve(points) = processor else {
-        return (first, first);
-    };
-    let widen =
-        |(least, most): (f64, f64), point: &(f64, f64)| (least.min(point.1), most.max(point.1));
-    points.iter().fold((first, first), widen)
-}
-
 fn ln_queue_peak(line: &Line, slowdown: f64) -> f64 {
     let weights = line.queue_weights(1.0 / slowdown);
     weights.ln_term(weights.peak().min(line.queue))
@@ -241,8 +245,7 @@ fn limit_queue(center: &Center, line: &mut Line, most: usize) -> Result<()> {
     if line.queue == 0 || channel.trunks.min(channel.waiting_room) != UNLIMITED {
         return Ok(());
     }
-    let speeds = (line.agents..=most).map(|level| center.processor.speed(level));
-    let lowest = speeds.fold(f64::INFINITY, f64::min);
+    let lowest = 1.0 / center.processor.slowdown_range(line.agents..=most).1;
     let weights = line.queue_weights(lowest);
     if weights.step > 0.0 || weights.top < weights.base {
         let reach = weights.reach(NEGLIGIBLE);

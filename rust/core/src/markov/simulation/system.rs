@@ -28,7 +28,8 @@ impl<'a> System<'a> {
         let flooded = center.processor.flooded(&channels);
         let overloaded = |c: &StaffedChannel| {
             let outruns_agents = || {
-                let most = c.agents as f64 / least_slowdown(&center.processor, c.agents);
+                let (least, _) = center.processor.slowdown_range(c.agents..=UNLIMITED);
+                let most = c.agents as f64 / least;
                 // The slack makes a load that equals the agents overloaded despite rounding.
                 !c.automated && offered_load(c) >= most * (1.0 - 1e-12)
             };
@@ -81,14 +82,4 @@ pub fn is_open_ended(channel: &StaffedChannel) -> bool {
 
 pub fn offered_load(channel: &StaffedChannel) -> f64 {
     channel.arrival_rate / channel.service_rate
-}
-
-/// The least slowdown with `calls` or more in progress.
-fn least_slowdown(processor: &Processor, calls: usize) -> f64 {
-    let here = processor.slowdown(calls as f64);
-    let Processor::Curve(points) = processor else {
-        return here;
-    };
-    let beyond = points.iter().filter(|point| point.0 > calls as f64);
-    beyond.map(|point| point.1).fold(here, f64::min)
 }

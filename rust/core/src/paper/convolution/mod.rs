@@ -31,7 +31,7 @@ const MOST_CELLS: f64 = 1.6e7;
 
 /// The paper's measures by convolution: B and R to about 10^−9, or R to a relative 10^−7.
 pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
-    let system = &System::new(center, agents)?;
+    let system = &System::new(center, agents, job)?;
     let trunks: usize = system.lines.iter().map(Line::last).sum();
     let is_independent = system.flat == system.most && system.shared_trunks.is_none();
     let mut kept = if is_independent || trunks <= FEW_TRUNKS {
@@ -52,13 +52,12 @@ pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performa
 
 /// Whether convolution takes at most `work` products of two coefficients. It answers within a
 /// blink, and says no where it cannot tell by then.
-pub fn is_within(system: &System, work: f64) -> bool {
+pub fn is_within(system: &System, work: f64, job: &Job) -> bool {
     let trunks = system.lines.iter().map(Line::last).sum::<usize>() as f64;
     let rows = system.shared_trunks.map_or(1.0, |pool| pool as f64);
     let total = |sites: Vec<Site>| sites.iter().map(|site| cost(system, site).0).sum::<f64>();
     (system.most as f64 + 1.0).powi(2) * rows * trunks <= work
-        || survey(system, DEPTH, MOST_EFFORT / 5, &Job::default())
-            .is_ok_and(|(sites, _)| total(sites) <= work)
+        || survey(system, DEPTH, MOST_EFFORT / 5, job).is_ok_and(|(sites, _)| total(sites) <= work)
 }
 
 /// A site's products of two coefficients, and the coefficients that it stores.

@@ -24,7 +24,7 @@ const MOST_PARTS: usize = 128;
 
 /// The paper's measures by summing over all states.
 pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
-    let system = &System::new(center, agents)?;
+    let system = &System::new(center, agents, job)?;
     let states = count_states(system);
     if states > MOST_STATES {
         return Err(Error::TooLarge(format!(

@@ -46,7 +46,7 @@ pub fn sample(
     seed: u64,
     job: &Job,
 ) -> Result<Estimate> {
-    let system = &System::new(center, agents)?;
+    let system = &System::new(center, agents, job)?;
     let proposal = &Proposal::new(system, job)?;
     let steps = &draws::steps(2 * system.lines.len());
     let mut seeds = Xoshiro256PlusPlus::seed_from_u64(seed);
