@@ -70,15 +70,18 @@ fn exact_seconds(
     agents: PyReadonlyArray2<'_, i64>,
     enough: f64,
 ) -> PyResult<f64> {
-    let mut most = 0.0f64;
-    for agents in center.staffings(&agents)? {
-        most = most.max(py.detach(|| exact::seconds(&center.0, &agents)));
-        py.check_signals()?;
-        if most >= enough {
-            break;
+    let staffings = center.staffings(&agents)?;
+    Run::SERIAL.watch(py, |job| {
+        let mut most = 0.0f64;
+        for agents in &staffings {
+            job.check()?;
+            most = most.max(exact::seconds(&center.0, agents, job)?);
+            if most >= enough {
+                break;
+            }
         }
-    }
-    Ok(most)
+        Ok(most)
+    })
 }
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {

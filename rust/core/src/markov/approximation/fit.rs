@@ -47,7 +47,7 @@ pub struct Fit {
 }
 
 pub fn fit(center: &Coupled, start: Option<&WarmStart>, effort: Effort, job: &Job) -> Result<Fit> {
-    let mean_field = MeanField::new(center);
+    let mean_field = MeanField::new(center, job)?;
     // A processor that thrashes may hold a second peak beyond any valley, but windows that wide
     // are too costly in the plane.
     let is_planar = center.shares_trunks() && !center.has_product_form();
@@ -60,7 +60,7 @@ pub fn fit(center: &Coupled, start: Option<&WarmStart>, effort: Effort, job: &Jo
     for (layout, share) in layouts(center) {
         let form = ProductForm::new(center, mean_field, layout, depth);
         let most_work = share * effort.most_work;
-        is_large = form.work() > most_work;
+        is_large = form.work(job)? > most_work;
         if !is_large
             && let Some(fit) = iterate(
                 form,
@@ -79,22 +79,19 @@ pub fn fit(center: &Coupled, start: Option<&WarmStart>, effort: Effort, job: &Jo
     Ok(Fit {
         passes,
         converged: is_large,
-        ..unfitted(center, mean_field)
+        ..unfitted(center, mean_field, job)?
     })
 }
 
-pub fn unfitted(center: &Coupled, mean_field: MeanField) -> Fit {
-    Fit {
-        channels: center
-            .channels
-            .iter()
-            .map(|channel| mean_field.steady(channel))
-            .collect(),
+pub fn unfitted(center: &Coupled, mean_field: MeanField, job: &Job) -> Result<Fit> {
+    let steady = |channel| job.check().map(|()| mean_field.steady(channel));
+    Ok(Fit {
+        channels: center.channels.iter().map(steady).collect::<Result<_>>()?,
         busy_speeds: vec![mean_field.speed; center.channels.len()],
         passes: 0,
         converged: true,
         warm_start: None,
-    }
+    })
 }
 
 /// The layouts to try, the most accurate first, each with its share of the most work.

@@ -1,7 +1,7 @@
 //! Each channel alone, at the speed of the mean load. This is where the fit starts.
 
-use crate::StaffedChannel;
 use crate::markov::coupled::{Coupled, Steady};
+use crate::{Job, Result, StaffedChannel};
 
 #[derive(Debug, Clone, Copy)]
 pub struct MeanField {
@@ -12,26 +12,27 @@ pub struct MeanField {
 
 impl MeanField {
     /// Of several solutions, this seeks the least loaded, which an empty center would settle in.
-    pub fn new(center: &Coupled) -> Self {
+    pub fn new(center: &Coupled, job: &Job) -> Result<Self> {
         let at_load =
-            |busy: f64| Self::at_speed(center, 1.0 / center.processor.slowdown(busy.max(1.0)));
+            |busy: f64| Self::at_speed(center, 1.0 / center.processor.slowdown(busy.max(1.0)), job);
         if center.constant_speed().is_some() {
             return at_load(1.0);
         }
-        let excess = |busy: f64| at_load(busy).total(center, |_, steady| steady.busy) - busy;
-        let mut low = (0.0, excess(0.0));
-        let mut high = (low.1, excess(low.1));
+        let excess =
+            |busy: f64| Ok(at_load(busy)?.total(center, |_, steady| steady.busy, job)? - busy);
+        let mut low = (0.0, excess(0.0)?);
+        let mut high = (low.1, excess(low.1)?);
         while high.1 > tolerance(high.0) && high.0 < 1e30 {
             let further = high.0 + (2.0 * high.1).max(2.0 * (high.0 - low.0).min(0.1 * high.0));
-            (low, high) = (high, (further, excess(further)));
+            (low, high) = (high, (further, excess(further)?));
         }
-        at_load(root(excess, low, high, tolerance(high.0)))
+        at_load(root(excess, low, high, tolerance(high.0))?)
     }
 
-    fn at_speed(center: &Coupled, speed: f64) -> Self {
+    fn at_speed(center: &Coupled, speed: f64, job: &Job) -> Result<Self> {
         let admitting = |admitted| Self { speed, admitted };
         if !center.shares_trunks() {
-            return admitting(1.0);
+            return Ok(admitting(1.0));
         }
         let trunks = center.shared_trunks as f64;
         let calls = |channel: &StaffedChannel, steady: Steady| {
@@ -39,20 +40,28 @@ impl MeanField {
             steady.busy + joined * steady.measures.mean_queue_time
         };
         // A little short of the trunks, which one channel can approach but never reach.
-        let spare = |log: f64| trunks - 0.5 - admitting(log.exp()).total(center, calls);
-        let mut high = (0.0, spare(0.0));
+        let spare = |log: f64| Ok(trunks - 0.5 - admitting(log.exp()).total(center, calls, job)?);
+        let mut high = (0.0, spare(0.0)?);
         let mut low = high;
         while low.1 < 0.0 && low.0 > -300.0 {
             let further = 4.0 * low.0 - 0.1;
-            (high, low) = (low, (further, spare(further)));
+            (high, low) = (low, (further, spare(further)?));
         }
-        admitting(root(spare, low, high, 0.1 * tolerance(trunks)).exp())
+        Ok(admitting(
+            root(spare, low, high, 0.1 * tolerance(trunks))?.exp(),
+        ))
     }
 
-    fn total(&self, center: &Coupled, value: impl Fn(&StaffedChannel, Steady) -> f64) -> f64 {
+    fn total(
+        &self,
+        center: &Coupled,
+        value: impl Fn(&StaffedChannel, Steady) -> f64,
+        job: &Job,
+    ) -> Result<f64> {
         let term = |channel| {
+            job.check()?;
             let channel = self.thinned(channel);
-            value(&channel, Steady::alone(&channel, self.speed))
+            Ok(value(&channel, Steady::alone(&channel, self.speed)))
         };
         center.channels.iter().map(term).sum()
     }
@@ -83,14 +92,19 @@ fn tolerance(calls: f64) -> f64 {
 
 /// Where `f` is within `tolerance` of 0, between two (x, f(x)) at which it is positive and
 /// negative, by the Illinois method.
-fn root(f: impl Fn(f64) -> f64, mut low: (f64, f64), mut high: (f64, f64), tolerance: f64) -> f64 {
+fn root(
+    f: impl Fn(f64) -> Result<f64>,
+    mut low: (f64, f64),
+    mut high: (f64, f64),
+    tolerance: f64,
+) -> Result<f64> {
     if high.1 >= -tolerance {
-        return high.0;
+        return Ok(high.0);
     }
     let (mut x, mut last_side) = (high.0, None);
     for _ in 0..100 {
         x = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
-        let value = f(x);
+        let value = f(x)?;
         if value.abs() <= tolerance {
             break;
         }
@@ -105,5 +119,5 @@ fn root(f: impl Fn(f64) -> f64, mut low: (f64, f64), mut high: (f64, f64), toler
             kept.1 *= 0.5;
         }
     }
-    x
+    Ok(x)
 }

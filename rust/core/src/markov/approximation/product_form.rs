@@ -75,14 +75,15 @@ impl<'a> ProductForm<'a> {
         (-self.depth).exp()
     }
 
-    fn factors(&self, layout: Layout) -> Option<Vec<Factor>> {
+    fn factors(&self, layout: Layout, job: &Job) -> Result<Option<Vec<Factor>>> {
         let factor = |(k, channel): (usize, &StaffedChannel)| {
             let rates = Rates {
                 arrival: channel.arrival_rate * self.admitted,
                 ending: self.endings[k],
                 busy_speed: self.busy_speeds[k],
             };
-            Factor::new(channel, rates, layout, self.floor())
+            job.check()?;
+            Ok(Factor::new(channel, rates, layout, self.floor()))
         };
         self.center
             .channels
@@ -93,19 +94,19 @@ impl<'a> ProductForm<'a> {
     }
 
     /// About how many products one convolution of all factors takes.
-    pub fn work(&self) -> f64 {
-        self.factors(self.layout)
-            .map_or(f64::INFINITY, |factors| work(&factors))
+    pub fn work(&self, job: &Job) -> Result<f64> {
+        let factors = self.factors(self.layout, job)?;
+        Ok(factors.map_or(f64::INFINITY, |factors| work(&factors)))
     }
 
     /// None if that would take more than `most_work`.
     pub fn pass(&self, most_work: f64, job: &Job) -> Result<Option<Pass>> {
         let convolver = &mut Convolver::new(job);
-        let factors = self.factors(self.layout);
+        let factors = self.factors(self.layout, job)?;
         let Some(factors) = factors.filter(|factors| work(factors) <= most_work) else {
             return Ok(None);
         };
-        let (coupling, mut sums) = self.coupling(&factors, convolver)?;
+        let (coupling, mut sums) = self.coupling(&factors, convolver, job)?;
         for factor in &factors[sums.len() - 1..] {
             let after = factor.added_to(&sums[sums.len() - 1], convolver)?;
             sums.push(after.trimmed(self.floor()));
@@ -139,6 +140,7 @@ impl<'a> ProductForm<'a> {
         &self,
         factors: &[Factor],
         convolver: &mut Convolver,
+        job: &Job,
     ) -> Result<(Coupling, Vec<Table>)> {
         let channels = &self.center.channels;
         let mut fitted =
@@ -149,7 +151,7 @@ impl<'a> ProductForm<'a> {
         if self.layout == Layout::Busy {
             return fitted(factors);
         }
-        let lumped = self.factors(Layout::Busy).unwrap_or_default();
+        let lumped = self.factors(Layout::Busy, job)?.unwrap_or_default();
         Ok((fitted(&lumped)?.0, vec![Table::unit()]))
     }
 

@@ -74,10 +74,10 @@ pub fn solve(center: &Center, agents: &[usize], waits: bool, job: &Job) -> Resul
 
 /// Roughly the seconds that [`solve`] takes with waits; infinite if it refuses. This takes no
 /// longer than an approximation of a center of a few thousand agents.
-pub fn seconds(center: &Center, agents: &[usize]) -> f64 {
-    let (center, job) = (&Coupled::new(center, agents), &Job::default());
+pub fn seconds(center: &Center, agents: &[usize], job: &Job) -> Result<f64> {
+    let center = &Coupled::new(center, agents);
     if center.closed_form().is_some() {
-        return 1e-6 * center.channels.len() as f64;
+        return Ok(1e-6 * center.channels.len() as f64);
     }
     if center.has_product_form() {
         let axis = if center.shares_trunks() {
@@ -90,10 +90,11 @@ pub fn seconds(center: &Center, agents: &[usize]) -> f64 {
         let seconds = 1e-4 + 3e-7 * calls * (channels as f64).sqrt();
         // Only a long axis can spread the weights too widely for doubles.
         if axis <= 100 || seconds > 1.0 || matches!(product_form(center, job), Ok(Some(_))) {
-            return seconds;
+            return Ok(seconds);
         }
     }
-    plan(center, true, job).map_or(f64::INFINITY, |(_, seconds)| seconds)
+    let seconds = plan(center, true, job).map_or(f64::INFINITY, |(_, seconds)| seconds);
+    job.check().map(|()| seconds)
 }
 
 /// The fitted product form, where that is the chain's own law.

@@ -62,7 +62,7 @@ impl<'a> Truncation<'a> {
         let lengths = center.channels.iter().map(|c| c.trunks as f64 + 1.0);
         let is_small = lengths.product::<f64>() <= SMALL;
         let fit = if is_small {
-            unfitted(center, MeanField::new(center))
+            unfitted(center, MeanField::new(center, job)?, job)?
         } else {
             fit(center, None, ROUGH, job)?
         };
