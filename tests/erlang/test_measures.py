@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate, linalg
+from scipy import integrate, linalg, stats
 
 from callcenter_rs import erlang
 
@@ -201,3 +201,17 @@ def test_extreme_input_gives_consistent_measures(
     assert result.mean_queue_time >= 0
     if not result.overloaded:
         assert result.blocking + result.abandonment + result.throughput / rate == pytest.approx(1)
+
+
+@pytest.mark.parametrize("calls", [9.5, 9.999, 10 - 1e-7, 10, 10 + 1e-5, 10.002, 10.02, 30])
+@pytest.mark.parametrize("within", [0.5, 100])
+def test_a_long_patient_queue_is_the_plain_sum(calls, within):
+    present = np.arange(1, 5011)
+    logs = np.append(0, np.log(calls / np.minimum(present, 10)).cumsum())
+    law = np.exp(logs - np.logaddexp.reduce(logs))
+    queued, places = law[10:-1], np.arange(1, 5001)
+    in_time = law[:10].sum() + queued @ stats.poisson.sf(places - 1, 10 * within)
+    found = erlang.evaluate(calls, 1, agents=10, trunks=5010, within=f"{within}min")
+    assert (found.blocking, found.service_level, found.mean_wait) == pytest.approx(
+        (law[-1], in_time, queued @ places / 10 / law[:-1].sum()), rel=1e-8, abs=1e-90
+    )

@@ -114,3 +114,12 @@ def test_says_so_where_it_does_not_converge():
     result = approximate(cc.Center.from_rates((0.5, 0.5), 1, 1, None), (5000, 5000))
     assert not result.diagnostics.converged
     assert "did not converge" in result.warnings[0]
+
+
+def test_a_million_shared_trunks_fill_with_the_busier_channel():
+    channels = [cc.Channel("a", 20, 1), cc.Channel("b", 21, 1)]
+    center = cc.Center(channels, cc.Processor(capacity=10, share=0.3), shared_trunks=1_000_000)
+    result = cc.evaluate(center, [10, 10], method="approximation")
+    # Both get the share of their calls through that keeps all of b's agents busy.
+    speed = 1 / center.processor.slowdown_at(10 + 10 * 20 / 21)
+    assert result.blocking == pytest.approx([1 - 10 * speed / 21] * 2, abs=1e-3)

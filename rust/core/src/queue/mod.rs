@@ -1,6 +1,7 @@
 //! One channel alone: Erlang B, C and A.
 
 mod long_queue;
+mod patient_queue;
 mod question;
 mod search;
 mod steady;

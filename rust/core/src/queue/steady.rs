@@ -5,7 +5,7 @@
 
 use statrs::function::gamma::{gamma_ur, ln_gamma};
 
-use super::{Waits, long_queue};
+use super::{Waits, long_queue, patient_queue};
 use crate::markov::Measures;
 use crate::{StaffedChannel, UNLIMITED};
 
@@ -127,6 +127,11 @@ impl Queue {
             let integrated = long_queue::waits(arrival_rate, free_rate, renege_rate, within);
             return Some(unblocked(integrated));
         }
+        if self.is_long_and_patient(free_rate, room)
+            && let Some(busy) = patient_queue::busy(arrival_rate, free_rate, room, within)
+        {
+            return Some(busy);
+        }
         let mut found = self.lengths(free_rate, room);
         let nobody_waiting = found[0];
         let mut blocked = 0.0;
@@ -146,6 +151,12 @@ impl Queue {
             blocked,
             waits,
         })
+    }
+
+    /// Whether nobody hangs up, and a whole number of places all matter that are too many to sum.
+    fn is_long_and_patient(&self, free_rate: f64, room: f64) -> bool {
+        let is_long = room > MOST_TERMS && self.arrival_rate > 0.9 * free_rate;
+        is_long && self.renege_rate == 0.0 && free_rate > 0.0 && room.fract() == 0.0
     }
 
     /// About how many queue lengths matter, given unlimited room.
