@@ -93,6 +93,31 @@ def test_a_processor_that_thrashes_is_found_in_its_congested_state(method):
     )
 
 
+def test_an_unlimited_queue_is_followed_past_a_valley():
+    channels = [cc.Channel("a", 2, 1, patience=20), cc.Channel("b", 0.1, 1, patience=1, trunks=2)]
+    center = cc.Center(channels, cc.Processor(slowdown={1: 1, 30: 1, 40: 400}))
+    result = cc.evaluate(center, [60, 1], method="exact")
+    assert result.abandonment[0] == pytest.approx(0.9758, abs=1e-4)
+
+
+@pytest.mark.parametrize("patience", [12, 40])
+def test_channels_that_jam_the_processor_only_together(patience):
+    """Once jammed, the 2 × 22 agents finish 44 / 400 of the 4 calls that come in a minute."""
+    channels = [cc.Channel(name, 2, 1, patience) for name in "ab"]
+    center = cc.Center(channels, cc.Processor(slowdown={25: 1, 26: 400, 27: 400}))
+    result = cc.evaluate(center, [22, 22], method="exact")
+    assert not result.warnings
+    assert result.abandonment == pytest.approx([1 - 44 / 400 / 4] * 2, abs=2e-3)
+
+
+def test_a_rare_jam_gets_its_weight():
+    processor = cc.Processor(slowdown={25: 1, 35: 20, 36: 20})
+    channels = [cc.Channel(str(rate), rate, 1, patience=3) for rate in (2, 2.1)]
+    center = cc.Center(channels, processor)
+    found, fitted = (cc.evaluate(center, [22, 22], method=m) for m in ("exact", "approximation"))
+    assert found.abandonment == pytest.approx(fitted.abandonment, rel=0.2, abs=0)
+
+
 rates = st.floats(-4, 4).map(lambda exponent: 10**exponent)
 
 

@@ -50,7 +50,7 @@ pub fn solve(center: &Center, agents: &[usize], waits: bool, job: &Job) -> Resul
     let solved = loop {
         let space = truncation.space();
         cost::seconds(&space, center.processor, waits)?;
-        let solved = Stationary::solve(space, center.processor, &truncation.laws(), job)?;
+        let solved = Stationary::solve(space, center.processor, &truncation.starts(), job)?;
         iterations += solved.iterations;
         if !truncation.revise(&solved) {
             break solved;

@@ -12,10 +12,17 @@ const NARROW: f64 = 16.0;
 const STIFF: f64 = 1e5;
 /// if it takes no more products than this.
 const MOST_ELIMINATION: f64 = 1e9;
+/// Where iteration fails it may take this many, on a band of this many rates.
+const LAST_RESORT: (f64, f64) = (2e10, 1e8);
 /// Restarts of the iteration.
 const ROUNDS: usize = 12;
 /// The residual at which rounding takes over.
 const ROUNDING: f64 = 2e-15;
+/// The most chance by which the laws reached from two starts may differ.
+const AGREEMENT: f64 = 1e-8;
+
+/// The logarithms of each channel's law, up to a constant, as if they were independent.
+pub type Start = Vec<Vec<f64>>;
 
 pub struct Stationary {
     pub space: Space,
@@ -43,25 +50,29 @@ pub struct Sums {
 }
 
 impl Stationary {
-    /// Starts from channels that are independent, with these logarithms of their laws.
-    pub fn solve(
-        space: Space,
-        processor: &Processor,
-        start: &[Vec<f64>],
-        job: &Job,
-    ) -> Result<Self> {
+    /// Hardly any flow crosses a deep valley, so a law may balance with its peaks weighed wrongly.
+    /// Iteration counts as converged only if all `starts` lead to the same law.
+    pub fn solve(space: Space, processor: &Processor, starts: &[Start], job: &Job) -> Result<Self> {
         let chain = Chain::new(&space, processor, job)?;
         let balance = Balance::new(&chain, job)?;
-        let mut law = normalized(product(&chain, start));
+        let mut law = normalized(product(&chain, &starts[0]));
         let band = elimination::bandwidth(&chain) as f64;
-        let can_eliminate = chain.len() as f64 * band * (band + 30.0) <= MOST_ELIMINATION;
+        let rates = chain.len() as f64 * 2.0 * band;
+        let products = chain.len() as f64 * band * (band + 30.0);
+        let can_eliminate = products <= MOST_ELIMINATION;
+        let is_last_resort = products <= LAST_RESORT.0 && rates <= LAST_RESORT.1;
         let eliminates_first = band <= NARROW || balance.stiffness(&law) > STIFF;
         let (mut iterations, mut converged) = (0, false);
         if !(can_eliminate && eliminates_first) {
             (law, iterations) = balance.iterate(law, job)?;
             converged = balance.residual(&law).1 <= 100.0 * balance.goal(&law);
+            for start in &starts[1..] {
+                let (other, more) = balance.iterate(normalized(product(&chain, start)), job)?;
+                let apart: f64 = law.iter().zip(other).map(|(a, b)| (a - b).abs()).sum();
+                (iterations, converged) = (iterations + more, converged && apart <= AGREEMENT);
+            }
         }
-        if !converged && can_eliminate {
+        if !converged && is_last_resort {
             (law, converged) = (normalized(elimination::law(&chain, job)?), true);
         }
         let residual = balance.residual(&law).1;

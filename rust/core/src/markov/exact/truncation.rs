@@ -2,7 +2,7 @@
 //! channel whose queue grows without end is left out, with its agents always busy.
 
 use super::chain::Space;
-use super::stationary::Stationary;
+use super::stationary::{Start, Stationary};
 use crate::markov::approximation::fit::{Effort, fit, unfitted};
 use crate::markov::approximation::mean_field::MeanField;
 use crate::markov::coupled::Coupled;
@@ -51,7 +51,7 @@ impl<'a> Truncation<'a> {
         let outlook = |channel: &StaffedChannel| Outlook {
             others_busy: 0.0,
             busy_speed: fastest,
-            cut: (!can_overload(channel)).then(|| cut(channel, |_| fastest, longest)),
+            cut: (!can_overload(channel)).then(|| cut(channel, |_| fastest, 0, longest)),
         };
         let outlooks = center.channels.iter().map(outlook).collect();
         Self { center, outlooks }
@@ -125,7 +125,39 @@ impl<'a> Truncation<'a> {
                 f64::INFINITY
             })
         };
-        self.outlooks[k].cut = Some(cut(channel, cautious, LONGEST));
+        self.outlooks[k].cut = Some(if self.center.can_thrash() {
+            cut(channel, self.jammed_speed(k), self.jam(k), LONGEST)
+        } else {
+            cut(channel, cautious, 0, LONGEST)
+        });
+    }
+
+    /// A number of calls in channel k past which its weights can rise to no new peak.
+    fn jam(&self, k: usize) -> usize {
+        let channel = &self.center.channels[k];
+        let corner = self.center.processor.last_corner();
+        match channel.agents {
+            UNLIMITED.. if channel.can_flood() => corner,
+            UNLIMITED.. => corner.max((channel.arrival_rate / channel.renege_rate) as usize),
+            agents => agents,
+        }
+        .min(LONGEST)
+    }
+
+    /// The lowest speed that channel k can meet with each number of calls.
+    fn jammed_speed(&self, k: usize) -> impl Fn(usize) -> f64 {
+        let channel = &self.center.channels[k];
+        let others = (0..self.outlooks.len()).filter(|&other| other != k);
+        let others: usize = others.map(|other| self.jam(other)).sum();
+        move |calls| {
+            // Such a queue is in the chain only if its agents keep up at this speed.
+            if calls > channel.agents && can_overload(channel) {
+                return self.outlooks[k].busy_speed;
+            }
+            let own = channel.handled(calls);
+            let busy = own..=(own + others).min(self.center.most_busy()).max(own);
+            1.0 / self.center.processor.slowdown_range(busy).1
+        }
     }
 
     /// The channels that are in the chain, in its order.
@@ -151,10 +183,20 @@ impl<'a> Truncation<'a> {
         }
     }
 
-    /// The logarithms of each included channel's expected law, up to a constant.
-    pub fn laws(&self) -> Vec<Vec<f64>> {
+    /// Where to start solving: at the law expected, and on either side of any valley.
+    pub fn starts(&self) -> Vec<Start> {
+        let mut starts = vec![self.laws(|k| move |calls| self.speed(k, calls))];
+        if self.center.can_thrash() {
+            let fastest = self.center.speed_range().1;
+            starts.push(self.laws(|_| move |_| fastest));
+            starts.push(self.laws(|k| self.jammed_speed(k)));
+        }
+        starts
+    }
+
+    fn laws<Speed: Fn(usize) -> f64>(&self, speed: impl Fn(usize) -> Speed) -> Start {
         let law = |(k, cut): (usize, usize)| {
-            let law = logarithms(&self.center.channels[k], |calls| self.speed(k, calls));
+            let law = logarithms(&self.center.channels[k], speed(k));
             law.take(cut + 1).collect()
         };
         self.included().map(law).collect()
@@ -201,14 +243,23 @@ fn logarithms(channel: &StaffedChannel, speed: impl Fn(usize) -> f64) -> impl It
     std::iter::once(0.0).chain((1..).scan(0.0, rise))
 }
 
-fn cut(channel: &StaffedChannel, speed: impl Fn(usize) -> f64, longest: usize) -> usize {
-    let (longest, mut most) = (channel.trunks.min(longest), 0.0f64);
-    let is_rare = |log: f64| {
+/// Where the weights become rare for good. They may rise again up to `jam` calls, and on from there.
+fn cut(
+    channel: &StaffedChannel,
+    speed: impl Fn(usize) -> f64,
+    jam: usize,
+    longest: usize,
+) -> usize {
+    let (mut most, mut before, mut cut) = (0.0f64, 0.0, 0);
+    let logarithms = logarithms(channel, speed).take(channel.trunks.min(longest));
+    for (calls, log) in logarithms.enumerate() {
         most = most.max(log);
-        log < most - EXPECTED_DEPTH
-    };
-    logarithms(channel, speed)
-        .take(longest)
-        .position(is_rare)
-        .unwrap_or(longest)
+        if log >= most - EXPECTED_DEPTH {
+            cut = calls + 1;
+        } else if calls > jam && log <= before {
+            break;
+        }
+        before = log;
+    }
+    cut
 }
