@@ -149,6 +149,30 @@ def test_unlimited_trunks_are_the_limit_of_many(method, patience, shared_trunks)
 
 
 @both_methods
+@pytest.mark.parametrize(
+    ("menu", "sales", "processor"),
+    [
+        ((10, 1, "100min"), (0.1, 1, 1, 2), cc.Processor(slowdown={100: 1, 101: 2})),
+        ((0.5, 1, None), (0.01, 1, None, 500), cc.Processor(capacity=1)),
+    ],
+    ids=["its own calls", "another's queue"],
+)
+def test_an_unlimited_automated_channel_is_followed_past_a_valley(method, menu, sales, processor):
+    def center(trunks):
+        channels = [cc.Channel("menu", *menu, trunks, automated=True), cc.Channel("sales", *sales)]
+        return cc.Center(channels, processor)
+
+    expected = plain.enumeration(center(1500), (1500, 1))
+    assert_same(evaluate(center(None), [1], method), expected, atol=1e-9)
+
+
+def test_a_processor_that_floods_only_far_out_is_refused():
+    menu = cc.Channel("menu", 2, 1, automated=True)
+    with pytest.raises(cc.InputError, match=r"channel 'menu'.*give it trunks"):
+        evaluate(cc.Center([menu], cc.Processor(slowdown={1000: 1, 1001: 2})), [0])
+
+
+@both_methods
 @pytest.mark.parametrize("case", ["B", "C"])
 def test_a_channel_without_calls_changes_nothing(method, case):
     center, agents = CASES[case]

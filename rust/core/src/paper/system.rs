@@ -199,7 +199,8 @@ fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Lin
 /// Cuts the automated lines that have no trunks of their own.
 ///
 /// One more call among their N multiplies ψ by at most their load at the slowest speed, over N + 1,
-/// and by what the queues gain from the slower processor.
+/// and by what the queues gain from the slower processor. That may raise a second peak beyond any
+/// valley, so the search goes on past a cut, in strides too short to miss one.
 fn limit_automated(center: &Center, lines: &mut [Line], job: &Job) -> Result<()> {
     let is_open =
         |line: &Line| line.rates.automated && center.channels[line.channel].trunks == UNLIMITED;
@@ -210,23 +211,38 @@ fn limit_automated(center: &Center, lines: &mut [Line], job: &Job) -> Result<()>
     let beside: usize = others.iter().map(|line| line.agents).sum();
     let (least, most) = (center.processor).slowdown_range(0..=center.processor.last_corner());
     let slowest = |calls: usize| most.max(center.processor.slowdown((beside + calls) as f64));
-    let (mut calls, mut fall, mut gain) = (0, 0.0_f64, 0.0);
-    while calls < first.agents && fall < NEGLIGIBLE + gain {
-        if calls == MOST_AUTOMATED_CALLS {
-            let cause = "its calls arrive faster than the processor ends them";
-            return Err(infinite(center, first.channel, cause));
-        }
+    // A queue that nothing limits is judged at the cut, by `limit_queue`.
+    let queues = || {
+        others
+            .iter()
+            .filter(|line| line.blocks || line.can_renege())
+    };
+    let ln_peaks = |slowdown| {
+        queues()
+            .map(|line| ln_queue_peak(line, slowdown))
+            .sum::<f64>()
+    };
+    let (end, at_full_speed) = (first.agents.min(MOST_AUTOMATED_CALLS), ln_peaks(least));
+    let (mut calls, mut fall, mut cut) = (0, 0.0_f64, None);
+    while calls < end {
         job.check()?;
-        calls += 1;
-        let slowdown = slowest(calls);
+        let stride = cut.map_or(0.0, |_| {
+            (calls as f64 * fall.min(calls as f64)).sqrt() / 4.0
+        });
+        let half = (stride as usize).min(end - calls - 1) / 2;
+        let (middle, stride) = (calls + half + 1, 2 * half + 1);
+        let slowdown = slowest(middle);
         let load: f64 = open.iter().map(|line| line.load(slowdown) * slowdown).sum();
-        fall = (fall + (calls as f64 / load).ln()).max(0.0);
-        if fall >= NEGLIGIBLE + gain {
-            let queue_gain =
-                |line: &&Line| ln_queue_peak(line, slowdown) - ln_queue_peak(line, least);
-            gain = others.iter().map(queue_gain).sum();
-        }
+        fall = (fall + stride as f64 * (middle as f64 / load).ln()).max(0.0);
+        calls += stride;
+        let gain = || ln_peaks(slowest(calls)) - at_full_speed;
+        let is_negligible = fall >= NEGLIGIBLE && fall >= NEGLIGIBLE + gain();
+        cut = is_negligible.then(|| cut.unwrap_or(calls));
     }
+    let Some(calls) = cut.or((end == first.agents).then_some(end)) else {
+        let cause = "its calls arrive faster than the processor ends them";
+        return Err(infinite(center, first.channel, cause));
+    };
     for line in lines.iter_mut().filter(|line| is_open(line)) {
         line.blocks &= calls == line.agents;
         line.agents = calls;
