@@ -116,10 +116,14 @@ def test_says_so_where_it_does_not_converge():
     assert "did not converge" in result.warnings[0]
 
 
-def test_a_million_shared_trunks_fill_with_the_busier_channel():
-    channels = [cc.Channel("a", 20, 1), cc.Channel("b", 21, 1)]
-    center = cc.Center(channels, cc.Processor(capacity=10, share=0.3), shared_trunks=1_000_000)
-    result = cc.evaluate(center, [10, 10], method="approximation")
-    # Both get the share of their calls through that keeps all of b's agents busy.
-    speed = 1 / center.processor.slowdown_at(10 + 10 * 20 / 21)
-    assert result.blocking == pytest.approx([1 - 10 * speed / 21] * 2, abs=1e-3)
+@pytest.mark.parametrize("trunks", [1000, 10_000, 1_000_000])
+@pytest.mark.parametrize("rates", [(20, 21), (21, 21, 21)])
+@pytest.mark.parametrize("processor", [None, cc.Processor(capacity=10, share=0.3)])
+def test_patient_callers_fill_any_number_of_shared_trunks(processor, rates, trunks):
+    channels = [cc.Channel(str(k), rate, 1) for k, rate in enumerate(rates)]
+    center = cc.Center(channels, processor, trunks)
+    result = cc.evaluate(center, [10] * len(rates), method="approximation")
+    # All get that share of their calls through which keeps the busiest channel's agents busy.
+    slowdown = processor.slowdown_at(10 * sum(rates) / 21) if processor else 1
+    assert result.blocking == pytest.approx([1 - 10 / slowdown / 21] * len(rates), abs=2e-3)
+    assert not result.warnings

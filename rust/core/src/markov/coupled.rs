@@ -100,6 +100,15 @@ impl<'a> Coupled<'a> {
         self.channels.iter().any(|c| c.trunks > c.agents)
     }
 
+    /// Whether callers are so patient that hundreds of them can wait on the shared trunks.
+    pub fn shares_long_queues(&self) -> bool {
+        const LONG: usize = 200;
+        let is_long = |c: &StaffedChannel| {
+            c.trunks > c.agents + LONG && c.arrival_rate > LONG as f64 * c.renege_rate
+        };
+        self.shares_trunks() && self.channels.iter().any(is_long)
+    }
+
     /// Whether the chain is reversible, so that the fitted product form is its own law.
     pub fn has_product_form(&self) -> bool {
         let only_serves = !self.has_queues() && !self.channels.iter().any(hangs_up_in_service);

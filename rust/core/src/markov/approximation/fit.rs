@@ -121,6 +121,7 @@ fn iterate(
     let (origin, least_depth) = (form.logarithms(), form.depth);
     if let Some(start) = start {
         start.apply(&mut form);
+        form.fill_trunks(job)?;
     }
     let (mut anderson, mut work_left) = (Anderson::default(), BUDGET * most_work);
     while let Some(pass) = form.pass(work_left, job)? {
@@ -146,6 +147,7 @@ fn iterate(
             &mut anderson,
             *passes <= CENTRING_PASSES || !is_deep,
         );
+        form.fill_trunks(job)?;
         let needed = pass.magnification.max(0.0) - (0.1 * tolerance).ln();
         if !is_deep || form.depth > 1.5 * needed {
             form.depth = (1.25 * needed).clamp(least_depth, DEEPEST);

@@ -13,13 +13,18 @@ pub struct MeanField {
 impl MeanField {
     /// Of several solutions, this seeks the least loaded, which an empty center would settle in.
     pub fn new(center: &Coupled, job: &Job) -> Result<Self> {
-        let at_load =
-            |busy: f64| Self::at_speed(center, 1.0 / center.processor.slowdown(busy.max(1.0)), job);
+        let at_load = |busy: f64| {
+            let speed = 1.0 / center.processor.slowdown(busy.max(1.0));
+            let admitted = admitted(center, |_| speed, job)?;
+            Ok(Self { speed, admitted })
+        };
         if center.constant_speed().is_some() {
             return at_load(1.0);
         }
-        let excess =
-            |busy: f64| Ok(at_load(busy)?.total(center, |_, steady| steady.busy, job)? - busy);
+        let excess = |busy: f64| {
+            let field = at_load(busy)?;
+            Ok(total(center, |_, channel| field.steady(channel).busy, job)? - busy)
+        };
         let mut low = (0.0, excess(0.0)?);
         let mut high = (low.1, excess(low.1)?);
         while high.1 > tolerance(high.0) && high.0 < 1e30 {
@@ -29,41 +34,11 @@ impl MeanField {
         at_load(root(excess, low, high, tolerance(high.0))?)
     }
 
-    fn at_speed(center: &Coupled, speed: f64, job: &Job) -> Result<Self> {
-        let admitting = |admitted| Self { speed, admitted };
-        if !center.shares_trunks() {
-            return Ok(admitting(1.0));
-        }
-        let trunks = center.shared_trunks as f64;
-        let calls = |channel: &StaffedChannel, steady: Steady| {
-            let joined = channel.arrival_rate * (1.0 - steady.measures.blocking);
-            steady.busy + joined * steady.measures.mean_queue_time
-        };
-        // A little short of the trunks, which one channel can approach but never reach.
-        let spare = |log: f64| Ok(trunks - 0.5 - admitting(log.exp()).total(center, calls, job)?);
-        let mut high = (0.0, spare(0.0)?);
-        let mut low = high;
-        while low.1 < 0.0 && low.0 > -300.0 {
-            let further = 4.0 * low.0 - 0.1;
-            (high, low) = (low, (further, spare(further)?));
-        }
-        Ok(admitting(
-            root(spare, low, high, 0.1 * tolerance(trunks))?.exp(),
-        ))
-    }
-
-    fn total(
-        &self,
-        center: &Coupled,
-        value: impl Fn(&StaffedChannel, Steady) -> f64,
-        job: &Job,
-    ) -> Result<f64> {
-        let term = |channel| {
-            job.check()?;
-            let channel = self.thinned(channel);
-            Ok(value(&channel, Steady::alone(&channel, self.speed)))
-        };
-        center.channels.iter().map(term).sum()
+    /// The mean number of the channel's calls on the trunks.
+    fn calls(&self, channel: &StaffedChannel) -> f64 {
+        let channel = self.thinned(channel);
+        let Steady { measures, busy } = Steady::alone(&channel, self.speed);
+        busy + channel.arrival_rate * (1.0 - measures.blocking) * measures.mean_queue_time
     }
 
     fn thinned(&self, channel: &StaffedChannel) -> StaffedChannel {
@@ -83,6 +58,39 @@ impl MeanField {
         measures.wait_probability *= self.admitted;
         steady
     }
+}
+
+/// The share of callers that fills the shared trunks on average, given each channel's speed.
+pub fn admitted(center: &Coupled, speed: impl Fn(usize) -> f64, job: &Job) -> Result<f64> {
+    if !center.shares_trunks() {
+        return Ok(1.0);
+    }
+    let trunks = center.shared_trunks as f64;
+    let spare = |log: f64| {
+        let admitted = log.exp();
+        let calls = |k, channel: &StaffedChannel| {
+            let speed = speed(k);
+            MeanField { speed, admitted }.calls(channel)
+        };
+        // A little short of the trunks, which one channel can approach but never reach.
+        Ok(trunks - 0.5 - total(center, calls, job)?)
+    };
+    let mut high = (0.0, spare(0.0)?);
+    let mut low = high;
+    while low.1 < 0.0 && low.0 > -300.0 {
+        let further = 4.0 * low.0 - 0.1;
+        (high, low) = (low, (further, spare(further)?));
+    }
+    Ok(root(spare, low, high, 0.1 * tolerance(trunks))?.exp())
+}
+
+fn total(
+    center: &Coupled,
+    value: impl Fn(usize, &StaffedChannel) -> f64,
+    job: &Job,
+) -> Result<f64> {
+    let term = |(k, channel)| job.check().map(|()| value(k, channel));
+    center.channels.iter().enumerate().map(term).sum()
 }
 
 /// A number of calls that is small beside the spread around this mean.

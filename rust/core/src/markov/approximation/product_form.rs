@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::coupling::{Coupling, capped, outward};
 use super::factor::{Factor, Layout, Rates};
 use super::marginal::Marginal;
-use super::mean_field::MeanField;
+use super::mean_field::{MeanField, admitted};
 use super::table::{Convolver, Table};
 use crate::markov::coupled::{Coupled, hangs_up_in_service};
 use crate::{Job, Result, StaffedChannel};
@@ -55,6 +55,15 @@ impl<'a> ProductForm<'a> {
             busy_speeds: vec![speed; center.channels.len()],
             depth,
         }
+    }
+
+    /// A long queue swings between empty and full on the least change in its speed, so the share
+    /// admitted must be found anew for the windows to reach the last shared trunk.
+    pub fn fill_trunks(&mut self, job: &Job) -> Result<()> {
+        if self.center.shares_long_queues() {
+            self.admitted = admitted(self.center, |k| self.busy_speeds[k], job)?;
+        }
+        Ok(())
     }
 
     /// The logarithms of every ending rate, then of every busy speed.
@@ -155,6 +164,22 @@ impl<'a> ProductForm<'a> {
         Ok((fitted(&lumped)?.0, vec![Table::unit()]))
     }
 
+    /// The row and the column of `all` at which Φ is 1: near the weight, so that it stays in range.
+    fn anchor(&self, all: &Table) -> (usize, usize) {
+        let (most, width) = (all.largest(), all.columns.len());
+        let peak = (all.values.iter().position(|&value| value == most)).unwrap_or(0);
+        let (row, column) = (peak / width, peak % width);
+        if self.admitted == 1.0 || !self.center.shares_long_queues() {
+            return (row, column);
+        }
+        // Long queues that fill the trunks may have their factors' peak far short of them.
+        let room = (self.center.shared_trunks).saturating_sub(all.rows.start + all.columns.start);
+        match self.layout {
+            Layout::Calls => (row, room.min(width - 1)),
+            _ => (room.saturating_sub(column).min(all.rows.len() - 1), column),
+        }
+    }
+
     /// Over the window of `all`: the weight that turns it into the product form, that times the
     /// speed, and with shared trunks that where they are all taken.
     fn functions(&self, all: &Table, coupling: &Coupling) -> Vec<Table> {
@@ -164,13 +189,7 @@ impl<'a> ProductForm<'a> {
             _ => self.center.processor.speed(calls),
         };
         let speeds: Vec<f64> = columns.clone().map(speed).collect();
-        let most = all.largest();
-        let peak = all
-            .values
-            .iter()
-            .position(|&value| value == most)
-            .unwrap_or(0);
-        let (row, column) = (peak / columns.len(), peak % columns.len());
+        let (row, column) = self.anchor(all);
         let by_column = coupling.weights(columns.clone(), &speeds, self.admitted, column);
         let by_row = outward(all.rows.len(), row, |_| self.admitted);
 
