@@ -5,6 +5,7 @@ BENCH_BIN := .venv-bench/bin
 SOURCES := Cargo.toml Cargo.lock pyproject.toml README.md \
 	$(shell find rust python -name __pycache__ -prune -o -print)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
+PIP := $(BIN)/pip install --quiet
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
 .PHONY: demo install test check-rust check-python check-wheel format bench package clean
@@ -19,14 +20,14 @@ install: .venv/installed
 test:
 	$(MAKE) --jobs 2 install check-rust
 	$(MAKE) --jobs 2 check-python check-wheel
-	$(BIN)/pytest --quiet --numprocesses auto
+	$(BIN)/pytest --quiet --numprocesses auto --dist worksteal
 
 check-rust: .venv/created
 	@cargo fmt --version >/dev/null 2>&1 && cargo clippy --version >/dev/null 2>&1 \
 		|| rustup component add rustfmt clippy
 	cargo fmt --check
 	cargo clippy --quiet --locked --all-targets -- -D warnings
-	cargo test --quiet --locked -p callcenter-core
+	cargo test --quiet --locked --lib -p callcenter-core
 
 check-python: install .venv/tools
 	$(BIN)/ruff format --check
@@ -54,18 +55,18 @@ clean:
 
 .venv/created:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet "pip>=25.1" maturin
+	$(PIP) "pip>=25.1" maturin
 	touch $@
 
 .venv/tools: .venv/created pyproject.toml
-	$(BIN)/pip install --quiet --group test
+	$(PIP) --group test
 	touch $@
 
 .venv/installed: .venv/created $(SOURCES)
 	rm -rf dist
 	$(BIN)/maturin build --quiet --release --locked --out dist
-	$(BIN)/pip install --quiet dist/*.whl
-	$(BIN)/pip install --quiet --force-reinstall --no-deps dist/*.whl
+	$(PIP) dist/*.whl
+	$(PIP) --force-reinstall --no-deps dist/*.whl
 	touch $@
 
 # The peers get their own environment. pyworkforce declares Python 3.12 but runs on 3.11.

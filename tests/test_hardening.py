@@ -198,7 +198,7 @@ class StillWorking(Exception):
     pass
 
 
-def watchdog(seconds=1):
+def watchdog(seconds=0.5):
     """Gives up on long work. It can only do so if the work keeps reporting and can be stopped."""
     deadline = time.monotonic() + seconds
 

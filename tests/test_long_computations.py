@@ -73,7 +73,7 @@ def test_progress_rises_toward_one():
             raise StopIteration
 
     with pytest.raises(StopIteration):
-        cc.evaluate(B, (4, 2), calls=10**9, progress=watch)
+        cc.evaluate(B, (4, 2), calls=2 * 10**8, progress=watch)
     assert 0 < shares[0] <= shares[1] <= shares[2] < 1
 
 

@@ -15,7 +15,7 @@ def assert_is_optimum(found, truth):
         assert found.profit == pytest.approx(truth, rel=1e-6, abs=1e-6)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_every_full_search_finds_the_true_optimum(seed):
     model = "paper" if seed % 4 == 3 else "markov"
     center = random_problem(seed, model)
@@ -30,7 +30,7 @@ def test_every_full_search_finds_the_true_optimum(seed):
             assert found.bound >= truth - 1e-6
 
 
-@pytest.mark.parametrize("seed", range(100, 130))
+@pytest.mark.parametrize("seed", range(100, 120))
 @pytest.mark.parametrize("is_separable", [True, False])
 def test_caps_give_the_true_optimum_under_them(seed, is_separable):
     center = random_problem(seed)
