@@ -32,6 +32,7 @@ check-rust: .venv/created
 check-python: install .venv/tools
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
+	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy
 	$(BIN)/python -m mypy.stubtest --mypy-config-file pyproject.toml \
 		--allowlist tests/stubtest-allowlist.txt callcenter_rs._core

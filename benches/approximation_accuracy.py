@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.display import Table
+from callcenter_rs.base.display import Table
 
 SHARES = ("service_level", "abandonment", "blocking", "occupancy")
 CLOSE = 0.01

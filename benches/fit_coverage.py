@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.display import MISSING, Table
+from callcenter_rs.base.display import MISSING, Table
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from known_logs import Case

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from callcenter_rs.display import Table
+from callcenter_rs.base.display import Table
 
 T = TypeVar("T")
 

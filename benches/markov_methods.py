@@ -5,9 +5,10 @@ import numpy as np
 
 import callcenter_rs as cc
 from callcenter_rs import _core
-from callcenter_rs.center import staffing_of
-from callcenter_rs.display import Table
-from callcenter_rs.methods import Evaluator, Settings
+from callcenter_rs.base.display import Table
+from callcenter_rs.inputs.center import staffing_of
+from callcenter_rs.methods.evaluator import Evaluator
+from callcenter_rs.methods.settings import Settings
 from centers import CASES
 from harness import Row, best_time, seconds, table
 from markov import direct, fitted

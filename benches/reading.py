@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 import callcenter_rs as cc
-from callcenter_rs.display import Table
-from callcenter_rs.planning.simulated_log import simulated_log
+from callcenter_rs.base.display import Table
+from callcenter_rs.methods.simulated_log import simulated_log
 
 QUEUES = 10
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.display import Table
+from callcenter_rs.base.display import Table
 
 
 def large_center(earns=False):

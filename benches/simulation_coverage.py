@@ -3,7 +3,7 @@
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.display import Table
+from callcenter_rs.base.display import Table
 from centers import CASES
 
 SEEDS = 200

@@ -5,12 +5,12 @@ from unittest.mock import patch
 
 import numpy as np
 
-from callcenter_rs.display import Table
-from callcenter_rs.methods import Evaluator
+from callcenter_rs.base.display import Table
+from callcenter_rs.inputs.processor import Processor
+from callcenter_rs.methods.evaluator import Evaluator
 from callcenter_rs.paper import printed
-from callcenter_rs.processor import Processor
-from callcenter_rs.staffing import decomposition
 from callcenter_rs.staffing.problem import Problem
+from callcenter_rs.staffing.search import decomposition
 
 HEURISTICS = ("individual", "proportional", "occupancy", "stepwise")
 SPLITS = {

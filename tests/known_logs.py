@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.files.reading.calls import Calls
-from callcenter_rs.planning.simulated_log import simulated_log
+from callcenter_rs.inputs.calls import Calls
+from callcenter_rs.methods.simulated_log import simulated_log
 
 HOURS = (np.arange(48) + 0.5) / 2
 SHAPE = 0.15 + 0.85 * np.exp(-(((HOURS - 13) / 4) ** 2))

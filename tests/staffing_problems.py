@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 import callcenter_rs as cc
-from callcenter_rs.methods import Evaluator, Settings
+from callcenter_rs.methods.evaluator import Evaluator
+from callcenter_rs.methods.settings import Settings
 from centers import random_processor
 
 

@@ -3,48 +3,53 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import erlang, paper
+from . import _moved, erlang, paper
 from ._core import __version__ as __version__
-from .center import Center
-from .channel import Channel
-from .distribution import Distribution
+from .base.record import Result as _Result
 from .errors import Error, InputError, LimitError
-from .evaluation import evaluate
 from .examples import example
 from .files.scenario import load
-from .performance import Performance
-from .processor import Processor
+from .inputs.center import Center
+from .inputs.channel import Channel
+from .inputs.distribution import Distribution
+from .inputs.processor import Processor
+from .inputs.target import Target
+from .methods.evaluation import evaluate
+from .methods.performance import Performance
+from .report import presenter as _presenter
 from .staffing.optimizing import optimize
 from .staffing.result import Staffing
-from .staffing.sizing import size
-from .staffing.sizing_result import Sizing
-from .staffing.sweep_result import Sweep
-from .staffing.sweeping import sweep
-from .target import Target
+from .staffing.sizing.result import Sizing
+from .staffing.sizing.size import size
+from .staffing.sweeping.result import Sweep
+from .staffing.sweeping.sweep import sweep
 
 if TYPE_CHECKING:
     from .files.reading.calls import read_calls
     from .files.reading.intervals import read_intervals
-    from .planning.fitting.fit import fit
-    from .planning.fitting.result import Fit
+    from .fitting.fit import fit
+    from .fitting.result import Fit
     from .planning.plan import plan
     from .planning.result import Plan
-    from .planning.scheduling.result import Schedule
-    from .planning.scheduling.schedule import schedule
-    from .planning.scheduling.shifts import Break, Shift
+    from .scheduling.result import Schedule
+    from .scheduling.schedule import schedule
+    from .scheduling.shifts import Break, Shift
+
+_Result._presenter = _presenter
+_moved.install()
 
 # These need pandas or more, so they load on first use.
 _LAZY = {
-    "Break": ".planning.scheduling.shifts",
-    "Fit": ".planning.fitting.result",
+    "Break": ".scheduling.shifts",
+    "Fit": ".fitting.result",
     "Plan": ".planning.result",
-    "Schedule": ".planning.scheduling.result",
-    "Shift": ".planning.scheduling.shifts",
-    "fit": ".planning.fitting.fit",
+    "Schedule": ".scheduling.result",
+    "Shift": ".scheduling.shifts",
+    "fit": ".fitting.fit",
     "plan": ".planning.plan",
     "read_calls": ".files.reading.calls",
     "read_intervals": ".files.reading.intervals",
-    "schedule": ".planning.scheduling.schedule",
+    "schedule": ".scheduling.schedule",
 }
 
 __all__ = [

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
-from callcenter_rs import units
+from callcenter_rs.base import units
 
 
 @pytest.mark.parametrize(

@@ -13,9 +13,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
-from callcenter_rs.display import Summary, Table
+from callcenter_rs.base.display import Summary, Table
+from callcenter_rs.base.record import Result
 from callcenter_rs.files.writing import output, rows, workbook
-from callcenter_rs.record import Result
+from callcenter_rs.report import saving
 
 NAMES = [
     "=SUM(A1)",
@@ -135,7 +136,7 @@ def test_an_endless_wait_is_written_in_every_format(tmp_path):
 def test_a_bad_path_is_refused_beforehand(tmp_path, name, message):
     (tmp_path / "dir.csv").mkdir()
     with pytest.raises(cc.InputError, match=message):
-        output.check_output(tmp_path / name)
+        saving.check_output(tmp_path / name)
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ import pytest
 import xlsxwriter
 
 import callcenter_rs as cc
-from callcenter_rs import limits
+from callcenter_rs.base import limits
 
 HEADER = "start,channel,calls,handle_time\n"
 BODY = """\

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import expm_multiply, spsolve
 
-from callcenter_rs.center import column
+from callcenter_rs.inputs.center import column
 
 
 class Chain:

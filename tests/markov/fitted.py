@@ -6,7 +6,7 @@ ranges with a damped fixed point.
 
 import numpy as np
 
-from callcenter_rs.center import column
+from callcenter_rs.inputs.center import column
 
 
 def logsumexp(logs, axis=0):

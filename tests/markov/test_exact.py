@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import callcenter_rs as cc
-from callcenter_rs.methods import Evaluator, Settings
+from callcenter_rs.methods.evaluator import Evaluator
+from callcenter_rs.methods.settings import Settings
 from centers import CASES, A, D, random_small
 from markov import direct
 from markov.agreement import MEASURES, assert_same

@@ -8,7 +8,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
-from callcenter_rs.center import column
+from callcenter_rs.inputs.center import column
 from callcenter_rs.methods.markov import exact_cost
 from markov.agreement import SHARES, assert_same
 

@@ -9,8 +9,9 @@ import pytest
 
 import callcenter_rs as cc
 from callcenter_rs import _core
-from callcenter_rs.methods import Evaluator, Settings
+from callcenter_rs.methods.evaluator import Evaluator
 from callcenter_rs.methods.markov import choose, exact_cost
+from callcenter_rs.methods.settings import Settings
 from centers import CASES, A, C, D
 
 

@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 from scipy.special import logsumexp
 
-from callcenter_rs.center import column, staffing_of
+from callcenter_rs.inputs.center import column, staffing_of
 
 
 class Model:

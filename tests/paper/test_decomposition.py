@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 
 import callcenter_rs as cc
-from callcenter_rs.methods import Evaluator
-from callcenter_rs.staffing import decomposition
+from callcenter_rs.methods.evaluator import Evaluator
 from callcenter_rs.staffing.problem import Caps, Problem
-from callcenter_rs.staffing.subsystems import Subsystems
+from callcenter_rs.staffing.search import decomposition
+from callcenter_rs.staffing.search.subsystems import Subsystems
 from centers import random_processor, random_small
 
 HEURISTICS = [

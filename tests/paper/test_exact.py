@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
-from callcenter_rs.methods import Evaluator
+from callcenter_rs.methods.evaluator import Evaluator
 from centers import CASES, random_small
 from paper import plain
 

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 import callcenter_rs as cc
-from callcenter_rs.center import staffing_of
-from callcenter_rs.methods import Evaluator, Settings
+from callcenter_rs.inputs.center import staffing_of
+from callcenter_rs.methods.evaluator import Evaluator
+from callcenter_rs.methods.settings import Settings
 from callcenter_rs.paper import printed
 from centers import CASES, random_small
 from paper import plain

@@ -7,8 +7,8 @@ import pytest
 
 import callcenter_rs as cc
 from callcenter_rs import examples
-from callcenter_rs.planning.fitting import durations
-from callcenter_rs.planning.simulated_log import simulated_log
+from callcenter_rs.fitting import durations
+from callcenter_rs.methods.simulated_log import simulated_log
 from known_logs import Case
 
 SAMPLE = examples.files()["calls.csv.gz"]

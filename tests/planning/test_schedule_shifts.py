@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 import callcenter_rs as cc
 from callcenter_rs import examples
-from callcenter_rs.planning.scheduling.shifts import checked_shifts
-from callcenter_rs.planning.scheduling.tours import tours
+from callcenter_rs.scheduling.shifts import checked_shifts
+from callcenter_rs.scheduling.tours import tours
 
 
 def starts_of(shift, interval=30, phase=0):

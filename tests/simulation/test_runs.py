@@ -6,7 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
-from callcenter_rs.methods import Evaluator, Settings
+from callcenter_rs.methods.evaluator import Evaluator
+from callcenter_rs.methods.settings import Settings
 from centers import CASES, B
 
 SHARES = ("blocking", "abandonment", "service_level", "wait_probability", "occupancy")

@@ -7,8 +7,8 @@ from scipy.stats import poisson
 
 import callcenter_rs as cc
 from callcenter_rs import _core
-from callcenter_rs.planning.horizon import Horizon
-from callcenter_rs.planning.simulated_log import simulated_log
+from callcenter_rs.inputs.horizon import Horizon
+from callcenter_rs.methods.simulated_log import simulated_log
 from centers import B
 
 MARGINS = 4.5 / 2.04

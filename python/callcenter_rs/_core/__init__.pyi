@@ -1,8 +1,8 @@
 from collections.abc import Callable, Sequence
 from typing import final
 
-from ..channel import Channel
-from ..processor import Processor
+from ..inputs.channel import Channel
+from ..inputs.processor import Processor
 from . import erlang as erlang
 from . import markov as markov
 from . import paper as paper

@@ -1,6 +1,6 @@
 from typing import Any
 
-from ..record import Ints
+from ..base.record import Ints
 from . import Center, Run
 
 _Columns = dict[str, Any]

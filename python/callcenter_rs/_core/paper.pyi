@@ -1,7 +1,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from ..record import Ints
+from ..base.record import Ints
 from . import Center, Run
 
 def choose(center: Center, agents: Sequence[int]) -> str: ...

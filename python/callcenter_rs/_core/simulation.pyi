@@ -1,7 +1,7 @@
 from typing import Any
 
-from ..planning.horizon import Horizon
-from ..record import Floats, Ints
+from ..base.record import Floats, Ints
+from ..inputs.horizon import Horizon
 from . import Center, Run
 
 def steady_state(

@@ -1,3 +1,3 @@
-from ..record import Floats
+from ..base.record import Floats
 
 def decimals(values: Floats, before: str, after: str) -> list[str]: ...

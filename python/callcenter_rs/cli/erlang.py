@@ -4,9 +4,10 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import erlang, units
+from .. import erlang
+from ..base import units
 from ..errors import InputError, unknown
-from ..target import Target
+from ..inputs.target import Target
 from . import targets
 from .shared import TARGETS_MISSED, Json, Output, check_outputs, emit, tell
 from .targets import share_flag, target_from, time_flag

@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ..evaluation import evaluate, with_reality_check
 from ..examples import scenario as read_scenario
+from ..methods.evaluation import evaluate, with_reality_check
 from .scenario import AGENTS_HELP, Calls, Method, Model, Precision, Samples, Scenario, read_agents
 from .shared import Json, Output, Seed, Threads, check_outputs, emit
 

@@ -31,9 +31,9 @@ def command(
     reading: Reading,
 ) -> None:
     """Estimate arrivals, handle time, patience and slowdown from a call log."""
-    from ..files.writing.output import check_output
-    from ..planning.fitting.fit import fit
-    from ..planning.fitting.result import is_scenario
+    from ..fitting.fit import fit
+    from ..fitting.result import is_scenario
+    from ..report.saving import check_output
 
     for path in output or ():
         spare_inputs(path, calls)

@@ -6,7 +6,7 @@ import typer
 
 from ..examples import scenario as read_scenario
 from ..staffing.optimizing import optimize
-from ..staffing.searches import SEARCHES
+from ..staffing.search.searches import SEARCHES
 from . import scenario as options
 from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import units
+from ..base import units
 from ..errors import InputError, shown
 from . import targets
 from .reading import Reading, reads_a_file

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
-from .. import units
+from ..base import units
 from ..errors import InputError, shown
 
 Reading = dict[str, Any]

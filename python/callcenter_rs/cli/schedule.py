@@ -44,7 +44,7 @@ def command(
 
     Where none can, it gives the best schedule, names the uncovered intervals and exits with 3.
     """
-    from ..planning.scheduling.schedule import schedule
+    from ..scheduling.schedule import schedule
 
     check_outputs([*(output or ()), cover], plan, shifts)
     try:

@@ -9,9 +9,9 @@ from typing import Annotated
 
 import typer
 
+from ..base.record import Result
 from ..errors import InputError, shown
-from ..files.writing.output import check_output
-from ..record import Result
+from ..report.saving import check_output
 
 BAD_INPUT = 2
 TARGETS_MISSED = 3

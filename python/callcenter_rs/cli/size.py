@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from ..examples import scenario as read_scenario
-from ..staffing.sizing import size
+from ..staffing.sizing.size import size
 from .scenario import Check, MaxTotalAgents, Model, Scenario, TimeLimit
 from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
 

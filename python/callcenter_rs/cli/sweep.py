@@ -4,10 +4,10 @@ from typing import Annotated
 
 import typer
 
-from .. import units
+from ..base import units
 from ..examples import scenario as read_scenario
-from ..staffing.sweep_result import TIMES
-from ..staffing.sweeping import PARAMETERS, sweep
+from ..staffing.sweeping.result import TIMES
+from ..staffing.sweeping.sweep import PARAMETERS, sweep
 from .scenario import AGENTS_HELP, Check, Method, Model, Scenario, read_agents
 from .shared import Json, Output, Seed, Threads, check_outputs, emit
 

@@ -4,9 +4,9 @@ from typing import Annotated
 
 import typer
 
-from .. import units
+from ..base import units
 from ..errors import InputError, shown
-from ..target import DEFAULT_WITHIN, Target
+from ..inputs.target import DEFAULT_WITHIN, Target
 
 
 def option(metavar: str, text: str) -> typer.models.OptionInfo:

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits, units
+from ..base import limits, units
+from ..base.record import Floats
 from ..errors import InputError, LimitError, shown
-from ..record import Floats
 
 Numbers = ArrayLike | units.Duration
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core, units
-from ..channel import optional
+from .. import _core
+from ..base import units
+from ..base.progress import Meter, Progress
 from ..errors import InputError, unknown
-from ..progress import Meter, Progress
-from ..target import Target
+from ..inputs.target import Target
 from .arguments import Numbers, read
 from .result import DEFINITIONS, LIMITS, QueuePerformance, assemble
 
@@ -158,7 +158,7 @@ def _flat(value: Any, shape: tuple[int, ...]) -> Any:
 
 
 def _fields_of_target(arguments: dict[str, Any]) -> dict[str, Any]:
-    target = optional(arguments["target"], Target, "target")
+    target = units.optional(arguments["target"], Target, "target")
     given = [name for name in LIMITS if arguments[name] is not None]
     if given or not (isinstance(arguments["within"], str) and arguments["within"] == "20s"):
         raise InputError(f"both target and {[*given, 'within'][0]} are given; keep one of them")

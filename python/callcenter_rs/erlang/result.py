@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import display, units
-from ..record import Result, hidden
-from ..target import Target
+from ..base import display, units
+from ..base.record import Result, hidden
+from ..inputs.target import Target
 from .shrinkage import gross
 
 if TYPE_CHECKING:

@@ -3,9 +3,9 @@
 import os
 from pathlib import Path
 
-from ..center import Center
 from ..errors import InputError, shown, unknown
 from ..files.scenario import load
+from ..inputs.center import Center
 
 SCENARIOS = ("bank", "bank-doubled", "retail", "helpdesk")
 

@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 import tomli_w
 
-from ..center import Center, handle_time_from_rate, patience_from_rate
-from ..channel import Channel
-from ..distribution import Distribution
 from ..errors import InputError, shown
-from ..processor import Processor
-from ..target import Target
+from ..inputs.center import Center, handle_time_from_rate, patience_from_rate
+from ..inputs.channel import Channel
+from ..inputs.distribution import Distribution
+from ..inputs.processor import Processor
+from ..inputs.target import Target
 from . import toml
 
 T = TypeVar("T")

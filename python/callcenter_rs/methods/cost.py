@@ -2,8 +2,8 @@
 
 import math
 
-from ..center import Center, loads
-from ..record import Ints
+from ..base.record import Ints
+from ..inputs.center import Center, loads
 from . import markov
 
 _OVERHEAD = 1e-5

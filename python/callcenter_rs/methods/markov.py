@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from .. import _core
-from ..center import Center
-from ..record import Ints
+from ..base.record import Ints
+from ..inputs.center import Center
 from .settings import Measures, Method, Settings
 from .simulation import simulate
 

@@ -1,8 +1,8 @@
 """The methods of the paper model."""
 
 from .. import _core
-from ..center import Center
-from ..record import Ints
+from ..base.record import Ints
+from ..inputs.center import Center
 from .settings import Measures, Method, Settings
 
 _DEFAULT_SAMPLES = 100_000  # as in the paper

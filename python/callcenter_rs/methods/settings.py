@@ -4,9 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
-from .. import _core, units
-from ..center import Center
-from ..record import Ints
+from .. import _core
+from ..base import units
+from ..base.record import Ints
+from ..inputs.center import Center
 
 
 @dataclass(frozen=True)

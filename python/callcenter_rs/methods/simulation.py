@@ -3,9 +3,9 @@
 import math
 
 from .. import _core
-from ..center import Center
+from ..base.record import Ints
 from ..errors import shown
-from ..record import Ints
+from ..inputs.center import Center
 from .settings import Measures, Settings
 
 _DEFAULT_CALLS = 2_000_000

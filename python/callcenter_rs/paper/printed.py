@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ..center import Center
+from ..inputs.center import Center
 
 Agents = tuple[int, ...]
 Rates = tuple[float, ...]

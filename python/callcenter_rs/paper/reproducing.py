@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..center import Center, staffing_of
+from ..base.progress import Meter, Progress
 from ..examples import example
-from ..methods import Evaluator, Settings
-from ..performance import Performance
-from ..progress import Meter, Progress
-from ..staffing.searches import SEARCHES
+from ..inputs.center import Center, staffing_of
+from ..methods.evaluator import Evaluator
+from ..methods.performance import Performance
+from ..methods.settings import Settings
+from ..staffing.search.searches import SEARCHES
 from ..staffing.task import Task
 from . import printed
 from .printed import Agents

@@ -5,8 +5,8 @@ from dataclasses import asdict, dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from .. import display
-from ..record import Result
+from ..base import display
+from ..base.record import Result
 from . import printed
 from .printed import Agents
 

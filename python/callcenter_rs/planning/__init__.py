@@ -1,1 +1,1 @@
-"""From interval volumes and call logs to plans and shifts."""
+"""From volumes by interval to agents by interval."""

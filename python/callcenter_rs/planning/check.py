@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import _core, units
+from ..base import units
+from ..base.progress import Meter
+from ..base.record import Bools, Floats, Ints
 from ..errors import LimitError
-from ..progress import Meter
-from ..record import Bools, Floats, Ints
+from ..methods.settings import Settings
+from ..methods.through_time import through_time
 from ..staffing.problem import agent_bounds
 from .demand import Demand
 from .steady import MEASURES, Service, shortfalls, with_calls
@@ -132,7 +134,6 @@ class Check:
             handle_times=horizon.handle_times[:, group],
             patience=horizon.patience[:, group],
         )
-        native = replace(center, channels=center.channels[group])._native
-        return _core.simulation.through_time(
-            native, part, agents[:, group], self._runs, self._seed, self._meter.run
-        )
+        channels = replace(center, channels=center.channels[group])
+        settings = Settings(self._meter.run, self._seed)
+        return through_time(channels, part, agents[:, group], self._runs, settings)

@@ -12,13 +12,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import display, limits, units
-from ..center import Center, column
-from ..channel import Channel
+from ..base import display, limits, units
+from ..base.record import Bools, Floats, Ints
 from ..errors import InputError, LimitError, shown, unknown
-from ..files.reading.intervals import Intervals
-from ..record import Bools, Floats, Ints
-from .horizon import Horizon
+from ..inputs.center import Center, column
+from ..inputs.channel import Channel
+from ..inputs.horizon import Horizon
+from ..inputs.intervals import Intervals
 
 _BRIDGED_MINUTES = 60  # a longer gap in a channel's rows is taken as closed
 _CLOSED_MINUTES = 240  # enough of a closed time for its queues to empty

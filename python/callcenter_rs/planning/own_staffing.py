@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import limits, units
-from ..center import column, staffing_of
+from ..base import limits, units
+from ..base.record import Floats, Ints
 from ..errors import InputError, shown
-from ..files.reading.intervals import Intervals, read_intervals
-from ..record import Floats, Ints
+from ..files.reading.intervals import read_intervals
+from ..inputs.center import column, staffing_of
+from ..inputs.intervals import Intervals
 from .demand import Demand
 from .result import Plan
 

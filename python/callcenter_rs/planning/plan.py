@@ -8,18 +8,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import erlang, examples, units
-from ..center import Center, checked_center
-from ..channel import optional
-from ..economics import Economics
+from .. import erlang, examples
+from ..base import units
+from ..base.progress import Meter, Progress
+from ..base.record import Floats, Values
 from ..errors import InputError, unknown
 from ..files.encoding import FilePath
-from ..files.reading.intervals import Intervals, read_intervals
+from ..files.reading.intervals import read_intervals
 from ..files.reading.options import Options
-from ..methods import Settings
-from ..progress import Meter, Progress
-from ..record import Floats, Values
-from ..target import Target
+from ..inputs.center import Center, checked_center
+from ..inputs.economics import Economics
+from ..inputs.intervals import Intervals
+from ..inputs.target import Target
+from ..methods.settings import Settings
 from .check import Check, number_of_runs
 from .demand import Demand, at_full_speed, lay_out
 from .own_staffing import own_agents
@@ -111,7 +112,7 @@ def plan(
 def _goals(fields: dict[str, Any], target: Target | None) -> dict[str, Any]:
     """The fields of a target that were given."""
     goals = {name: value for name, value in fields.items() if value is not None}
-    if not (target := optional(target, Target, "target")):
+    if not (target := units.optional(target, Target, "target")):
         has_threshold = units.service_level(goals.get("service_level"), "service_level")[1]
         names = [*goals, "within"] if has_threshold is not None else goals
         return {name: getattr(Target(**goals), name) for name in names}

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .. import display
-from ..center import Center, column
-from ..record import Bools, Floats, Result, Values, hidden
+from ..base import display
+from ..base.record import Bools, Floats, Result, Values, hidden
+from ..inputs.center import Center, column
 
 _COLUMNS = (
     *("start", "channel", "calls", "handle_time", "agents", "scheduled", "service_level"),

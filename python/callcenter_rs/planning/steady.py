@@ -5,16 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core, erlang, units
-from ..center import Center, column
-from ..channel import memoryless
-from ..methods import Evaluator, Settings
-from ..progress import Meter
-from ..record import Floats, Ints
-from ..staffing import solve
+from .. import _core, erlang
+from ..base import units
+from ..base.progress import Meter
+from ..base.record import Floats, Ints
+from ..inputs.center import Center, column
+from ..inputs.channel import memoryless
+from ..inputs.horizon import Horizon
+from ..methods.evaluator import Evaluator
+from ..methods.settings import Settings
 from ..staffing.problem import agent_bounds
+from ..staffing.search.searches import solve
 from .demand import Demand
-from .horizon import Horizon
 
 MEASURES = ("service_level", "abandonment", "occupancy", "mean_wait", "blocking", "throughput")
 

@@ -1,10 +1,1 @@
-"""Results as pictures: a self-contained page, or a figure for a notebook.
-
-Each kind of result registers its `Story`, the charts and assumptions that go with its summary.
-"""
-
-from . import day_charts, erlang_charts, fit_charts, paper_charts, staffing_charts  # noqa: F401
-from .drawing import figure
-from .html import page
-
-__all__ = ["figure", "page"]
+"""Results as files, pages and charts."""

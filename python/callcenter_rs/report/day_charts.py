@@ -7,10 +7,10 @@ import pandas as pd
 from matplotlib import dates
 from matplotlib.axes import Axes
 
-from .. import display
-from ..files.reading.intervals import Intervals
+from ..base import display
+from ..inputs.intervals import Intervals
 from ..planning.result import Plan
-from ..planning.scheduling.result import Cover, Schedule
+from ..scheduling.result import Cover, Schedule
 from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE, PALE, RED, label
 from .story import Chart, Story, story

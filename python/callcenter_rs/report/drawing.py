@@ -13,9 +13,9 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
-from ..channel import Channel
-from ..display import printable
-from ..record import Result
+from ..base.display import printable
+from ..base.record import Result
+from ..inputs.channel import Channel
 from .story import Chart, story
 
 # Okabe and Ito's colours, which readers with any kind of colour vision tell apart.

@@ -5,7 +5,8 @@ import math
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import display, erlang, limits, units
+from .. import erlang
+from ..base import display, limits, units
 from ..erlang.result import QueuePerformance
 from . import drawing
 from .drawing import BLUE, GREEN, ORANGE, RED

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from ..files.reading.calls import Calls
-from ..planning.fitting.result import ChannelFit, Fit
-from ..planning.fitting.slowdown import Slowdown
-from ..record import Values
+from ..base.record import Values
+from ..fitting.result import ChannelFit, Fit
+from ..fitting.slowdown import Slowdown
+from ..inputs.calls import Calls
 from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE
 from .story import Chart, Story, story

@@ -5,7 +5,7 @@ from pathlib import Path
 import jinja2
 
 from .._core import __version__
-from ..record import Result
+from ..base.record import Result
 from .drawing import svg
 from .story import story
 

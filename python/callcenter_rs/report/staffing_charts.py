@@ -6,15 +6,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import display
-from ..center import Center, column, lost_share
+from ..base import display
+from ..base.record import Floats, Ints
 from ..errors import InputError
-from ..methods import Batch
-from ..performance import Performance
-from ..record import Floats, Ints
+from ..inputs.center import Center, column, lost_share
+from ..methods.evaluator import Batch
+from ..methods.performance import Performance
 from ..staffing.result import Staffing
-from ..staffing.sizing_result import Sizing
-from ..staffing.sweep_result import Sweep
+from ..staffing.sizing.result import Sizing
+from ..staffing.sweeping.result import Sweep
 from ..staffing.task import Task
 from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE, label

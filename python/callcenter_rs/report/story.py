@@ -6,8 +6,8 @@ from functools import singledispatch
 
 from matplotlib.axes import Axes
 
-from ..display import Table
-from ..record import Result
+from ..base.display import Table
+from ..base.record import Result
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,5 @@
-"""Searches for the best staffing.
+"""The best staffing of one center.
 
-`problem` states what is sought, `task` ties it to a method, `searches` lists the searches, and
+`problem` states what is sought, `task` ties it to a method, `search` holds the searches, and
 `optimizing` runs one, checks its answer and explains it.
 """
-
-from .searches import solve
-
-__all__ = ["solve"]

@@ -6,13 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..center import Center
-from ..channel import Channel, memoryless
-from ..methods import Evaluator, Settings
-from ..record import Floats, Ints
-from ..units import Minutes
+from ..base.record import Floats, Ints
+from ..base.units import Minutes
+from ..inputs.center import Center
+from ..inputs.channel import Channel, memoryless
+from ..methods.evaluator import Evaluator
+from ..methods.settings import Settings
+from ..methods.targets import Targets
 from .problem import Problem
-from .targets import Targets
 
 
 @dataclass(frozen=True)

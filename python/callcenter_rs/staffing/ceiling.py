@@ -8,15 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from .. import display
-from ..center import column
-from ..channel import Channel
+from ..base import display
+from ..base.record import Bools, Floats
 from ..errors import shown
-from ..methods import Settings
-from ..record import Bools, Floats
+from ..inputs.center import column
+from ..inputs.channel import Channel
+from ..methods.settings import Settings
+from ..methods.targets import asks_the_impossible
 from .alone import Curve, curves
 from .problem import Problem
-from .targets import asks_the_impossible
 
 _ROUNDING = 1e-9
 

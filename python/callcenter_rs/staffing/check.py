@@ -4,13 +4,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..center import loads
+from ..base.record import Floats, Ints
 from ..errors import LimitError
-from ..methods import Batch, markov
-from ..record import Floats, Ints
-from .local import climb, raise_to_targets
+from ..inputs.center import loads
+from ..methods import markov
+from ..methods.evaluator import Batch
 from .problem import Outcome, Problem, Score, Step, step
-from .searches import prove
+from .search.local import climb, raise_to_targets
+from .search.searches import prove
 from .task import Task
 
 _RIVALS = 3

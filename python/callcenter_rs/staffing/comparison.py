@@ -3,12 +3,12 @@
 import time
 from dataclasses import replace
 
+from ..base.progress import OutOfTime
+from ..base.record import Ints
 from ..errors import LimitError
-from ..evaluation import profit_under
-from ..progress import OutOfTime
-from ..record import Ints
+from ..methods.evaluation import profit_under
 from .result import Comparison
-from .searches import SEARCHES, TAKE_A_START
+from .search.searches import SEARCHES, TAKE_A_START
 from .task import Task
 
 _ORDER = "individual proportional occupancy stepwise improve greedy annealing local auto exhaustive"

@@ -4,11 +4,11 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from .. import display, limits
-from ..center import Center, loads, with_channel, with_shared
+from ..base import display, limits
 from ..errors import InputError, shown
-from ..processor import Processor
-from .searches import quick
+from ..inputs.center import Center, loads, with_channel, with_shared
+from ..inputs.processor import Processor
+from .search.searches import quick
 from .task import Task
 
 

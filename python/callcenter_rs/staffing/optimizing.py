@@ -7,21 +7,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import limits, units
-from ..center import Agents, Center, checked_center, loads, staffing_of
+from ..base import limits, units
+from ..base.progress import Meter, OutOfTime, Progress
+from ..base.record import Ints
 from ..errors import InputError, unknown
-from ..evaluation import sampled_method, with_reality_check
-from ..methods import Settings, check_names
-from ..performance import Performance
-from ..progress import Meter, OutOfTime, Progress
-from ..record import Ints
+from ..inputs.center import Agents, Center, checked_center, loads, staffing_of
+from ..methods.evaluation import sampled_method, with_reality_check
+from ..methods.evaluator import check_names
+from ..methods.performance import Performance
+from ..methods.settings import Settings
+from ..methods.targets import check_objective
 from . import diagnosis, verdict
 from .check import confirm
 from .comparison import compare_searches
 from .problem import Caps, Outcome, step
 from .result import Staffing
-from .searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, nearest
-from .targets import check_objective
+from .search.searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, nearest
 from .task import Task
 
 

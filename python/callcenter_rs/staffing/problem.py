@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import limits
-from ..center import Center, column
-from ..economics import Economics
-from ..methods import Batch
-from ..record import Bools, Floats, Ints
-from .targets import Targets
+from ..base import limits
+from ..base.record import Bools, Floats, Ints
+from ..inputs.center import Center, column
+from ..inputs.economics import Economics
+from ..methods.evaluator import Batch
+from ..methods.targets import Targets
 
 # Shortfalls closer than this are equal, so that a search does not creep after a lost cause.
 _SHORTFALL_GRAIN = 1e-5

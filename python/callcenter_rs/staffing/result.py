@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .. import display
-from ..center import lost_share
+from ..base import display
+from ..base.record import Ints, Result
 from ..errors import shown
-from ..performance import Performance, measures_table, money, notes
-from ..record import Ints, Result
+from ..inputs.center import lost_share
+from ..methods.performance import Performance, measures_table, money, notes
+from ..methods.targets import Targets
 from .diagnosis import Remedy
 from .problem import Step
-from .targets import Targets
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,13 +6,15 @@ from typing import Any
 
 import numpy as np
 
-from ..center import Center, loads
-from ..methods import Batch, Evaluator, Settings, cost
-from ..progress import Meter
-from ..record import Ints
+from ..base.progress import Meter
+from ..base.record import Ints
+from ..inputs.center import Center, loads
+from ..methods import cost
+from ..methods.evaluator import Batch, Evaluator
+from ..methods.settings import Settings
+from ..methods.targets import WAITS, Targets
 from .ceiling import Ceiling
 from .problem import Caps, Problem, agent_bounds
-from .targets import WAITS, Targets
 
 EXACT_METHODS = frozenset({"exact", "enumeration", "convolution"})
 

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from .. import display
+from ..base import display
 from ..errors import shown
-from ..methods import Batch
+from ..methods.evaluator import Batch
 from .diagnosis import Remedy
 from .problem import Outcome
 from .task import Task

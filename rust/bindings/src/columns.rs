@@ -1,6 +1,6 @@
 //! Results as a dict of NumPy arrays, with a row for each staffing of the batch.
 
-use callcenter_core::markov::Performance;
+use callcenter_core::Performance;
 use numpy::{Element, PyArray1, PyArrayMethods};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

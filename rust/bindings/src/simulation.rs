@@ -1,7 +1,7 @@
 //! `_core.simulation`.
 
-use callcenter_core::markov::simulation::{self, Estimated, Length, Period};
-use callcenter_core::markov::{Measures, Performance};
+use callcenter_core::simulation::{self, Estimated, Length, Period};
+use callcenter_core::{Measures, Performance};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

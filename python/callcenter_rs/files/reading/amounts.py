@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ... import limits
+from ...base import limits
+from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
-from ...record import Bools, Floats, Ints
 from .column import Column, Shape, Texts
 from .options import SECONDS_IN, UNIT_OF, flag
 

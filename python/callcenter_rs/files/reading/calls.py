@@ -1,19 +1,17 @@
-"""Call logs: a row for each call."""
+"""Reads call logs."""
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from ... import display
+from ...base.record import Bools, Floats
 from ...errors import InputError
-from ...record import Bools, Floats, Result, hidden
+from ...inputs.calls import Calls
 from . import handling, headers
-from .clock import as_datetimes, elapsed, local_clock
+from .clock import as_datetimes, local_clock
 from .extract import ONLY_CHANNEL, Extract
 from .options import Options, flag
 from .outcomes import Outcome, is_not_inbound, read_outcomes
@@ -21,63 +19,7 @@ from .table import Source, Table, name_of, open_table
 from .times import Times, later_times, read_times, require_time
 from .vocabulary import CALLS
 
-_SHOWN_ROWS = 10
 _A_TIME = re.compile(r".*0:00.*|0{9,}.*|0{5}[.,]0+")
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Calls(Result):
-    """The calls that reached a queue, in order of their `start` there. Durations are minutes.
-
-    `wait` lasts until the answer or the hang-up, and `handle_time` is NaN unless the call was
-    answered; either is also NaN where the log does not say. A call that is neither `answered` nor
-    `abandoned` was blocked or sent elsewhere. `start`, `utc_offset` and `notes` are as in
-    `Intervals`.
-    """
-
-    start: NDArray[np.datetime64]
-    channel: NDArray[np.object_]
-    wait: Floats
-    handle_time: Floats
-    answered: Bools
-    abandoned: Bools
-    utc_offset: Floats | None = None
-    notes: tuple[str, ...] = hidden(default=())
-
-    def __len__(self) -> int:
-        return len(self.start)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The channels, in order of appearance."""
-        return tuple(pd.unique(self.channel))
-
-    @property
-    def elapsed(self) -> Floats:
-        """True minutes from the first call to each, whatever the clock did meanwhile."""
-        return elapsed(self.start, self.utc_offset)
-
-    def to_frame(self) -> pd.DataFrame:
-        columns = {
-            name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)
-        }
-        return pd.DataFrame(columns)
-
-    def _summary(self) -> display.Summary:
-        rows = [
-            [
-                f"{pd.Timestamp(self.start[i]):%Y-%m-%d %H:%M:%S}",
-                str(self.channel[i]),
-                "answered" if self.answered[i] else "abandoned" if self.abandoned[i] else "other",
-                display.time(self.wait[i]),
-                display.time(self.handle_time[i]),
-            ]
-            for i in range(min(len(self), _SHOWN_ROWS))
-        ]
-        header = ["start", "channel", "outcome", "wait", "handle time"]
-        title = f"The first {_SHOWN_ROWS} calls" * (len(self) > _SHOWN_ROWS)
-        table = display.Table(header, rows, title, labels=3)
-        return display.Summary(_extent(self), [table], self.notes[1:])
 
 
 def read_calls(
@@ -106,16 +48,8 @@ def read_calls(
                 f"{flag('columns', 'start=NAME')}"
             )
         result = _calls(extract, times)
-        headline = f"Read {name_of(source)}: {_extent(result)}"
+        headline = f"Read {name_of(source)}: {result._extent()}"
         return replace(result, notes=extract.describe(headline, times.fields))
-
-
-def _extent(calls: Calls) -> str:
-    first, last = (f"{pd.Timestamp(start):%Y-%m-%d %H:%M}" for start in calls.start[[0, -1]])
-    return (
-        f"{display.counted(len(calls), 'call')} in "
-        f"{display.counted(len(calls.names), 'channel')}, from {first} to {last}."
-    )
 
 
 def _places(table: Table, options: Options) -> dict[str, int]:

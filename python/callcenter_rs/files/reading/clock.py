@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ...record import Bools, Floats
-from .dates import weekday_of
+from ...base.calendar import weekday_of
+from ...base.record import Bools, Floats
 from .extract import Extract
 from .stamps import DAY
 from .times import Times
@@ -42,12 +42,6 @@ def local_clock(extract: Extract, times: Times, again: Bools) -> tuple[Floats, F
 def as_datetimes(seconds: Floats, unit: str = "s") -> NDArray[np.datetime64]:
     ticks = np.round(seconds * {"s": 1, "ms": 1000}[unit]).astype(np.int64)
     return ticks.view(f"datetime64[{unit}]")
-
-
-def elapsed(start: NDArray[np.datetime64], utc_offset: Floats | None) -> Floats:
-    """True minutes from the first of these readings of the clock to each."""
-    minutes = np.asarray((start - start[0]) / np.timedelta64(1, "m"), dtype=float)
-    return minutes if utc_offset is None else minutes - (utc_offset - utc_offset[0])
 
 
 def _in_zone(extract: Extract, times: Times, zone: str, again: Bools) -> tuple[Floats, Floats]:

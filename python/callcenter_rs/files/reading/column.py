@@ -16,8 +16,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
-from ...record import Bools, Floats, Ints
 
 Texts = np.ndarray[Any, Any]
 # NumPy's variable-width strings. Not one shared instance, which corrupts `np.fromiter`.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ...base.calendar import weekday_of
+from ...base.record import Floats, Ints
 from ...errors import InputError, shown
-from ...record import Floats, Ints
 from .options import Options, flag
 from .stamps import NO_YEAR, Stamps, Style
 
@@ -26,11 +27,6 @@ class Dates:
     days: Floats
     notes: list[str]
     order: str | None = None
-
-
-def weekday_of(days: Floats | Ints) -> Ints:
-    """Monday is 0."""
-    return (days.astype(np.int64) + 3) % 7
 
 
 def read_dates(stamps: Stamps, options: Options) -> Dates:

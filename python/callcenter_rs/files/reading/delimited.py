@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
-from ... import limits
+from ...base import limits
 from ...errors import InputError, LimitError
 from .. import encoding
 from .options import flag

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ... import display, limits
+from ...base import display, limits
+from ...base.record import Bools, Floats
 from ...errors import InputError, LimitError, shown
-from ...record import Bools, Floats
 from ..writing.output import unguarded
 from . import headers
 from .amounts import Amounts, decimal_mark, read_amounts

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ... import display, units
+from ...base import display, units
+from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
-from ...record import Bools, Floats, Ints
 from .clock import as_datetimes, local_clock
 from .extract import ONLY_CHANNEL, Extract
 from .options import flag

@@ -4,9 +4,9 @@ from collections.abc import Container
 
 import numpy as np
 
-from ... import display
+from ...base import display
+from ...base.record import Floats
 from ...errors import shown
-from ...record import Floats
 from . import headers
 from .extract import Extract
 from .options import flag

@@ -1,80 +1,20 @@
-"""Interval files: volumes, handle times or staffing for each interval and channel."""
+"""Reads interval files."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from ... import display
+from ...base.record import Floats
 from ...errors import InputError
-from ...record import Floats, Result, hidden
+from ...inputs.intervals import Intervals
 from . import grid, handling, headers
-from .clock import elapsed
 from .extract import Extract
 from .options import Options, flag
 from .table import Source, Table, name_of, open_table
 from .times import read_times, require_time
 from .vocabulary import CALLS, INTERVALS
-
-_MEASURES = ("calls", "handle_time", "patience", "agents", "scheduled")
-_FORMATS = {"handle_time": display.time, "patience": display.time}
-_SHOWN_ROWS = 10
-
-
-@dataclass(frozen=True, repr=False, eq=False)
-class Intervals(Result):
-    """One row for each interval and channel that the file has, in order of time.
-
-    `start` is the time on the center's own clock, and durations are minutes. A blank cell is
-    NaN. Without their column, `calls` and `handle_time` are all NaN, and the others are None.
-    `utc_offset` is the clock's minutes ahead of UTC, if the clock changes within the file.
-    `notes` say how the file was understood.
-    """
-
-    start: NDArray[np.datetime64]
-    channel: NDArray[np.object_]
-    calls: Floats
-    handle_time: Floats
-    interval: float
-    patience: Floats | None = None
-    agents: Floats | None = None
-    scheduled: Floats | None = None
-    utc_offset: Floats | None = None
-    notes: tuple[str, ...] = hidden(default=())
-
-    def __len__(self) -> int:
-        return len(self.start)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The channels, in order of appearance."""
-        return tuple(pd.unique(self.channel))
-
-    @property
-    def elapsed(self) -> Floats:
-        """True minutes from the first start to each, whatever the clock did meanwhile."""
-        return elapsed(self.start, self.utc_offset)
-
-    def to_frame(self) -> pd.DataFrame:
-        names = ("start", "channel", *_MEASURES, "utc_offset")
-        columns = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
-        return pd.DataFrame(columns | {"interval_minutes": self.interval})
-
-    def _summary(self) -> display.Summary:
-        given = [name for name in _MEASURES if getattr(self, name) is not None]
-        frame = self.to_frame()
-        rows = [
-            [f"{row.start:%Y-%m-%d %H:%M}", str(row.channel)]
-            + [_FORMATS.get(name, display.amount)(getattr(row, name)) for name in given]
-            for row in frame.head(_SHOWN_ROWS).itertuples()
-        ]
-        header = ["start", "channel", *(name.replace("_", " ") for name in given)]
-        title = f"The first {_SHOWN_ROWS} rows" * (len(self) > _SHOWN_ROWS)
-        table = display.Table(header, rows, title, labels=2)
-        return display.Summary(_extent(self), [table], self.notes[1:])
 
 
 def read_intervals(
@@ -101,16 +41,8 @@ def read_intervals(
             raise grid.too_coarse("each row is a whole day or more, with no time of day")
         rows, length = grid.arrange(extract, found, _measures(extract))
         result = Intervals(interval=length, **rows)
-        headline = f"Read {name_of(source)}: {_extent(result)}"
+        headline = f"Read {name_of(source)}: {result._extent()}"
         return replace(result, notes=extract.describe(headline, found.fields))
-
-
-def _extent(intervals: Intervals) -> str:
-    first, last = (f"{pd.Timestamp(start):%Y-%m-%d %H:%M}" for start in intervals.start[[0, -1]])
-    return (
-        f"{display.counted(len(intervals), 'row')} of {intervals.interval:g}-minute intervals for "
-        f"{display.counted(len(intervals.names), 'channel')}, from {first} to {last}."
-    )
 
 
 def _extract(table: Table, options: Options) -> Extract:

@@ -6,7 +6,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ...record import Bools
+from ...base.record import Bools
 from . import headers
 from .column import Column
 from .extract import Extract

@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ...record import Bools, Floats
+from ...base.record import Bools, Floats
 from .column import Column, Shape
 
 DAY = 86_400

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.record import Bools, Floats
 from ...errors import InputError, shown
-from ...record import Bools, Floats
 from . import dates, headers
 from .column import Column
 from .extract import Extract

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
-from ...display import Summary
+from ...base.display import Summary
 from .rows import blocks, numerals
 
 SHEET_ROWS = 1_048_575  # Excel's limit, less the header; further rows go on further sheets

@@ -1,8 +1,7 @@
 //! The channels of a center that act on each other, apart from those that stand alone.
 
-use super::{Measures, Performance};
 use crate::processor::HALTED_SPEED;
-use crate::{Center, Processor, StaffedChannel, UNLIMITED, queue};
+use crate::{Center, Measures, Performance, Processor, StaffedChannel, UNLIMITED, queue};
 
 /// One channel's measures, but for the occupancy, and its mean number of calls being handled.
 #[derive(Debug, Clone, Copy)]

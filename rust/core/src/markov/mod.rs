@@ -3,10 +3,6 @@
 pub mod approximation;
 mod coupled;
 pub mod exact;
-mod measures;
-pub mod simulation;
-
-pub use measures::{Measures, Performance};
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums let the additions overlap.

@@ -4,9 +4,8 @@
 //! count as served.
 
 use super::series::{Series, Window};
-use crate::markov::Measures;
 use crate::queue::Queue;
-use crate::{Channel, Processor, UNLIMITED};
+use crate::{Channel, Measures, Processor, UNLIMITED};
 
 /// An automated channel without trunks is followed up to this many calls.
 const MOST_CALLS: usize = 100_000;

@@ -3,7 +3,7 @@
 use super::search::bisect;
 use super::steady::ROUNDING;
 use super::{Outcome, Queue};
-use crate::markov::Measures;
+use crate::Measures;
 
 /// What the service level is a share of. A short abandon is a hang-up within the threshold.
 /// All but the first leave out blocked calls, which a phone system never sees.

@@ -6,8 +6,7 @@
 use statrs::function::gamma::{gamma_ur, ln_gamma};
 
 use super::{Waits, long_queue, patient_queue};
-use crate::markov::Measures;
-use crate::{StaffedChannel, UNLIMITED};
+use crate::{Measures, StaffedChannel, UNLIMITED};
 
 const NEGLIGIBLE: f64 = 1e-17;
 /// Where a small weight is itself an answer, as the blocking is.

@@ -21,9 +21,8 @@ mod table;
 pub use fit::WarmStart;
 use fit::{Effort, MOST_WORK, fit};
 
-use super::Performance;
 use super::coupled::Coupled;
-use crate::{Center, Job, Result};
+use crate::{Center, Job, Performance, Result};
 
 const TOLERANCE: f64 = 1e-8;
 /// With shared trunks the work grows with the cube of the windows' width.

@@ -10,10 +10,9 @@ mod truncation;
 
 use super::approximation::fit::{Effort, Fit, MOST_WORK, fit};
 use super::coupled::{Coupled, Steady, at_speed, automated};
-use super::{Measures, Performance};
 use crate::parallel::try_map;
 use crate::queue::{Queue, Waits};
-use crate::{Center, Job, Result};
+use crate::{Center, Job, Measures, Performance, Result};
 use caller::Caller;
 use stationary::Stationary;
 use truncation::Truncation;

@@ -1,0 +1,1 @@
+"""Plumbing that knows no call center: units, limits, records, tables and progress."""

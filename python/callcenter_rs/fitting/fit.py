@@ -1,0 +1,194 @@
+"""From a call log to a center's parameters."""
+
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base import display, units
+from ..base.calendar import weekday_of
+from ..base.record import Floats, Ints
+from ..errors import InputError, shown
+from ..files.reading.calls import read_calls
+from ..files.reading.table import Source
+from ..inputs.calls import Calls
+from ..inputs.center import Center
+from ..inputs.channel import Channel
+from ..inputs.intervals import Intervals
+from ..inputs.processor import Processor
+from ..inputs.target import Target
+from . import durations as durations
+from .arrivals import Arrivals, Week, arrivals, week_of
+from .notes import notes
+from .result import ChannelFit, Fit
+from .work import Work, automated_lines, known_times, work_in
+
+_USUAL_TARGET = Target(service_level=0.8, within="20s")
+_FAR_FROM_POISSON = 1.5
+
+
+def fit(
+    calls: Source | Calls,
+    *,
+    interval: units.Duration = "30min",
+    target: Target | None = _USUAL_TARGET,
+    **reading: Any,
+) -> Fit:
+    """Estimates arrivals, handle times, patience and any slowdown from a call log.
+
+    `calls` and `reading` are as for `read_calls`. Arrivals are counted by weekday and `interval`.
+    Every channel of the resulting scenario gets the `target`.
+    """
+    length, target = _checked_interval(interval), units.optional(target, Target, "target")
+    log = read_calls(calls, **reading)
+    handled = log.handle_time[~np.isnan(log.handle_time)]
+    if not handled.any():
+        raise InputError("no call in the log has a handle time; check --column handle_time=NAME")
+    codes, names = pd.factorize(log.channel, sort=True)
+    members = np.split(
+        np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
+    )
+    automated = automated_lines(log, members)
+    work = work_in(log, codes, members, automated)
+    week = week_of(log.start, length)
+    open_cells = week.open_cells()
+    flows = [arrivals(week, own, open_cells) for own in members]
+    channels = tuple(
+        _channel(log, work, k, names[k], members[k], flows[k], bool(automated[k]))
+        for k in range(len(names))
+    )
+
+    def by_row(columns: list[Floats]) -> Floats:
+        return np.column_stack(columns).ravel()
+
+    def handle_times(minutes: Floats) -> Floats:
+        return by_row([_by_cell(minutes, own, week)[open_cells] for own in members])
+
+    _warn_if_overdispersed(channels, flows)
+    queued = np.where(automated[codes], 0, log.wait)
+    patience, patience_ci = durations.patience(queued, log.abandoned)
+    return Fit(
+        calls=len(log),
+        abandonment=float(log.abandoned.mean()),
+        handle_time=float(handled.mean()),
+        handle_time_ci=durations.mean_bounds(handled),
+        patience=patience,
+        patience_ci=patience_ci,
+        channels=channels,
+        slowdown=work.slowdown,
+        center=_center(channels, members, work, target),
+        notes=tuple(notes(log, week, channels, work.slowdown)),
+        intervals=_intervals(
+            week, open_cells, channels, by_row([f.calls for f in flows]), handle_times(work.minutes)
+        ),
+        calls_low=by_row([flow.low for flow in flows]),
+        calls_high=by_row([flow.high for flow in flows]),
+        observed_handle_time=handle_times(log.handle_time),
+        patience_curve=durations.patience_curve(queued, log.abandoned, patience),
+        load_curve=work.load_curve,
+    )
+
+
+def _checked_interval(interval: units.Duration) -> float:
+    length = float(units.duration(interval, "interval"))
+    if not length.is_integer() or length >= 1440 or 1440 % length:
+        raise InputError(
+            f"interval is {shown(interval)}; give whole minutes that divide a day, such as 15min"
+        )
+    return length
+
+
+def _channel(
+    log: Calls, work: Work, k: int, name: str, own: Ints, flow: Arrivals, automated: bool
+) -> ChannelFit:
+    observed, base = known_times(log.handle_time, own), known_times(work.minutes, own)
+    wait, abandoned = log.wait[own], log.abandoned[own]
+    if automated:
+        wait = wait + np.nan_to_num(log.handle_time[own])
+    cv, cv_ci = durations.spread(observed)
+    patience, patience_ci = durations.patience(wait, abandoned)
+    return ChannelFit(
+        name=name,
+        automated=automated,
+        calls=len(own),
+        handled=int((log.handle_time[own] > 0).sum()),
+        abandoned=int(abandoned.sum()),
+        arrival_rate=flow.rate,
+        arrival_rate_ci=flow.rate_bounds,
+        dispersion=flow.dispersion,
+        handle_time=float(observed.mean()),
+        handle_time_ci=durations.mean_bounds(observed),
+        handle_time_cv=cv,
+        handle_time_cv_ci=cv_ci,
+        base_handle_time=float(base.mean()),
+        base_handle_time_ci=durations.mean_bounds(base, work.extra_variance[k]),
+        patience=patience,
+        patience_ci=patience_ci,
+        patience_curve=durations.patience_curve(wait, abandoned, patience),
+    )
+
+
+def _by_cell(minutes: Floats, own: Ints, week: Week) -> Floats:
+    known = own[~np.isnan(minutes[own])]
+    if not minutes[known].any():
+        return np.full(week.cells, known_times(minutes, own).mean())
+    return durations.means_by_cell(minutes[known], week.cell[known], week.cells)
+
+
+def _intervals(
+    week: Week, cells: Ints, channels: tuple[ChannelFit, ...], calls: Floats, handle_time: Floats
+) -> Intervals:
+    """The typical week, dated from the first Monday after the log."""
+    monday = week.days[-1] + 7 - weekday_of(week.days)[-1]
+    starts = (monday * 86_400 + cells * round(week.interval * 60)).astype("datetime64[s]")
+    patience = np.array([channel.patience for channel in channels], dtype=float)
+    return Intervals(
+        start=np.repeat(starts, len(channels)),
+        channel=np.tile(np.array([channel.name for channel in channels], dtype=object), len(cells)),
+        calls=calls,
+        handle_time=handle_time,
+        interval=week.interval,
+        patience=None if np.isnan(patience).all() else np.tile(patience, len(cells)),
+    )
+
+
+def _center(
+    fits: tuple[ChannelFit, ...], members: list[Ints], work: Work, target: Target | None
+) -> Center:
+    channels = [
+        Channel(
+            found.name,
+            _rounded(found.arrival_rate),
+            _rounded(found.base_handle_time),
+            found.patience and _rounded(found.patience),
+            automated=found.automated,
+            target=None if found.automated else target,
+            handle_time_distribution=durations.shape(known_times(work.minutes, own)),
+        )
+        for found, own in zip(fits, members, strict=True)
+    ]
+    if work.slowdown is None or not work.slowdown.found:
+        return Center(channels)
+    curve = zip(work.slowdown.calls, map(_rounded, work.slowdown.factor), strict=True)
+    return Center(channels, Processor(slowdown=list(curve)))
+
+
+def _rounded(value: float) -> units.Minutes:
+    return units.Minutes(f"{value:.5g}")
+
+
+def _warn_if_overdispersed(channels: tuple[ChannelFit, ...], flows: list[Arrivals]) -> None:
+    found = [
+        f"{shown(channel.name)} (variance {flow.dispersion:.1f} times the mean, as if the "
+        f"forecast were off by {display.percent(flow.forecast_error, 0)})"
+        for channel, flow in zip(channels, flows, strict=True)
+        if flow.forecast_error and (flow.dispersion or 0) >= _FAR_FROM_POISSON
+    ]
+    if found:
+        more = f" and {len(found) - 3} more" * (len(found) > 3)
+        warnings.warn(
+            f"arrivals vary far more than Poisson from week to week in {', '.join(found[:3])}"
+            f"{more}; a plan for the mean will miss on busy days, so check it with forecast error",
+            stacklevel=3,
+        )

@@ -1,0 +1,88 @@
+"""The work in a log's calls: their handle times, less what load and hang-ups did to them."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..base.calendar import weekday_of
+from ..base.record import Bools, Floats, Ints, Values
+from ..inputs.calls import Calls
+from .slowdown import Handling, Slowdown, fit_curve, load_curve
+
+_DAYS_FOR_EACH_WEEKDAY = 21
+_ENOUGH_CALLS = 100
+_ENOUGH_HANG_UPS = 20
+_LIKE_TIMES = 30  # minutes within which handle time is taken not to follow the clock
+
+
+@dataclass(frozen=True)
+class Work:
+    """Handle times without the slowdown, and what its curve adds to each channel's error."""
+
+    minutes: Floats
+    extra_variance: list[float]
+    slowdown: Slowdown | None
+    load_curve: Values
+
+
+def known_times(minutes: Floats, own: Ints) -> Floats:
+    """A channel's handle times, or everyone's if it has none."""
+    times = minutes[own]
+    times = times[~np.isnan(times)]
+    return times if times.any() else minutes[~np.isnan(minutes)].mean(keepdims=True)
+
+
+def automated_lines(log: Calls, members: list[Ints]) -> Bools:
+    """The lines whose callers hang up though none served ever waited, while elsewhere they do."""
+    served = [log.wait[own][log.answered[own]] for own in members]
+    left = [log.wait[own][log.abandoned[own]] for own in members]
+    at_once = [len(waits) >= _ENOUGH_CALLS and not waits.any() for waits in served]
+    hang_up = [(waits > 0).sum() >= _ENOUGH_HANG_UPS for waits in left]
+    others_wait = any((waits > 0).any() for waits in served)
+    return np.array([a and b and others_wait for a, b in zip(at_once, hang_up, strict=True)])
+
+
+def work_in(log: Calls, codes: Ints, members: list[Ints], automated: Bools) -> Work:
+    work = _without_slowdown(log, codes, members)
+    for own in itertools.compress(members, automated):
+        # Long calls are the likelier to be cut short, so the finished ones understate the mean.
+        work.minutes[own] *= 1 + log.abandoned[own].sum() / log.answered[own].sum()
+    return work
+
+
+def _without_slowdown(log: Calls, codes: Ints, members: list[Ints]) -> Work:
+    used = np.flatnonzero(log.handle_time > 1e-6)
+    means = np.array([known_times(log.handle_time, own).mean() for own in members])
+    wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
+    stratum, weekday = _strata(log.start[used], wait, channel)
+    begin = log.elapsed[used] + wait
+    calls = Handling(begin, log.handle_time[used], stratum, means[channel], weekday)
+    by_load = load_curve(calls, float(calls.length.mean()))
+    curve, minutes = fit_curve(calls), log.handle_time.copy()
+    if curve is None or not curve.slowdown.found:
+        return Work(minutes, [0.0] * len(members), curve.slowdown if curve else None, by_load)
+    everyone = calls.time_by_load(1 / calls.scale)
+    minutes[used[calls.order]] = calls.work(curve.at_each_load(len(everyone) - 1))
+    channel = channel[calls.order]
+    extra = [
+        curve.variance_of_mean_work(calls.time_by_load(own * 1.0) if own.any() else everyone)
+        for own in (channel == k for k in range(len(members)))
+    ]
+    return Work(minutes, extra, curve.slowdown, by_load)
+
+
+def _strata(
+    start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int16]
+) -> tuple[Ints, Ints | None]:
+    """Groups the calls of one channel that arrived, and were answered, at like times of the week.
+
+    A short log has too little of each weekday, so it pools workdays, and weekend days. Then the
+    calls' weekdays come back too.
+    """
+    day, of_day = np.divmod(start.astype("datetime64[ms]").astype(np.int64) / 60_000, 1440)
+    weekday, is_short = weekday_of(day), np.ptp(day) < _DAYS_FOR_EACH_WEEKDAY
+    period, into = np.divmod((weekday >= 5 if is_short else weekday) * 1440 + of_day, _LIKE_TIMES)
+    like_times = period.astype(np.int64) * 2 + (into + wait >= _LIKE_TIMES)
+    return like_times * (int(channel.max()) + 1) + channel, weekday if is_short else None

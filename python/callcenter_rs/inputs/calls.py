@@ -1,0 +1,56 @@
+"""A call log: a row for each call."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ..base import display
+from ..base.record import Bools, Floats, hidden
+from .dated_rows import SHOWN_ROWS, DatedRows
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Calls(DatedRows):
+    """The calls that reached a queue, in order of their `start` there. Durations are minutes.
+
+    `wait` lasts until the answer or the hang-up, and `handle_time` is NaN unless the call was
+    answered; either is also NaN where the log does not say. A call that is neither `answered` nor
+    `abandoned` was blocked or sent elsewhere. `start`, `utc_offset` and `notes` are as in
+    `Intervals`.
+    """
+
+    start: NDArray[np.datetime64]
+    channel: NDArray[np.object_]
+    wait: Floats
+    handle_time: Floats
+    answered: Bools
+    abandoned: Bools
+    utc_offset: Floats | None = None
+    notes: tuple[str, ...] = hidden(default=())
+
+    def to_frame(self) -> pd.DataFrame:
+        columns = {
+            name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)
+        }
+        return pd.DataFrame(columns)
+
+    def _summary(self) -> display.Summary:
+        rows = [
+            [
+                f"{pd.Timestamp(self.start[i]):%Y-%m-%d %H:%M:%S}",
+                str(self.channel[i]),
+                "answered" if self.answered[i] else "abandoned" if self.abandoned[i] else "other",
+                display.time(self.wait[i]),
+                display.time(self.handle_time[i]),
+            ]
+            for i in range(min(len(self), SHOWN_ROWS))
+        ]
+        header = ["start", "channel", "outcome", "wait", "handle time"]
+        title = f"The first {SHOWN_ROWS} calls" if len(self) > SHOWN_ROWS else ""
+        table = display.Table(header, rows, title, labels=3)
+        return display.Summary(self._extent(), [table], self.notes[1:])
+
+    def _extent(self) -> str:
+        return f"{display.counted(len(self), 'call')} in {self._channels_and_span()}."

@@ -1,0 +1,186 @@
+"""One line of a center."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ..base import display, units
+from ..base.record import Record
+from ..errors import InputError, shown
+from .distribution import Distribution
+from .target import DEFAULT_WITHIN, Target
+
+
+@dataclass(frozen=True, repr=False, init=False)
+class Channel(Record):
+    """A line with its own callers and agents.
+
+    Bare times are minutes, bare rates are per minute, and bare costs are per period of the
+    center. `revenue` is for each call served. `patience`, `trunks`, `waiting_room` and
+    `max_agents` are unlimited when None. `waiting_room=0` makes a loss channel. An `automated`
+    channel has no agents: each trunk serves a call, whose caller may hang up meanwhile.
+    `min_agents` defaults to 1 where calls arrive.
+
+    The two distributions, and `redial` (the share of lost callers who call again, after
+    `redial_after` on average), are for simulation.
+    """
+
+    name: str
+    arrival_rate: float
+    handle_time: float
+    patience: float | None
+    trunks: int | None
+    waiting_room: int | None
+    automated: bool
+    revenue: float
+    agent_cost: float | str
+    trunk_cost: float | str
+    target: Target | None
+    min_agents: int | None
+    max_agents: int | None
+    handle_time_distribution: Distribution | None
+    patience_distribution: Distribution | None
+    redial: float
+    redial_after: float
+
+    def __init__(
+        self,
+        name: str,
+        arrival_rate: units.Rate,
+        handle_time: units.Duration,
+        patience: units.Duration | None = None,
+        trunks: int | None = None,
+        waiting_room: int | None = None,
+        automated: bool = False,
+        revenue: float = 0,
+        agent_cost: units.Rate = 1,
+        trunk_cost: units.Rate = 0,
+        target: Target | None = None,
+        min_agents: int | None = None,
+        max_agents: int | None = None,
+        *,
+        handle_time_distribution: Distribution | None = None,
+        patience_distribution: Distribution | None = None,
+        redial: units.Share = 0,
+        redial_after: units.Duration = "5min",
+    ) -> None:
+        if not isinstance(name, str) or not name.strip() or not _is_unicode(name):
+            raise InputError(f"a channel's name is {shown(name)}; give text, such as 'sales'")
+        try:
+            vars(self).update(
+                name=str(name),
+                arrival_rate=units.rate(arrival_rate, "arrival_rate"),
+                handle_time=units.call_duration(handle_time, "handle_time"),
+                patience=None
+                if units.is_unlimited(patience)
+                else units.call_duration(patience, "patience"),
+                trunks=_limit(trunks, "trunks"),
+                waiting_room=_limit(waiting_room, "waiting_room"),
+                automated=units.flag(automated, "automated"),
+                revenue=units.number(revenue, "revenue"),
+                agent_cost=units.cost(agent_cost, "agent_cost"),
+                trunk_cost=units.cost(trunk_cost, "trunk_cost"),
+                target=units.optional(target, Target, "target"),
+                min_agents=None if min_agents is None else units.count(min_agents, "min_agents"),
+                max_agents=_limit(max_agents, "max_agents"),
+                handle_time_distribution=units.optional(
+                    handle_time_distribution, Distribution, "handle_time_distribution"
+                ),
+                patience_distribution=units.optional(
+                    patience_distribution, Distribution, "patience_distribution"
+                ),
+                redial=units.share(redial, "redial"),
+                redial_after=units.duration(redial_after, "redial_after"),
+            )
+            self._check_consistent()
+        except InputError as error:
+            raise type(error)(f"channel {shown(name)}: {error}") from None
+
+    def _check_consistent(self) -> None:
+        if self.automated and (self.min_agents or self.waiting_room):
+            field = "min_agents" if self.min_agents else "waiting_room"
+            raise InputError(f"an automated channel has no agents and no queue; remove {field}")
+        for field, most in (("max_agents", self.max_agents), ("trunks", self.trunks)):
+            if most is not None and (self.min_agents or 0) > most:
+                raise InputError(
+                    f"min_agents is {self.min_agents}, above {field} ({most}); "
+                    f"lower it or raise {field}"
+                )
+        if self.trunks is None and units.per_period(self.trunk_cost, 1) and not self.is_bounded:
+            raise InputError(
+                f"trunk_cost is {shown(self.trunk_cost)} but trunks are unlimited; give trunks"
+            )
+        if self.patience_distribution and self.patience is None:
+            raise InputError("patience_distribution needs a mean to be scaled to; give patience")
+        if self.redial == 1:
+            raise InputError("redial is 1, so no caller would ever give up; give a share below 1")
+
+    @property
+    def service_rate(self) -> float:
+        """The paper's μ."""
+        return 1 / self.handle_time
+
+    @property
+    def renege_rate(self) -> float:
+        """The paper's α."""
+        return 0.0 if self.patience is None else 1 / self.patience
+
+    @property
+    def within(self) -> float:
+        """The threshold of the service level, in minutes."""
+        return self.target.within if self.target else DEFAULT_WITHIN
+
+    @property
+    def is_bounded(self) -> bool:
+        """Whether the channel itself limits its calls."""
+        return self.trunks is not None or (self.waiting_room is not None and not self.automated)
+
+    @property
+    def answers_all_at_once(self) -> bool:
+        """Whether its own limits never make a caller wait or turn one away."""
+        return self.automated and self.trunks is None
+
+    @property
+    def is_memoryless(self) -> bool:
+        """Whether the Markov chain describes the channel, so that it needs no simulation."""
+        return not (self.handle_time_distribution or self.patience_distribution or self.redial)
+
+    def _summary(self) -> display.Summary:
+        return display.Summary("", [channel_table([self])])
+
+
+def memoryless(channel: Channel, **changes: Any) -> Channel:
+    """The channel as the Markov chain sees it, with any other `changes`."""
+    return replace(
+        channel, handle_time_distribution=None, patience_distribution=None, redial=0, **changes
+    )
+
+
+def channel_table(channels: Sequence[Channel]) -> display.Table:
+    header = ["channel", "target", "calls/h", "handle time", "patience", "trunks", "revenue"]
+    return display.Table([*header, "agent cost"], [_row(c) for c in channels], labels=2)
+
+
+def _row(channel: Channel) -> list[str]:
+    trunks = "unlimited" if channel.trunks is None else f"{channel.trunks:,}"
+    if channel.waiting_room is not None and not channel.automated:
+        trunks = f"agents + {channel.waiting_room}" + (f", up to {trunks}" * bool(channel.trunks))
+    cost = channel.agent_cost
+    return [
+        channel.name,
+        (channel.target and channel.target.describe()) or display.MISSING,
+        display.amount(channel.arrival_rate * 60),
+        display.time(channel.handle_time),
+        "unlimited" if channel.patience is None else display.time(channel.patience),
+        trunks,
+        display.amount(channel.revenue),
+        "automated" if channel.automated else cost if isinstance(cost, str) else f"{cost:g}",
+    ]
+
+
+def _limit(value: object, field: str) -> int | None:
+    return None if units.is_unlimited(value) else units.count(value, field)
+
+
+def _is_unicode(name: str) -> bool:
+    return not any("\ud800" <= character <= "\udfff" for character in name)

@@ -1,0 +1,132 @@
+"""`schedule`: the cheapest shifts that cover a plan."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..base import limits, units
+from ..base.progress import Meter, Progress
+from ..base.record import Floats
+from ..errors import LimitError, shown
+from .need import Need, PlanSource, blank_note, read_plan
+from .parts import Program
+from .program import Line, Placed, build, place, used
+from .result import Cover, Schedule
+from .shifts import Shifts, checked_shifts
+from .solver import Solution, solve
+
+_WIDEST_COST_RATIO = 1000
+
+
+def schedule(
+    plan: PlanSource,
+    shifts: Shifts,
+    *,
+    max_total_agents: int | None = None,
+    cyclic: bool = False,
+    time_limit: units.Duration | None = "30s",
+    gap: units.Share | None = None,
+    threads: int | None = None,
+    progress: Progress = True,
+    **reading: Any,
+) -> Schedule:
+    """The cheapest `shifts`, a TOML file or a list of `Shift`, that cover `plan` at every moment.
+
+    `plan` is the result of `cc.plan`, a DataFrame or a file, with `start`, `channel`, and
+    `scheduled` or else `agents`; further keywords go to `read_intervals`. `max_total_agents` caps
+    the shifts that start on one day. A `cyclic` plan repeats, so its last night's shifts cover its
+    first morning. The search makes a fixed effort on each day; given a `gap`, it goes on until the
+    cost is that close to the least possible. Either way it stops at `time_limit`. Where cover is
+    impossible, the schedule leaves the fewest agent hours uncovered.
+    """
+    seconds = math.inf
+    if not units.is_unlimited(time_limit):
+        seconds = 60 * units.duration(time_limit, "time_limit", bare=False)
+    cap = None
+    if not units.is_unlimited(max_total_agents):
+        cap = units.count(max_total_agents, "max_total_agents", most=limits.SHARED_TRUNKS)
+    gap = None if gap is None else units.share(gap, "gap")
+    kinds = checked_shifts(shifts)
+    with Meter("scheduling", progress, threads) as meter:
+        need = Need(read_plan(plan, reading), units.flag(cyclic, "cyclic"))
+        placed = place(kinds, need)
+        _check_costs(placed)
+        line = Line(placed, need)
+        program = build(placed, line, cap)
+        solution = solve(program, gap, seconds, meter)
+    covered = line.least_cover(solution.counts)
+    missing = program.missing(solution.counts)
+    cost = float(program.cost @ solution.counts)
+    return Schedule(
+        status=_status(solution, missing),
+        cost=cost,
+        bound=cost if solution.is_cheapest else min(solution.bound, cost),
+        uncovered_hours=missing / 60,
+        **_rows(placed, solution.counts, need),
+        cover=Cover(need.plan.start, need.plan.channel, need.agents, covered, need.plan.interval),
+        notes=tuple(_notes(need, program, solution, missing)),
+    )
+
+
+def _status(solution: Solution, missing: float) -> str:
+    if missing:
+        return "infeasible" if solution.shortfall_is_least else "none found"
+    return "optimal" if solution.is_cheapest else "best found"
+
+
+def _rows(placed: Sequence[Placed], counts: Floats, need: Need) -> dict[str, Any]:
+    groups = [
+        (int(one.begin[at]), int(one.channel[at]), one.tour, agents, breaks)
+        for one, at, values in used(placed, counts)
+        for agents, breaks in one.tour.patterns(values)
+    ]
+    groups.sort(key=lambda group: group[:2])
+    begin, channel, tours, agents, breaks = zip(*groups, strict=True) if groups else [()] * 5
+    first, count = np.array(begin, np.int64), np.array(agents, np.int64)
+    pauses = [
+        [
+            (start + at, start + at + pause.length)
+            for at, pause in zip(ats, tour.pauses, strict=True)
+        ]
+        for start, tour, ats in zip(begin, tours, breaks, strict=True)
+    ]
+    edges = np.array([span for spans in pauses for span in spans], np.int64).ravel()
+    clocks = (stamp[11:] for stamp in np.datetime_as_string(need.clock_at(edges), "m").tolist())
+    texts = [", ".join(f"{next(clocks)}-{next(clocks)}" for _ in spans) for spans in pauses]
+    return {
+        "start": need.clock_at(first),
+        "end": need.clock_at(first + np.array([tour.length for tour in tours], np.int64)),
+        "channel": np.array([need.names[at] for at in channel], object),
+        "shift": np.array([tour.shift.name for tour in tours], object),
+        "breaks": np.array(texts, object),
+        "agents": count,
+        "paid_hours": count * np.array([tour.paid_minutes / 60 for tour in tours]),
+        "shift_cost": count * np.array([tour.cost for tour in tours]),
+    }
+
+
+def _check_costs(placed: list[Placed]) -> None:
+    """The solver's tolerance is a share of the dearest shift, and must not hide the cheapest."""
+    costs = sorted((one.tour.cost, one.tour.shift.name) for one in placed if one.tour.cost)
+    if costs and costs[-1][0] > _WIDEST_COST_RATIO * costs[0][0]:
+        raise LimitError(
+            f"shift {shown(costs[-1][1])} costs over {_WIDEST_COST_RATIO:,} times as much as "
+            f"{shown(costs[0][1])}, too far apart to find the cheapest schedule; bring them closer"
+        )
+
+
+def _notes(need: Need, program: Program, solution: Solution, missing: float) -> list[str]:
+    notes = [blank_note(need.blanks)] if need.blanks else []
+    out_of_reach = np.diff(program.cover.indptr) == 0
+    unreachable = float(program.minutes @ (program.need * out_of_reach))
+    if unreachable:
+        notes.append("No shift is at work in some of these intervals; allow more starts or days.")
+    if missing and not solution.shortfall_is_least:
+        notes.append("The time limit ended the search; raise it, or schedule fewer days at once.")
+    elif missing > unreachable:
+        notes.append(
+            "The caps or the breaks leave too few agents; raise a cap, or widen the windows."
+        )
+    return [*notes, f"The need is the plan's `{need.column}` column."]

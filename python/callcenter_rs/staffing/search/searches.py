@@ -1,0 +1,161 @@
+"""The searches by name, and how `auto` combines them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...base.record import Ints
+from ...errors import LimitError
+from ...inputs.center import Center
+from ...methods.evaluator import Batch
+from ...methods.settings import Settings
+from ..problem import Outcome, Problem, Score
+from ..task import Task
+from . import additive, decomposition
+from .annealing import anneal
+from .exhaustive import exhaustive
+from .local import climb, climb_from_best, raise_to_targets, restart
+from .separable import separable
+
+Search = Callable[[Task, Ints | None], Outcome]
+
+# Budgets in reckoned seconds of evaluation.
+_RESTART_SECONDS = 0.3
+_PROOF_SECONDS = 4.0
+_GREEDY_SECONDS = 120.0
+_EXHAUSTIVE_SECONDS = 1800.0
+_MOST_STAFFINGS = 1_000_000  # their scores are kept
+_FEW_AGENTS = 100  # up to here the paper's searches are quick enough to give `auto` its starts
+
+DECOMPOSITIONS: dict[str, Callable[[Problem], Outcome]] = {
+    "individual": decomposition.individual,
+    "proportional": decomposition.proportional,
+    "occupancy": decomposition.occupancy,
+    "stepwise": decomposition.stepwise,
+}
+
+
+def auto(task: Task, start: Ints | None) -> Outcome:
+    """A proof where one is quick, and otherwise a local search with restarts."""
+    if task.ceiling.is_separable and (outcome := separable(task.problem, task.ceiling.curves)):
+        return outcome
+    outcome = prove(task, _first_climb(task, start))
+    return outcome if outcome.complete else prove(task, _restarts(task, outcome))
+
+
+def prove(task: Task, outcome: Outcome) -> Outcome:
+    """The outcome made complete, if the staffings that could still beat it are few."""
+    if not task.is_exact:
+        return outcome
+    return _exhaust(task, outcome, _PROOF_SECONDS) or outcome
+
+
+def _exhaust(task: Task, outcome: Outcome, seconds: float) -> Outcome | None:
+    most = min(int(seconds / max(task.seconds, 4e-5)), _MOST_STAFFINGS)
+    found = exhaustive(task.problem, task.ceiling, outcome.best, most)
+    return found and replace(found, steps=outcome.steps + found.steps)
+
+
+def _exhaustive(task: Task, start: Ints | None) -> Outcome:
+    problem = task.problem
+    if found := _exhaust(task, nearest(task, start), _EXHAUSTIVE_SECONDS):
+        return found
+    digits = np.log10(problem.upper - problem.lower + 1).sum()
+    raise LimitError(
+        f"search 'exhaustive' would have to try too many of the 10^{digits:.0f} staffings; "
+        "use the search 'auto', or narrow each channel's min_agents and max_agents"
+    )
+
+
+def nearest(task: Task, start: Ints | None) -> Outcome:
+    """One climb: a start for more, or a sight of how near one gets to targets out of reach."""
+    return climb_from_best(task.problem, alone_starts(task, start))
+
+
+def _local(task: Task, start: Ints | None) -> Outcome:
+    return _restarts(task, _first_climb(task, start))
+
+
+def _annealing(task: Task, start: Ints | None) -> Outcome:
+    first = max(raise_to_targets(task.problem, agents) for _, agents in alone_starts(task, start))
+    return anneal(task.problem, first, task.roomy, task.rng())
+
+
+def _improve(task: Task, start: Ints | None) -> Outcome:
+    if start is None:
+        start = max(search(task.problem).best for search in DECOMPOSITIONS.values()).agents
+    return additive.improve(task.problem, start)
+
+
+def _greedy(task: Task, _: Ints | None) -> Outcome:
+    problem = task.problem
+    to_add = int((alone_starts(task, None)[-1][1] - problem.lower).sum())
+    if min(to_add, problem.most_agents) * len(problem.free) * task.seconds > _GREEDY_SECONDS:
+        raise LimitError(
+            f"search 'greedy' would take too long to add about {to_add:,} agents one at a time; "
+            "use the search 'auto', or raise min_agents"
+        )
+    return additive.greedy(problem)
+
+
+def _first_climb(task: Task, start: Ints | None) -> Outcome:
+    problem, starts = task.problem, alone_starts(task, start)
+    if not task.ceiling.is_separable and starts[1][1].sum() <= _FEW_AGENTS:
+        found = {name: search(problem).best for name, search in DECOMPOSITIONS.items()}
+        found["improve"] = additive.improve(problem, max(found.values()).agents).best
+        found["greedy"] = additive.greedy(problem).best
+        starts += [(name, score.agents) for name, score in found.items()]
+    return climb_from_best(problem, starts)
+
+
+def _restarts(task: Task, outcome: Outcome) -> Outcome:
+    effort = int(np.clip(_RESTART_SECONDS / task.seconds, 1, 5000))
+    return restart(task.problem, outcome, task.roomy, effort, task.rng())
+
+
+def alone_starts(task: Task, start: Ints | None) -> list[tuple[str, Ints]]:
+    """Named staffings to start from: the fewest agents, the richest, and the user's if any."""
+    curves = task.ceiling.curves
+    starts = [
+        ("fewest agents alone", np.array([curve.least for curve in curves])),
+        ("most profit alone", np.array([curve.best for curve in curves])),
+    ]
+    return starts if start is None else [*starts, ("given", start)]
+
+
+def _from_nothing(search: Callable[[Problem], Outcome]) -> Search:
+    return lambda task, _: search(task.problem)
+
+
+SEARCHES: dict[str, Search] = {
+    "auto": auto,
+    "exhaustive": _exhaustive,
+    "local": _local,
+    "annealing": _annealing,
+    **{name: _from_nothing(search) for name, search in DECOMPOSITIONS.items()},
+    "improve": _improve,
+    "greedy": _greedy,
+}
+OWN_SEARCHES = ("auto", "exhaustive", "local", "annealing")
+TAKE_A_START = (*OWN_SEARCHES, "improve")
+
+
+def quick(task: Task, start: Ints | None = None, *, until_met: bool = False) -> Score:
+    """One climb with no restarts, for callers who solve hundreds of centers."""
+    problem = task.problem
+    if task.ceiling.is_separable and (outcome := separable(problem, task.ceiling.curves)):
+        return outcome.best
+    (_, fewest), (_, richest) = alone_starts(task, None)
+    best = raise_to_targets(problem, fewest if until_met else richest)
+    if not best.meets_targets:
+        best = max(best, raise_to_targets(problem, fewest))
+    if start is not None:
+        best = max(best, problem.score(start))
+    return climb(problem, best, until_met=until_met)[-1]
+
+
+def solve(center: Center, settings: Settings) -> Batch:
+    """The performance of a quick steady-state staffing, or of the nearest to the targets."""
+    task = Task(center, settings=settings)
+    return task.measure(quick(task).agents)

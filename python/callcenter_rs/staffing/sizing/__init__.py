@@ -1,0 +1,1 @@
+"""Agents, trunks and processor, chosen together."""

@@ -1,0 +1,107 @@
+"""What `size` chose, and how it reads."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ...base import display
+from ...base.record import Ints, Result
+from ...inputs.center import Center
+from ...methods.performance import measures_table, notes
+from ..result import Staffing
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Resource:
+    """How much of something to have, and what one more `unit` costs and is worth for a period.
+
+    `worth` is the gain before that cost: with the other agents held for an agent, and with the
+    center staffed anew for the rest. It is None where one more is not allowed, or where no
+    staffing was found that meets the targets. The two gains are with the agents held: in its own
+    channel's service level, or else the staffed channels' together, and in calls served a minute.
+    """
+
+    resource: str
+    channel: str | None
+    current: float | None
+    amount: float
+    unit: float
+    cost: float
+    worth: float | None = None
+    service_level_gain: float | None = None
+    throughput_gain: float | None = None
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Sizing(Result):
+    """`center` with the trunks and processor to have, and its `staffing`.
+
+    `profit` is the staffing's, less `technology_cost` for shared trunks and the processor.
+    `status` is "best found" or "none found".
+    """
+
+    status: str
+    ending: str
+    agents: Ints
+    profit: float
+    technology_cost: float
+    resources: tuple[Resource, ...]
+    center: Center
+    staffing: Staffing
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame([vars(resource) for resource in self.resources])
+
+    def _summary(self) -> display.Summary:
+        earns = self.center.has_revenue
+        money = (
+            f"{'profit' if earns else 'cost'} {display.amount(self.profit * (1 if earns else -1))}"
+        )
+        trunks = sum(row.amount for row in self.resources if row.resource == "trunks")
+        bought = [display.counted(self.agents.sum(), "agent")]
+        bought += [display.counted(trunks, "trunk")] if trunks else []
+        bought += [f"{r.resource} {r.amount:g}" for r in self.resources if r.channel is None]
+        status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
+        headline = (
+            f"{status}: {', '.join(bought)}; {money} {display.per(self.center.period)} in all."
+        )
+        rows = [
+            [
+                row.resource,
+                row.channel or "",
+                *(display.MISSING if v is None else f"{v:g}" for v in (row.current, row.amount)),
+                f"+{row.unit:g}",
+                *(display.amount(v and round(v, 4)) for v in (row.cost, row.worth)),
+                _signed(row.service_level_gain, 100, " points"),
+                _signed(row.throughput_gain, 60),
+            ]
+            for row in self.resources
+        ]
+        header = ["resource", "channel", "now", "best", "one more", "costs", "is worth"]
+        header += ["service level", "served/h"]
+        performance = self.staffing.performance
+        explained = (
+            "Worth is what one more earns or saves before its own cost. For trunks and the "
+            "processor it counts the agents that could then go, and agents go whole. The last two "
+            "columns are what it gains with the agents held."
+        )
+        return display.Summary(
+            f"{headline} {self.staffing.message}".strip(),
+            [display.Table(header, rows, labels=2), measures_table(performance)],
+            [explained, *self._targets(), *notes(performance)],
+        )
+
+    def _targets(self) -> list[str]:
+        names: dict[str, list[str]] = {}
+        for channel in self.center.channels:
+            if channel.target and channel.target.limits():
+                names.setdefault(channel.target.describe(), []).append(channel.name)
+        return [f"Target of {', '.join(names[target])}: {target}." for target in names]
+
+
+def _signed(gain: float | None, scale: float, unit: str = "") -> str:
+    return display.MISSING if gain is None else f"{round(gain * scale, 2) + 0:+.2f}{unit}"

@@ -1,0 +1,189 @@
+"""`size`: agents, trunks and processor, chosen together."""
+
+import contextlib
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...base import units
+from ...base.progress import Meter, OutOfTime, Progress
+from ...base.record import Floats, Ints
+from ...inputs.center import Center, checked_center, column
+from ...methods.evaluator import Batch, check_names
+from ...methods.settings import Settings
+from ...methods.targets import check_objective
+from ..optimizing import read_caps, read_deadline, run
+from ..problem import Score
+from ..result import Staffing
+from ..search.searches import quick
+from ..task import Task
+from .result import Resource, Sizing
+from .technology import Purchase, price_list, with_grade_of_service
+
+_TOP_UPS = 4
+
+
+@dataclass(frozen=True)
+class _Design:
+    task: Task
+    staffing: Score
+    technology_cost: float
+
+    @property
+    def profit(self) -> float:
+        return self.staffing.profit - self.technology_cost
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return self.staffing.rank[0], self.staffing.rank[1] - self.technology_cost
+
+
+class _Designs:
+    """Centers that differ in what is bought, each staffed by a quick search."""
+
+    def __init__(self, task: Task, purchases: list[Purchase]) -> None:
+        self._task = task
+        self.purchases = purchases
+        self._known: dict[Center, _Design] = {}
+        self.best = self._staffed(task.center, None)
+
+    def moved(self, design: _Design, purchase: Purchase, grains: int) -> _Design:
+        center = design.task.center
+        amount = purchase.amount(center) + grains * purchase.grain
+        amount = min(max(amount, purchase.least(center)), purchase.most)
+        return self._staffed(purchase.set(center, amount), design.staffing.agents)
+
+    def _staffed(self, center: Center, start: Ints | None) -> _Design:
+        if center not in self._known:
+            task = replace(self._task, center=center)
+            cost = sum(purchase.cost(center) for purchase in self.purchases)
+            self._known[center] = _Design(task, quick(task, start), cost)
+        return self._known[center]
+
+    def search(self) -> None:
+        """A pattern search. Agents come whole, so profit is a saw in each amount, and a stride
+        that finds nothing may still lie beside a better tooth: all strides are tried again."""
+        before = None
+        while before is not self.best:
+            before = self.best
+            for share in (1, 0.3, 0.1, 0.05, 0.02, 0.01, 0):
+                for purchase in self.purchases:
+                    self._follow(purchase, share)
+
+    def _follow(self, purchase: Purchase, share: float) -> None:
+        size = purchase.amount(self.best.task.center) / purchase.grain
+        for grains in (max(1, round(share * size)), -max(1, round(min(share, 0.5) * size))):
+            while (trial := self.moved(self.best, purchase, grains)).rank > self.best.rank:
+                self.best = trial
+
+
+def size(
+    center: Center,
+    *,
+    trunk_cost: units.Rate | None = None,
+    shared_trunk_cost: units.Rate | None = None,
+    capacity_cost: units.Rate | None = None,
+    speed_cost: units.Rate | None = None,
+    max_blocking: units.Share = "1%",
+    model: str = "markov",
+    max_total_agents: int | None = None,
+    time_limit: units.Duration | None = None,
+    check: bool = True,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = True,
+) -> Sizing:
+    """Agents, and the amount of everything that has a cost, for the most profit within targets.
+
+    Costs are for one trunk, one call of capacity, or one unit of speed, over the period or as
+    text such as "2/h". `trunk_cost` stands for every channel; without it, the channels that have
+    their own `trunk_cost` are sized. What has no cost stays as it is. Where trunks are sized,
+    `max_blocking` holds for each channel that has neither a revenue nor a limit of its own.
+    """
+    check_names(model, "auto")
+    check_objective(checked_center(center), model)
+    priced, purchases = price_list(center, trunk_cost, shared_trunk_cost, capacity_cost, speed_cost)
+    priced = with_grade_of_service(priced, purchases, max_blocking)
+    caps, deadline = read_caps(center, max_total_agents, None), read_deadline(time_limit)
+    check = units.flag(check, "check")
+    with Meter("sizing", progress, threads) as meter:
+        task = Task(priced, model, "auto", caps, Settings(meter.run_part, seed), meter)
+        designs, ending = _Designs(task, purchases), "time limit"
+        with contextlib.suppress(OutOfTime), meter.until(deadline):
+            designs.search()
+            ending = "converged"
+        design, staffing = _confirmed(designs, deadline, check)
+        resources = _agents(design, staffing.agents) + _bought(
+            designs, design, staffing.agents, center, deadline
+        )
+    return Sizing(
+        status="best found" if staffing.meets_targets else "none found",
+        ending="time limit" if staffing.ending == "time limit" else ending,
+        agents=staffing.agents,
+        profit=staffing.profit - design.technology_cost,
+        technology_cost=design.technology_cost,
+        resources=tuple(resources),
+        center=design.task.center,
+        staffing=staffing,
+    )
+
+
+def _confirmed(designs: _Designs, deadline: float, check: bool) -> tuple[_Design, Staffing]:
+    """The best design with a full search's staffing. What was cut to the bone on the
+    approximation may fail its check for want of trunks, and is then topped up."""
+    design = designs.best
+    for top_up in range(_TOP_UPS + 1):
+        staffing = run(design.task, "auto", design.staffing.agents, deadline, check)
+        if staffing.meets_targets or not design.staffing.meets_targets or top_up == _TOP_UPS:
+            break
+        for purchase in designs.purchases:
+            design = designs.moved(design, purchase, 2**top_up)
+    return design, staffing
+
+
+def _agents(design: _Design, agents: Ints) -> list[Resource]:
+    task, rows = design.task, []
+    here = task.measure(agents)
+    for k, channel in enumerate(task.center.channels):
+        if channel.automated:
+            continue
+        more = agents + (np.arange(len(agents)) == k)
+        cost = float(task.problem.economics.cost(more).sum() - here.cost.sum())
+        row = Resource("agents", channel.name, None, int(agents[k]), 1, cost)
+        if task.problem.allows(more):
+            there = task.measure(more)
+            worth = float(there.revenue.sum() - here.revenue.sum())
+            row = _with_gains(replace(row, worth=worth), here, there, k)
+        rows.append(row)
+    return rows
+
+
+def _bought(
+    designs: _Designs, design: _Design, agents: Ints, given: Center, deadline: float
+) -> list[Resource]:
+    here, rows = design.task.measure(agents), []
+    for purchase in designs.purchases:
+        name = None if purchase.channel is None else given.names[purchase.channel]
+        amounts = purchase.given(given), purchase.amount(design.task.center)
+        cost = purchase.price * purchase.grain
+        row = Resource(purchase.field.replace("_", " "), name, *amounts, purchase.grain, cost)
+        with contextlib.suppress(OutOfTime), design.task.meter.until(deadline):
+            more = designs.moved(design, purchase, 1)
+            if more.staffing.meets_targets and design.staffing.meets_targets:
+                row = replace(row, worth=more.profit - design.profit + cost)
+            row = _with_gains(row, here, more.task.measure(agents), purchase.channel)
+        rows.append(row)
+    return rows
+
+
+def _with_gains(row: Resource, here: Batch, there: Batch, channel: int | None) -> Resource:
+    def gain(measure: str) -> Floats:
+        return np.asarray(there.measures[measure][0] - here.measures[measure][0])
+
+    row = replace(row, throughput_gain=float(gain("throughput").sum()))
+    calls = column(here.center, "arrival_rate") * (1 - column(here.center, "automated"))
+    if channel is not None:
+        calls = 1.0 * (np.arange(len(calls)) == channel)
+    if here.model == "paper" or not calls.any():
+        return row
+    return replace(row, service_level_gain=float(np.average(gain("service_level"), weights=calls)))

@@ -1,0 +1,114 @@
+"""The settings of a center that can be bought: trunks and processor."""
+
+from dataclasses import dataclass, replace
+
+from ...base import limits, units
+from ...errors import InputError
+from ...inputs.center import Center, with_channel, with_shared
+from ...inputs.target import Target
+from ..problem import agent_bounds
+
+
+@dataclass(frozen=True)
+class Purchase:
+    """A setting that costs `price` a unit for a period, and comes in multiples of `grain`."""
+
+    field: str
+    price: float
+    grain: float = 1
+    channel: int | None = None
+
+    @property
+    def most(self) -> float:
+        return limits.AGENTS if self.field == "trunks" else limits.SHARED_TRUNKS
+
+    def least(self, center: Center) -> float:
+        if self.field == "shared_trunks":
+            return max(int(agent_bounds(center)[0].sum()), 1)
+        if self.channel is None:
+            return self.grain
+        return max(center.channels[self.channel].min_agents or 0, 1)
+
+    def given(self, center: Center) -> float | None:
+        """The center's setting, which is None where it has no limit."""
+        shared = center if self.field == "shared_trunks" else center.processor
+        owner = shared if self.channel is None else center.channels[self.channel]
+        value: float | None = getattr(owner, self.field)
+        return value
+
+    def amount(self, center: Center) -> float:
+        return self.given(center) or 0
+
+    def set(self, center: Center, amount: float) -> Center:
+        amount = round(amount, 9)
+        if self.channel is not None:
+            return with_channel(center, self.channel, trunks=int(amount))
+        return with_shared(center, self.field, amount)
+
+    def cost(self, center: Center) -> float:
+        """What it adds to the center's own cost, which already counts each channel's trunks."""
+        return self.price * self.amount(center) if self.channel is None else 0.0
+
+
+def price_list(
+    center: Center,
+    trunk_cost: units.Rate | None,
+    shared_trunk_cost: units.Rate | None,
+    capacity_cost: units.Rate | None,
+    speed_cost: units.Rate | None,
+) -> tuple[Center, list[Purchase]]:
+    """What has a price, and the center with a first, ample amount where it had no limit."""
+
+    def price(cost: object, field: str) -> float:
+        if not (value := units.per_period(units.cost(cost, field), center.period)):
+            raise InputError(f"{field} is 0, so no amount is too much; give a cost above 0")
+        return value
+
+    ample = [int(2 * c.arrival_rate * c.handle_time) + 20 for c in center.channels]
+    purchases = []
+    for k, channel in enumerate(center.channels):
+        if trunk_cost is not None:
+            trunks = max(min(ample[k], limits.AGENTS), channel.min_agents or 0)
+            trunks = channel.trunks or trunks
+            center = with_channel(
+                center, k, trunks=trunks, trunk_cost=price(trunk_cost, "trunk_cost")
+            )
+        channel = center.channels[k]
+        cost = units.per_period(channel.trunk_cost, center.period)
+        if cost and channel.trunks is not None:
+            purchases.append(Purchase("trunks", cost, channel=k))
+    if shared_trunk_cost is not None:
+        shared = center.shared_trunks or min(sum(ample), limits.SHARED_TRUNKS)
+        shared = max(shared, int(agent_bounds(center)[0].sum()))
+        center = replace(center, shared_trunks=shared)
+        purchases.append(Purchase("shared_trunks", price(shared_trunk_cost, "shared_trunk_cost")))
+    for field, cost_given, grain in (("capacity", capacity_cost, 1), ("speed", speed_cost, 0.01)):
+        if cost_given is None:
+            continue
+        if center.processor is None or center.processor.capacity is None:
+            raise InputError(
+                f"{field}_cost is given, but the center has no processor with a {field}; "
+                "describe one by its capacity and share"
+            )
+        purchases.append(Purchase(field, price(cost_given, f"{field}_cost"), grain))
+    if not purchases:
+        raise InputError(
+            "nothing but agents has a cost; give trunk_cost, shared_trunk_cost, capacity_cost or "
+            "speed_cost, or use optimize"
+        )
+    return center, purchases
+
+
+def with_grade_of_service(
+    center: Center, purchases: list[Purchase], max_blocking: units.Share
+) -> Center:
+    """Limits blocking wherever trunks are sized and a lost call costs nothing. Without that, the
+    cheapest way to a service level is to turn callers away."""
+    limit = units.share(max_blocking, "max_blocking")
+    is_shared = any(purchase.field == "shared_trunks" for purchase in purchases)
+    sized = {purchase.channel for purchase in purchases}
+    for k, channel in enumerate(center.channels):
+        target = channel.target or Target()
+        if (is_shared or k in sized) and not channel.revenue and target.max_blocking is None:
+            center = with_channel(center, k, target=replace(target, max_blocking=limit))
+    return center

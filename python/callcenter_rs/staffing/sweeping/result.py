@@ -1,0 +1,107 @@
+"""What `sweep` found, and how it reads."""
+
+import textwrap
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from ...base import display
+from ...base.record import Floats, Ints, Result
+from ...errors import shown
+from ...methods.performance import Performance, model_note
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+TIMES = ("handle_time", "patience")
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Sweep(Result):
+    """One `Performance` for each of `values`. A value is a factor where `relative` says so.
+
+    `status` is the search's when staffed anew, and otherwise "meets targets", "misses targets" or
+    "no targets".
+    """
+
+    parameter: str
+    channel: str | None
+    values: Floats
+    relative: tuple[bool, ...]
+    restaffed: bool
+    status: tuple[str, ...]
+    agents: Ints
+    profit: Floats
+    performances: tuple[Performance, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each value and channel."""
+        import pandas as pd
+
+        frames = []
+        for value, status, each in zip(self.values, self.status, self.performances, strict=True):
+            frame = each.to_frame().assign(status=status, profit=each.profit)
+            frame.insert(0, "value", value)
+            frames.append(frame)
+        return pd.concat(frames, ignore_index=True)
+
+    def labels(self) -> list[str]:
+        """The values as people say them."""
+        write = display.time if self.parameter in TIMES else "{:g}".format
+        pairs = zip(self.values, self.relative, strict=True)
+        return [f"{value * 100:g}%" if relative else write(value) for value, relative in pairs]
+
+    def _summary(self) -> display.Summary:
+        first = self.performances[0]
+        earns = any(each.revenue for each in self.performances)
+        rows = [
+            [
+                label,
+                status,
+                textwrap.shorten(", ".join(map(str, each.agents[_staffed(each)])), 32),
+                f"{each.agents.sum():,}",
+                *_service(each),
+                display.amount(each.profit if earns else each.cost),
+            ]
+            for label, status, each in zip(
+                self.labels(), self.status, self.performances, strict=True
+            )
+        ]
+        name = self.parameter.replace("_", " ")
+        header = [name, "status", "agents", "total", "worst service level", "calls lost"]
+        methods = " and ".join(sorted({each.method for each in self.performances}))
+        warnings = dict.fromkeys(line for each in self.performances for line in each.warnings)
+        return display.Summary(
+            self._headline(name, earns),
+            [display.Table([*header, "profit" if earns else "cost"], rows, labels=3)],
+            [model_note(first.model, methods), *warnings],
+        )
+
+    def _headline(self, name: str, earns: bool) -> str:
+        ends = self.performances[0], self.performances[-1]
+
+        def span(values: Iterable[str]) -> str:
+            first, *_, last = [*values] * 2
+            return f"stays at {first}" if first == last else f"goes from {first} to {last}"
+
+        money = span(display.amount(each.profit if earns else each.cost) for each in ends)
+        results = [f"{'profit' if earns else 'cost'} {money}"] if earns or self.restaffed else []
+        if self.restaffed:
+            results.insert(0, f"the count of agents {span(f'{e.agents.sum():,}' for e in ends)}")
+        elif ends[0].service_level is not None:
+            results.insert(0, f"the worst service level {span(_service(e)[0] for e in ends)}")
+        of = "" if self.channel is None else f" of {shown(self.channel)}"
+        lost = f"the share of calls lost {span(_service(each)[1] for each in ends)}"
+        return f"As {name}{of} {span(self.labels())}, {' and '.join(results or [lost])}."
+
+
+def _staffed(performance: Performance) -> list[bool]:
+    return [not channel.automated for channel in performance.center.channels]
+
+
+def _service(performance: Performance) -> tuple[str, str]:
+    levels = performance.service_level
+    worst = None if levels is None else levels[_staffed(performance)].min(initial=1)
+    offered = sum(channel.arrival_rate for channel in performance.center.channels)
+    lost = max(0, 1 - performance.throughput.sum() / offered) if offered else 0
+    return display.percent(worst), display.percent(lost)

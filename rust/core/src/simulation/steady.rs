@@ -1,0 +1,260 @@
+//! The steady state of a batch of staffings, by independent replications.
+
+use super::controls::Controls;
+use super::estimate::{ChannelEstimate, Estimator, Sample, quantile};
+use super::replication::Replication;
+use super::system::System;
+use super::tally::Tally;
+use super::warm_up::{self, WarmUp};
+use crate::parallel::try_map;
+use crate::{Center, Error, Job, Measures, Performance, Result};
+
+const REPLICATIONS: usize = 32;
+/// For a center so large that warming up is most of the work.
+const FEW_REPLICATIONS: usize = 8;
+const LARGE_LOAD: f64 = 10_000.0;
+const MOST_BATCHES: f64 = 32.0;
+/// The first try of a run to a precision, and the most that it may grow to.
+const FIRST_CALLS: f64 = 2e5;
+const MOST_CALLS: f64 = 2e10;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Length {
+    /// This many callers after the warm-up, over all replications of a staffing.
+    Calls(f64),
+    /// Until every share's half-width is at most `half_width`, or `most_calls` are used.
+    Precision {
+        half_width: f64,
+        most_calls: Option<f64>,
+    },
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Simulated {
+    pub performance: Performance,
+    /// The 95% half-widths, of the measures and of the revenue a minute.
+    pub margin: Performance,
+    pub revenue_margin: f64,
+    /// The revenue a minute of each replication. Those of one number share their callers.
+    pub revenues: Vec<f64>,
+    /// Callers counted, and the minutes that each replication discarded first.
+    pub calls: f64,
+    pub warm_up: f64,
+    /// A channel that may not have reached its steady state.
+    pub unsettled: Option<usize>,
+}
+
+impl Simulated {
+    /// The widest half-width of any share, and its channel.
+    pub fn widest_margin(&self) -> (f64, usize) {
+        let widest = |m: &Measures| {
+            let shares = [m.blocking, m.abandonment, m.wait_probability, m.occupancy];
+            shares.into_iter().fold(m.service_level, f64::max)
+        };
+        let margins = self.margin.channels.iter().map(widest).zip(0..);
+        margins.fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a })
+    }
+}
+
+/// Simulates every staffing for equally long, on the same callers.
+pub fn steady_state(
+    center: &Center,
+    staffings: &[Vec<usize>],
+    length: Length,
+    seed: u64,
+    job: &Job,
+) -> Result<Vec<Simulated>> {
+    let first_calls = match length {
+        Length::Calls(calls) => calls,
+        Length::Precision { most_calls, .. } => most_calls.unwrap_or(f64::MAX).min(FIRST_CALLS),
+    };
+    let mut systems: Vec<_> = staffings.iter().map(|s| System::new(center, s)).collect();
+    let loads = systems.iter().map(|system| warm_up::load(&system.channels));
+    let load = loads.fold(0.0, f64::max);
+    let budget = warm_up::pilot_budget(load, first_calls);
+    let replications = match load > LARGE_LOAD {
+        true => FEW_REPLICATIONS,
+        false => REPLICATIONS,
+    };
+    let experiments = try_map(systems.iter_mut(), |system| {
+        let warm_up = warm_up::measure(system, budget, seed, job)?;
+        Ok(Experiment::new(system, warm_up, budget, replications, seed))
+    })?;
+    let mut calls = first_calls;
+    loop {
+        job.plan(experiments.len() * calls as usize);
+        let results = try_map(experiments.iter(), |e| e.run(calls, job))?;
+        match calls_needed(center, &results, calls, length)? {
+            Some(more) => calls = more,
+            None => return Ok(results),
+        }
+    }
+}
+
+/// The length of the next try, if this one was not precise enough.
+fn calls_needed(
+    center: &Center,
+    results: &[Simulated],
+    calls: f64,
+    length: Length,
+) -> Result<Option<f64>> {
+    let Length::Precision {
+        half_width,
+        most_calls,
+    } = length
+    else {
+        return Ok(None);
+    };
+    let margins = results.iter().map(Simulated::widest_margin);
+    let (widest, k) = margins.fold((0.0, 0), |a, b| if b.0 > a.0 { b } else { a });
+    if widest <= half_width || most_calls.is_some_and(|most| calls >= most) {
+        return Ok(None);
+    }
+    let needed = calls * (widest / half_width).powi(2);
+    let rate: f64 = center.channels.iter().map(|c| c.arrival_rate).sum();
+    let to_see_it = rate / center.channels[k].arrival_rate / half_width;
+    if most_calls.is_none() && needed.max(to_see_it) > MOST_CALLS {
+        return Err(Error::TooLarge(format!(
+            "precision {half_width} would take about {:.0e} calls, for channel '{}'; \
+             give a wider precision, or set calls",
+            needed.max(to_see_it),
+            center.channels[k].name,
+        )));
+    }
+    // A short run overstates the need, so a long way is gone in two steps.
+    let next = if needed > 200.0 * calls {
+        needed / 20.0
+    } else {
+        needed * 1.4
+    };
+    Ok(Some(next.min(most_calls.unwrap_or(f64::MAX))))
+}
+
+struct Experiment<'a> {
+    system: &'a System<'a>,
+    warm_up: WarmUp,
+    replications: usize,
+    seed: u64,
+}
+
+impl<'a> Experiment<'a> {
+    /// Cuts a warm-up short if all of them together would take many times the pilot's `budget`.
+    fn new(
+        system: &'a System,
+        mut warm_up: WarmUp,
+        budget: f64,
+        replications: usize,
+        seed: u64,
+    ) -> Self {
+        let allowance = if warm_up.unsettled.is_some() {
+            2.0
+        } else {
+            64.0
+        };
+        let longest = allowance * budget / (replications as f64 * system.arrival_rate());
+        warm_up.minutes = warm_up.minutes.min(longest);
+        Self {
+            system,
+            warm_up,
+            replications,
+            seed,
+        }
+    }
+
+    fn run(&self, calls: f64, job: &Job) -> Result<Simulated> {
+        let rate = self.system.arrival_rate();
+        let share = calls / self.replications as f64;
+        let minutes = if rate > 0.0 { share / rate } else { 1.0 };
+        // A batch must outlast the center's memory for the controls to explain it.
+        let batches = (minutes / self.warm_up.minutes).clamp(1.0, MOST_BATCHES) as usize;
+        let batch_minutes = minutes / batches as f64;
+        let replication = Replication {
+            system: self.system,
+            seed: self.seed,
+            warm_up: self.warm_up.minutes,
+            batches,
+            batch_minutes,
+        };
+        let replicate = |index| {
+            let channels = replication.run(index as u64, job)?;
+            job.advance(share as usize).map(|()| channels)
+        };
+        let runs = try_map(0..self.replications, replicate)?;
+        let channel = |k: usize| runs.iter().flat_map(|run| &run[k]).copied().collect();
+        let tallies: Vec<_> = (0..self.system.channels.len()).map(channel).collect();
+        Ok(self.estimate(&tallies, batch_minutes))
+    }
+
+    /// `tallies` has every batch of each channel.
+    fn estimate(&self, tallies: &[Vec<Tally>], batch_minutes: f64) -> Simulated {
+        let (system, quantile) = (self.system, quantile(self.replications));
+        let controls = Controls::by_channel(system, tallies, batch_minutes);
+        let estimate = |k: usize| {
+            let estimator = Estimator {
+                tallies: &tallies[k],
+                controls: &controls[k],
+                batch_minutes,
+                replications: self.replications,
+                quantile,
+            };
+            estimator.channel(system, k)
+        };
+        let channels: Vec<_> = (0..tallies.len()).map(estimate).collect();
+        let (revenue, revenue_margin) = self.revenue(&channels, quantile);
+        let (performance, margin) = self.whole_center(&channels, quantile);
+        Simulated {
+            performance,
+            margin,
+            revenue_margin,
+            revenues: revenue.0,
+            calls: tallies.iter().flatten().map(|tally| tally.fresh).sum(),
+            warm_up: self.warm_up.minutes,
+            unsettled: self.warm_up.unsettled,
+        }
+    }
+
+    fn revenue(&self, channels: &[ChannelEstimate], quantile: f64) -> (Sample, f64) {
+        let mut revenue = Sample(vec![0.0; self.replications]);
+        // The part of each throughput's margin that allows for events too rare to be seen.
+        let mut unseen = 0.0_f64;
+        for (estimate, channel) in channels.iter().zip(&self.system.center.channels) {
+            revenue.add(channel.revenue, &estimate.throughput);
+            let seen = estimate.throughput.half_width(quantile);
+            unseen = unseen.max(channel.revenue * (estimate.measures.margin.throughput - seen));
+        }
+        let margin = revenue.half_width(quantile) + unseen;
+        (revenue, margin)
+    }
+
+    /// The values and the margins, with the processor's load.
+    fn whole_center(
+        &self,
+        channels: &[ChannelEstimate],
+        quantile: f64,
+    ) -> (Performance, Performance) {
+        let mut handled = Sample(vec![0.0; self.replications]);
+        let mut work_rate = handled.clone();
+        for channel in channels {
+            handled.add(1.0, &channel.handled);
+            work_rate.add(1.0, &channel.work_rate);
+        }
+        let mut value = Performance {
+            channels: channels.iter().map(|c| c.measures.value).collect(),
+            calls_in_progress: handled.mean().max(0.0),
+            slowdown: 1.0,
+        };
+        let mut margin = Performance {
+            channels: channels.iter().map(|c| c.measures.margin).collect(),
+            calls_in_progress: handled.half_width(quantile),
+            slowdown: 0.0,
+        };
+        if self.system.flooded.is_some() {
+            (value.calls_in_progress, value.slowdown) = (f64::INFINITY, f64::INFINITY);
+        } else if self.system.center.processor != crate::Processor::None && work_rate.mean() > 0.0 {
+            value.slowdown = handled.mean() / work_rate.mean();
+            handled.add(-value.slowdown, &work_rate);
+            margin.slowdown = handled.half_width(quantile) / work_rate.mean();
+        }
+        (value, margin)
+    }
+}
