@@ -19,20 +19,21 @@ Duration = float | str | timedelta
 Rate = float | str
 Share = float | str
 
-_MINUTES_IN = {
-    name: minutes
-    for names, minutes in [
-        ("ms", 1 / 60_000),
-        ("s sec secs second seconds", 1 / 60),
-        ("m min mins minute minutes", 1.0),
-        ("h hr hrs hour hours", 60.0),
-        ("d day days", 1440.0),
-        ("w week weeks", 10_080.0),
-        ("month months", 43_200.0),
-        ("y year years", 525_600.0),
-    ]
-    for name in names.split()
+# Each unit of time: its seconds, and its spellings, with the symbol first and the name last.
+_TIME_UNITS = {
+    1e-3: "ms msec millisecond milliseconds",
+    1.0: "s sec secs second seconds",
+    60.0: "min m mins minute minutes",
+    3600.0: "h hr hrs hour hours",
+    86_400.0: "d day days",
+    604_800.0: "w week weeks",
+    2_592_000.0: "month months",
+    31_536_000.0: "y year years",
 }
+SECONDS_IN = {word: seconds for seconds, words in _TIME_UNITS.items() for word in words.split()}
+UNIT_OF = {word: words.split()[0] for words in _TIME_UNITS.values() for word in words.split()}
+UNIT_NAMES = {words.split()[0]: words.split()[-1] for words in _TIME_UNITS.values()}
+_MINUTES_IN = {word: seconds / 60 for word, seconds in SECONDS_IN.items()}
 _NUMBER = r"(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:e[+-]?[0-9]+)?"
 _PART = re.compile(rf"({_NUMBER}) ?([a-z]+) ?")
 _CLOCK = re.compile(r"([0-9]+):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)")

@@ -6,11 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.calendar import weekday_of
+from ..base.calendar import DAY, weekday_of
 from ..base.record import Floats, Ints
 from .durations import Bounds, poisson_bounds
 
-_DAY = 1440
 _ENOUGH_REPEATS = 10  # degrees of freedom
 _SIGNIFICANT_Z = 3
 
@@ -31,7 +30,7 @@ class Week:
 
     @property
     def cells(self) -> int:
-        return round(7 * _DAY / self.interval)
+        return round(7 * DAY / self.interval)
 
     @property
     def exposure(self) -> Floats:
@@ -66,11 +65,11 @@ class Arrivals:
 def week_of(start: NDArray[np.datetime64], interval: float) -> Week:
     """Days without a call are closed or missing, and so are left out."""
     minutes = start.astype("datetime64[ms]").astype(np.int64) / 60_000
-    per_day = round(_DAY / interval)
+    per_day = round(DAY / interval)
     day, of_day = np.divmod(np.floor(minutes / interval + 1e-7).astype(np.int64), per_day)
     days = np.flatnonzero(np.bincount(day - day.min())) + day.min()
     slot = (np.searchsorted(days, day) * per_day + of_day).astype(np.int32)
-    begins = (days[:, None] * _DAY + np.arange(per_day) * interval).ravel()
+    begins = (days[:, None] * DAY + np.arange(per_day) * interval).ravel()
     first, last = _edge(minutes[:21], interval), -_edge(-minutes[:-22:-1], interval)
     seen = np.clip(
         (np.minimum(begins + interval, last) - np.maximum(begins, first)) / interval, 0, 1

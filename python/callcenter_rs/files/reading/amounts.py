@@ -8,9 +8,10 @@ import numpy as np
 
 from ...base import limits
 from ...base.record import Bools, Floats, Ints
+from ...base.units import SECONDS_IN
 from ...errors import InputError, shown
 from .column import Column, Shape, Texts
-from .options import SECONDS_IN, UNIT_OF, flag
+from .options import flag
 
 # Patterns over shapes, in which every digit is 0.
 _NUMBER = {
@@ -22,7 +23,6 @@ _NUMBER = {
 }
 _CLOCK = re.compile(r"(?:(0+)(?: days?,? |\.(?=0+:0+:)))?(?:(0*):)?(0*):(00?)(?:[.,](0+))?")
 _PART = re.compile(r"(0+)(?:[.,](0+))? ?([a-z]+)\.? ?")
-_UNITS = UNIT_OF | {"m": "min", "hr": "h"}
 _DOUBTFUL = re.compile(r"[+-]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _CERTAIN = {
     mark: re.compile(rf"[+-]?(?:[0-9]*|[0-9]{{1,3}}(?:[{other} ][0-9]{{3}})+)[{mark}][0-9]+ ?%?")
@@ -109,6 +109,6 @@ def _seconds(shape: Shape) -> Floats | float:
         return np.nan
     return sum(
         (shape.digits(part.span(1)) + shape.fraction(part.span(2)))
-        * SECONDS_IN.get(_UNITS.get(part[3], ""), np.nan)
+        * SECONDS_IN.get(part[3], np.nan)
         for part in parts
     )

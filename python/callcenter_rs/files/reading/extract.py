@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from ...base import display, limits
 from ...base.record import Bools, Floats
+from ...base.units import SECONDS_IN, UNIT_NAMES
 from ...errors import InputError, LimitError, shown
 from ..writing.output import unguarded
 from . import headers
 from .amounts import Amounts, decimal_mark, read_amounts
 from .column import Column, stacked
-from .options import SECONDS_IN, UNIT_NAMES, Options, flag
+from .options import Options, flag
 from .table import Table
 from .vocabulary import IN_SECONDS, TIME_FIELDS
 

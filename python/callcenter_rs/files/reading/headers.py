@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError, shown, unknown
-from .options import UNIT_OF, flag
+from .options import DURATION_UNITS, flag
 
 # For each field, its usual names from the most to the least telling, as `Heading.key` has them.
 Vocabulary = Mapping[str, Sequence[str]]
@@ -44,7 +44,7 @@ def heading(name: str) -> Heading:
     words = " ".join(re.findall(r"[^\W_]+", _FORMAT.sub(" ", text)))
     whole, unit = words.replace(" ", ""), None
     if match := _WITH_UNIT.fullmatch(words) or _WITH_LONG_UNIT.fullmatch(words):
-        words, unit = match[1], UNIT_OF[match[match.lastindex or 0]]
+        words, unit = match[1], DURATION_UNITS[match[match.lastindex or 0]]
     key, means = _MEAN.subn("", words.replace(" ", ""))
     key, totals = _TOTAL.subn("", key)
     return Heading(whole, _COUNT.sub("", key), unit, means > 0, totals > 0 and not means)
@@ -60,7 +60,7 @@ def recognized(row: Sequence[str], vocabulary: Vocabulary, given: Mapping[str, o
 
 def is_units_row(row: Sequence[str]) -> bool:
     """Whether the row under a header only adds units to it, such as "(seconds)"."""
-    has_unit = any(heading(cell).whole in UNIT_OF for cell in row)
+    has_unit = any(heading(cell).whole in DURATION_UNITS for cell in row)
     return has_unit and not any(character.isdigit() for cell in row for character in cell)
 
 
@@ -68,7 +68,7 @@ def with_units(header: Sequence[str], units: Sequence[str]) -> list[str]:
     words = (heading(cell).whole for cell in [*units, *[""] * len(header)])
     pairs = zip(header, words, strict=False)
     return [
-        f"{name} ({word})" if word in UNIT_OF and not heading(name).unit else name
+        f"{name} ({word})" if word in DURATION_UNITS and not heading(name).unit else name
         for name, word in pairs
     ]
 

@@ -8,14 +8,15 @@ from typing import Any, Self
 from ...base import units
 from ...errors import InputError, shown, unknown
 
-SECONDS_IN = {"ms": 1e-3, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86_400.0}
-UNIT_NAMES = {"ms": "milliseconds", "s": "seconds", "min": "minutes", "h": "hours", "d": "days"}
-UNIT_OF = {
-    word: unit for unit, name in UNIT_NAMES.items() for word in (unit, name, name.removesuffix("s"))
-} | {"sec": "s", "secs": "s", "mins": "min", "hrs": "h", "msec": "ms"}
+# The units of a call's durations. In a heading, "m" and "hr" more often name a month and an hour.
+DURATION_UNITS = {
+    word: unit
+    for word, unit in units.UNIT_OF.items()
+    if units.SECONDS_IN[word] <= units.SECONDS_IN["d"] and word not in ("m", "hr")
+}
 
 _CHOICES = {
-    "duration_unit": UNIT_OF,
+    "duration_unit": DURATION_UNITS,
     "date_order": {order: order for order in ("dmy", "mdy", "ymd")},
     "decimal": {"point": ".", "comma": ",", ".": ".", ",": ","},
     "duplicates": {"add": "add", "drop": "drop"},
@@ -55,7 +56,8 @@ def flag(name: str, *values: str) -> str:
 def _checked(name: str, value: Any) -> Any:
     if name in _CHOICES:
         if not isinstance(value, str) or value.lower() not in _CHOICES[name]:
-            raise unknown(name, value, UNIT_NAMES if name == "duration_unit" else _CHOICES[name])
+            listed = DURATION_UNITS.values() if name == "duration_unit" else _CHOICES[name]
+            raise unknown(name, value, dict.fromkeys(listed))
         return _CHOICES[name][value.lower()]
     match name:
         case "columns" if not isinstance(value, Mapping):

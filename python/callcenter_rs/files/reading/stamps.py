@@ -7,6 +7,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.calendar import WEEKDAYS
 from ...base.record import Bools, Floats
 from .column import Column, Shape
 
@@ -27,7 +28,7 @@ _MONTHS = [
     "november novembre noviembre novembro",
     "december dezember décembre decembre diciembre dicembre dezembro",
 ]
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+
 MONTH_OF = {
     name[:length]: month
     for month, names in enumerate(_MONTHS, start=1)
@@ -35,7 +36,7 @@ MONTH_OF = {
     for length in (3, 4, None)
     if name[:length] != "jui"
 }
-WEEKDAY_OF = {name.lower()[:n]: day for day, name in enumerate(WEEKDAYS) for n in range(2, 10)}
+WEEKDAY_OF = {name[:n]: day for day, name in enumerate(WEEKDAYS) for n in range(2, 10)}
 
 # Patterns over shapes, in which every digit is 0.
 _HALF = r"(?: ?(?P<{}>[ap])\.? ?m\b\.?)?"
