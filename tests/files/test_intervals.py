@@ -186,3 +186,19 @@ def test_minutes_that_a_spreadsheet_stored_as_hours_can_be_mended():
     frame = pd.DataFrame({"time": ["9:00", "9:30"], "calls": 5, "AHT": ["04:30:00", "03:15:00"]})
     assert "--duration-unit s" in " ".join(cc.read_intervals(frame).notes)
     assert cc.read_intervals(frame, duration_unit="s").handle_time.tolist() == [4.5, 3.25]
+
+
+@pytest.mark.parametrize(
+    ("columns", "answered"),
+    [
+        ({"Calls Answered": 8}, [8, 8]),
+        ({"Calls Abandoned": 3}, [7, 7]),
+        ({"Calls Answered": 8, "Calls Abandoned": 1}, [8, 8]),
+        ({"Calls Answered": "most"}, None),
+        ({}, None),
+    ],
+)
+def test_the_calls_answered_are_kept_where_the_file_tells(columns, answered):
+    intervals = read(**columns)
+    assert intervals.to_dict()["answered"] == answered
+    assert cc.read_intervals(intervals.to_frame()) == intervals

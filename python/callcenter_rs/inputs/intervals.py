@@ -10,7 +10,7 @@ from ..base import display
 from ..base.record import Floats, hidden
 from .dated_rows import SHOWN_ROWS, DatedRows
 
-_MEASURES = ("calls", "handle_time", "patience", "agents", "scheduled")
+_MEASURES = ("calls", "handle_time", "patience", "agents", "scheduled", "answered")
 _FORMATS = {"handle_time": display.time, "patience": display.time}
 
 
@@ -20,6 +20,7 @@ class Intervals(DatedRows):
 
     `start` is the time on the center's own clock, and durations are minutes. A blank cell is
     NaN. Without their column, `calls` and `handle_time` are all NaN, and the others are None.
+    `answered` are those of the `calls` that reached an agent, where the file tells.
     `utc_offset` is the clock's minutes ahead of UTC, if the clock changes within the file.
     `notes` say how the file was understood.
     """
@@ -34,6 +35,7 @@ class Intervals(DatedRows):
     scheduled: Floats | None = None
     utc_offset: Floats | None = None
     notes: tuple[str, ...] = hidden(default=())
+    answered: Floats | None = None
 
     def to_frame(self) -> pd.DataFrame:
         names = ("start", "channel", *_MEASURES, "utc_offset")

@@ -54,11 +54,6 @@ def _extract(table: Table, options: Options) -> Extract:
     require_time(places, table.header, "there is no telling how fast calls arrive")
     _require_volume(places, table.header)
     places = handling.without_unused_parts(places, given)
-    durations = [places[field] for field in ("handle_time", *handling.PARTS) if field in places]
-    if "calls" in places:
-        places.pop("abandoned", None)
-        if not any(headers.heading(table.header[place]).is_total for place in durations):
-            places.pop("answered", None)
     if ends_at := _end_of_range(table, places):
         places["until"] = ends_at
     places |= {f"calls {place}": place for place in side_by_side}
@@ -104,9 +99,8 @@ def _require_volume(places: dict[str, int], header: list[str]) -> None:
 
 
 def _measures(extract: Extract) -> dict[str, Floats]:
-    counted = ("calls", "answered", "abandoned", "agents", "scheduled")
-    found = {field: extract.counts(field) for field in counted if field in extract}
-    answered, abandoned = found.pop("answered", None), found.pop("abandoned", None)
+    found = {f: extract.counts(f) for f in ("calls", "agents", "scheduled") if f in extract}
+    answered, abandoned = (_outcome(extract, field) for field in ("answered", "abandoned"))
     if "calls" not in found and answered is not None:
         if abandoned is None:
             extract.note("Calls are only those answered, so they leave out callers who hung up.")
@@ -119,6 +113,10 @@ def _measures(extract: Extract) -> dict[str, Floats]:
     if "calls" in found:
         extract.note_rows(np.isnan(found["calls"]), "The volume is blank, not zero, in {}")
     calls = found.setdefault("calls", blank)
+    if abandoned is not None:
+        found["answered"] = np.maximum(calls - abandoned, 0) if answered is None else answered
+    elif answered is not None and "calls" in extract:
+        found["answered"] = answered
     times = handling.handle_times(extract, calls if answered is None else answered)
     found["handle_time"] = blank if times is None else np.where(times > 0, times, np.nan)
     if times is not None:
@@ -129,6 +127,21 @@ def _measures(extract: Extract) -> dict[str, Floats]:
     if "observed_handle_time" in extract.table.header and "handle_time" in extract:
         _note_slowdown(extract)
     return found
+
+
+def _outcome(extract: Extract, field: str) -> Floats | None:
+    """The calls answered or abandoned. A column that is not needed may hold something else."""
+    if field not in extract:
+        return None
+    durations = [extract[f].name for f in ("handle_time", *handling.PARTS) if f in extract]
+    shares_totals = field == "answered" and any(headers.heading(d).is_total for d in durations)
+    try:
+        return extract.counts(field)
+    except InputError:
+        if shares_totals or "calls" not in extract:
+            raise
+    del extract.columns[field]
+    return None
 
 
 def _note_slowdown(extract: Extract) -> None:
