@@ -14,8 +14,8 @@ from . import handling, headers
 from .clock import as_datetimes, local_clock
 from .extract import ONLY_CHANNEL, Extract
 from .options import Options, flag
-from .outcomes import Outcome, is_not_inbound, read_outcomes
-from .table import Source, Table, name_of, open_table
+from .outcomes import Disposition, is_not_inbound, read_outcomes
+from .table import Sheet, Source, name_of, open_table
 from .times import Times, later_times, read_times, require_time
 from .vocabulary import CALLS
 
@@ -52,7 +52,7 @@ def read_calls(
         return replace(result, notes=extract.describe(headline, times.fields))
 
 
-def _places(table: Table, options: Options) -> dict[str, int]:
+def _places(table: Sheet, options: Options) -> dict[str, int]:
     """The columns that will be used; the others are never held in memory."""
     given = options.columns or {}
     places = handling.without_unused_parts(headers.choose(table.header, CALLS, given), given)
@@ -77,7 +77,7 @@ def _places(table: Table, options: Options) -> dict[str, int]:
     return places
 
 
-def _holds_times(table: Table, place: int) -> bool:
+def _holds_times(table: Sheet, place: int) -> bool:
     cells = (re.sub("[0-9]", "0", row[place]) for row in table.sample if len(row) > place)
     return any(map(_A_TIME.fullmatch, cells))
 
@@ -100,13 +100,13 @@ def _require_single_calls(extract: Extract) -> None:
 def _calls(extract: Extract, times: Times) -> Calls:
     wait, handle_time, was_handled = _durations(extract, times)
     outcome = read_outcomes(extract, was_handled)
-    answered, abandoned = outcome == Outcome.ANSWERED, outcome == Outcome.ABANDONED
+    answered, abandoned = outcome == Disposition.ANSWERED, outcome == Disposition.ABANDONED
     handle_time[~(answered & (handle_time >= 0))] = np.nan
     if was_handled is not None:
         handle_time[~was_handled] = np.nan  # a zero with no time of answer only fills the cell
         extract.note_rows(answered & np.isnan(handle_time), "No handle time in {} marked answered")
     skipped = {
-        "of phantom, menu-only or unfinished calls": outcome == Outcome.NO_CALL,
+        "of phantom, menu-only or unfinished calls": outcome == Disposition.NO_CALL,
         "of callers who hung up before they waited": abandoned & (wait == 0),
     }
     for why, which in skipped.items():

@@ -33,9 +33,8 @@ def local_clock(extract: Extract, times: Times, again: Bools) -> tuple[Floats, F
     order = np.argsort(clock - offset, kind="stable")
     changes = order[1:][np.diff(offset[order]) != 0]
     days = np.unique((clock[changes] // DAY).astype(np.int64).astype("datetime64[D]"))
-    extract.note(
-        f"The clock changes on {', '.join(map(str, days[:4]))}{', ...' * (len(days) > 4)}."
-    )
+    more = ", ..." if len(days) > 4 else ""
+    extract.note(f"The clock changes on {', '.join(map(str, days[:4]))}{more}.")
     return clock, offset
 
 

@@ -49,10 +49,8 @@ def read_dates(stamps: Stamps, options: Options) -> Dates:
     orders = [options.date_order] if options.date_order else list(_PLACES)
     readings = {order: days_in(order) for order in orders}
     fewest = min(readings.values(), key=lambda days: np.isnan(days[rows]).sum())
-    column.refuse(
-        (np.isnan(fewest) & (style > 0))[rows],
-        "there is no such date" + " in the order that the other rows have" * bool(is_open.any()),
-    )
+    in_order = " in the order that the other rows have" if is_open.any() else ""
+    column.refuse((np.isnan(fewest) & (style > 0))[rows], f"there is no such date{in_order}")
     valid = {o: days for o, days in readings.items() if not np.isnan(days[style > 0]).any()}
     notes = [year_note(options)] if (distinct[:, :3] == NO_YEAR).any() else []
     if not is_open.any():

@@ -18,7 +18,7 @@ from . import headers
 from .amounts import Amounts, decimal_mark, read_amounts
 from .column import Column, stacked
 from .options import Options, flag
-from .table import Table
+from .table import Sheet
 from .vocabulary import IN_SECONDS, TIME_FIELDS
 
 ONLY_CHANNEL = "all"
@@ -37,7 +37,7 @@ _PLAUSIBLE = {"d": (0, 0.04), "min": (0.2, 15), "s": (60, 3600)}
 class Extract:
     """Columns by field, all with the same rows. Rows that are dropped get a note."""
 
-    def __init__(self, table: Table, places: Mapping[str, int], options: Options) -> None:
+    def __init__(self, table: Sheet, places: Mapping[str, int], options: Options) -> None:
         self.table, self.options = table, options
         self.notes = [table.description] if table.description else []
         self.units: dict[str, str] = {}
@@ -71,7 +71,7 @@ class Extract:
     def note_rows(self, which: Bools, text: str) -> None:
         """Notes `text`, with the count and the first few row numbers in place of {}."""
         if count := int(which.sum()):
-            some = ", ".join(map(str, self.rows[which][:3])) + ", ..." * (count > 3)
+            some = ", ".join(map(str, self.rows[which][:3])) + (", ..." if count > 3 else "")
             self.note(f"{text.replace('{}', display.counted(count, 'row'), 1)} (row {some}).")
 
     def drop(self, which: Bools, why: str) -> None:
@@ -217,7 +217,7 @@ def _name(text: str) -> str:
     return unguarded(unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0\u200b"))
 
 
-def _usual_mark(table: Table, places: Collection[int]) -> str | None:
+def _usual_mark(table: Sheet, places: Collection[int]) -> str | None:
     """The decimal mark that the first rows prove, or else the one that the format implies."""
     ours = [cell for row in table.sample for place, cell in enumerate(row) if place in places]
     proven = decimal_mark(ours) or decimal_mark(cell for row in table.sample for cell in row)

@@ -120,12 +120,10 @@ def _stated_length(extract: Extract, times: Times, steps: Ints) -> int | None:
         return None
     # Some systems end the half hour at 8:29 or 8:29:59.
     length = round(float(np.median(lengths[lengths > 0])) / 60) * 60
-    length += 60 * (length % 300 == 240)
-    return (
-        length
-        if length and (not len(steps) or steps.min() >= length - 3600 * (length >= DAY))
-        else None
-    )
+    if length % 300 == 240:
+        length += 60
+    shortest = length - 3600 if length >= DAY else length  # a day may lose an hour
+    return length if length and (steps >= shortest).all() else None
 
 
 def _spacing(extract: Extract, steps: Ints, channel: Ints) -> int:
@@ -168,7 +166,7 @@ def _merged(
     firsts, merged = np.flatnonzero(is_first), {}
     for name, values in measures.items():
         if name in _MEANS:
-            weights = np.nan_to_num(measures["calls"] * (values * 0 + 1))
+            weights = np.where(np.isnan(values), 0, np.nan_to_num(measures["calls"]))
             total = np.add.reduceat(np.nan_to_num(values * weights)[order], firsts)
             weight = np.add.reduceat(weights[order], firsts)
             merged[name] = total / np.where(weight > 0, weight, np.nan)

@@ -77,8 +77,8 @@ def choose(
     header: Sequence[str], vocabulary: Vocabulary, given: Mapping[str, object]
 ) -> dict[str, int]:
     """The place of each field's column. A field that is given an empty name has none."""
-    for field in given.keys() - vocabulary.keys():
-        raise unknown("field in --column:", field, vocabulary)
+    if strange := given.keys() - vocabulary.keys():
+        raise unknown("field in --column:", strange.pop(), vocabulary)
     chosen = {field: place_of(name, header) for field, name in given.items() if name != ""}
     free = {place: heading(name) for place, name in enumerate(header)}
     free = {place: found for place, found in free.items() if place not in chosen.values()}

@@ -12,7 +12,7 @@ from ...inputs.intervals import Intervals
 from . import grid, handling, headers
 from .extract import Extract
 from .options import Options, flag
-from .table import Source, Table, name_of, open_table
+from .table import Sheet, Source, name_of, open_table
 from .times import read_times, require_time
 from .vocabulary import CALLS, INTERVALS
 
@@ -45,7 +45,7 @@ def read_intervals(
         return replace(result, notes=extract.describe(headline, found.fields))
 
 
-def _extract(table: Table, options: Options) -> Extract:
+def _extract(table: Sheet, options: Options) -> Extract:
     given = dict(options.columns or {})
     side_by_side = _side_by_side(given, table.header)
     places = headers.choose(table.header, INTERVALS, given)
@@ -76,7 +76,7 @@ def _side_by_side(given: dict[str, Any], header: list[str]) -> list[int]:
     return list(dict.fromkeys(headers.place_of(name, header) for name in names))
 
 
-def _end_of_range(table: Table, places: dict[str, int]) -> int | None:
+def _end_of_range(table: Sheet, places: dict[str, int]) -> int | None:
     """The last cell, where an interval takes three: 8:00, a dash, and 8:30AM."""
     start = places.get("start", len(table.header))
     dashes = sum(row[start + 1 : start + 2] == ["-"] for row in table.sample)

@@ -42,8 +42,8 @@ class Options:
     @classmethod
     def checked(cls, **given: Any) -> Self:
         known = [field.name for field in fields(cls)]
-        for name in given.keys() - set(known):
-            raise unknown("option", name, known)
+        if strange := given.keys() - set(known):
+            raise unknown("option", strange.pop(), known)
         return cls(**{k: _checked(k, value) for k, value in given.items() if value is not None})
 
 

@@ -12,7 +12,7 @@ from .column import Column
 from .extract import Extract
 
 
-class Outcome(IntEnum):
+class Disposition(IntEnum):
     UNKNOWN = 0
     ANSWERED = 1
     ABANDONED = 2
@@ -21,16 +21,16 @@ class Outcome(IntEnum):
 
 
 _WORDS = {
-    Outcome.NO_CALL: "phantom|unfinished|inprogress|.*ivr.*|.*menu|abandonedinvoicemail|test",
-    Outcome.ANSWERED: "answer(ed)?(by.*)?|agent|complete.*|handled|served|connected|accepted|ok"
+    Disposition.NO_CALL: "phantom|unfinished|inprogress|.*ivr.*|.*menu|abandonedinvoicemail|test",
+    Disposition.ANSWERED: "answer(ed)?(by.*)?|agent|complete.*|handled|served|connected|accepted|ok"
     "|success(ful)?|transfer(red)?|resolved|abandonedonhold|angenommen|beantwortet|repondu"
     "|atendida|contestada",
-    Outcome.ABANDONED: ".*abandon.*|hang(up)?|hungup|missed|unanswered|no(t)?answer(ed)?|lost"
+    Disposition.ABANDONED: ".*abandon.*|hang(up)?|hungup|missed|unanswered|no(t)?answer(ed)?|lost"
     "|reneged?|aufgelegt",
-    Outcome.OTHER: "blocked|busy|rejected|failed|.*timeout|timedout|exit.*|.*overflow.*|flowout"
+    Disposition.OTHER: "blocked|busy|rejected|failed|.*timeout|timedout|exit.*|.*overflow.*|flowout"
     "|voicemail|callback|dequeued|forwarded",
 }
-_CISCO = {"1": Outcome.ABANDONED, "2": Outcome.ANSWERED}
+_CISCO = {"1": Disposition.ABANDONED, "2": Disposition.ANSWERED}
 _YES = {"1", "10", "y", "yes", "t", "true", "x", "ja", "oui", "si", "wahr", "vrai", "abandoned"}
 _NO = {"0", "00", "n", "no", "f", "false", "nein", "non", "falsch", "faux"}
 _NOT_INBOUND = re.compile("out(bound|going)?.*|internal|manual|preview")
@@ -44,21 +44,25 @@ def read_outcomes(extract: Extract, was_handled: Bools | None) -> NDArray[np.int
         column = extract["outcome"]
         is_cisco = headers.heading(column.name).key == "contactdisposition"
         meanings = [
-            _CISCO.get(w, Outcome.OTHER) if is_cisco else _meaning(w) for w in _words(column)
+            _CISCO.get(w, Disposition.OTHER) if is_cisco else _meaning(w) for w in _words(column)
         ]
         outcome = np.array(meanings, dtype=np.int8)[column.codes]
     if "abandoned" in extract:
-        outcome[_is_yes(extract["abandoned"]) & (outcome != Outcome.NO_CALL)] = Outcome.ABANDONED
+        outcome[_is_yes(extract["abandoned"]) & (outcome != Disposition.NO_CALL)] = (
+            Disposition.ABANDONED
+        )
     if "answered" in extract:
-        outcome[_is_yes(extract["answered"]) & (outcome == Outcome.UNKNOWN)] = Outcome.ANSWERED
-    unknown = outcome == Outcome.UNKNOWN
+        outcome[_is_yes(extract["answered"]) & (outcome == Disposition.UNKNOWN)] = (
+            Disposition.ANSWERED
+        )
+    unknown = outcome == Disposition.UNKNOWN
     if was_handled is None:
         was_handled = np.full(len(extract), "answered" not in extract)
-    outcome[unknown & was_handled] = Outcome.ANSWERED
+    outcome[unknown & was_handled] = Disposition.ANSWERED
     if "abandoned" in extract:
-        outcome[unknown & ~was_handled] = Outcome.OTHER
+        outcome[unknown & ~was_handled] = Disposition.OTHER
     else:
-        outcome[unknown & ~was_handled] = Outcome.ABANDONED
+        outcome[unknown & ~was_handled] = Disposition.ABANDONED
         if "answered" not in extract:
             extract.note_rows(unknown & ~was_handled, "Took {} that nobody handled for hang-ups")
     return outcome
@@ -74,8 +78,10 @@ def _words(column: Column) -> list[str]:
     return [headers.heading(text).whole for text in column.texts.tolist()]
 
 
-def _meaning(word: str) -> Outcome:
-    return next((o for o, words in _WORDS.items() if re.fullmatch(words, word)), Outcome.UNKNOWN)
+def _meaning(word: str) -> Disposition:
+    return next(
+        (o for o, words in _WORDS.items() if re.fullmatch(words, word)), Disposition.UNKNOWN
+    )
 
 
 def _is_yes(column: Column) -> Bools:

@@ -169,7 +169,7 @@ def _seconds(shape: Shape, match: re.Match[str]) -> Floats:
     hour, minute, second = (shape.digits(match.span(part)) for part in ("hour", "minute", "second"))
     if match["half"]:
         is_pm = match["half"] == "p"
-        hour = np.where(hour > 12, hour if is_pm else np.nan, hour % 12 + 12 * is_pm)
+        hour = np.where(hour > 12, hour if is_pm else np.nan, hour % 12 + (12 if is_pm else 0))
     seconds = (hour * 60 + minute) * 60 + second
     if match.groupdict().get("fraction"):
         seconds += shape.fraction(match.span("fraction"))
@@ -206,9 +206,9 @@ def _date(shape: Shape, form: str, out: Stamps) -> bool:
     numbers = [shape.digits(span) for span in spans]
     if month is not None:
         day, *year = numbers[::-1] if spans[0][1] - spans[0][0] == 4 else numbers
-        numbers = [year[0] if year else day * 0 + NO_YEAR, day * 0 + month, day]
+        numbers = [year[0] if year else np.full_like(day, NO_YEAR), np.full_like(day, month), day]
     elif len(numbers) == 2:
-        numbers.append(numbers[0] * 0 + NO_YEAR)
+        numbers.append(np.full_like(numbers[0], NO_YEAR))
     out.style[shape.where], out.numbers[shape.where] = style, np.transpose(numbers)
     return True
 

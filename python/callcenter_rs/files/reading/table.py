@@ -32,7 +32,7 @@ _BATCH_ROWS = 512  # small enough to stay in the cache, and out of the garbage c
 
 
 @dataclass
-class Table:
+class Sheet:
     """`sample` is the first rows under the header. `separator` is None if cells have types."""
 
     header: Row
@@ -51,7 +51,7 @@ class Table:
 
 
 @contextlib.contextmanager
-def open_table(source: Source, vocabulary: headers.Vocabulary, options: Options) -> Iterator[Table]:
+def open_table(source: Source, vocabulary: headers.Vocabulary, options: Options) -> Iterator[Sheet]:
     """Yields the table, and puts the file's name before any error about it."""
     with contextlib.ExitStack() as stack:
         if not isinstance(source, pd.DataFrame):
@@ -75,7 +75,7 @@ def name_of(source: Source) -> str:
     return "the data frame" if isinstance(source, pd.DataFrame) else os.path.basename(source)
 
 
-def _from_file(file: BinaryIO, vocabulary: headers.Vocabulary, options: Options) -> Table:
+def _from_file(file: BinaryIO, vocabulary: headers.Vocabulary, options: Options) -> Sheet:
     if not file.seekable():
         file = io.BytesIO(file.read())
     if _begins(file, b"\x1f\x8b"):
@@ -87,7 +87,7 @@ def _from_file(file: BinaryIO, vocabulary: headers.Vocabulary, options: Options)
     text = Delimited(file, options.encoding)
     if asterisk.is_queue_log(text.head("|", _HEAD_ROWS)):
         read = partial(_read, asterisk.calls(text.rows("|")), asterisk.HEADER, first=1)
-        return Table(asterisk.HEADER, read, "An Asterisk queue_log, read as a row for each call.")
+        return Sheet(asterisk.HEADER, read, "An Asterisk queue_log, read as a row for each call.")
     tables = []
     for separator in SEPARATORS:
         head, rows = text.head(separator, _HEAD_ROWS), partial(text.rows, separator)
@@ -109,12 +109,12 @@ def _begins(file: BinaryIO, *signatures: bytes) -> bool:
     return start.startswith(signatures)
 
 
-def _is_even(table: Table) -> bool:
+def _is_even(table: Sheet) -> bool:
     widths = [len(row) for row in table.sample if row]
     return len(table.header) > 1 and 2 * widths.count(len(table.header)) > len(widths)
 
 
-def _from_workbook(book: Workbook, vocabulary: headers.Vocabulary, options: Options) -> Table:
+def _from_workbook(book: Workbook, vocabulary: headers.Vocabulary, options: Options) -> Sheet:
     tables = {}
     for name in book.sheets if options.sheet is None else [book.find(options.sheet)]:
         head = list(itertools.islice(book.rows(name), _HEAD_ROWS))
@@ -133,7 +133,7 @@ def _from_workbook(book: Workbook, vocabulary: headers.Vocabulary, options: Opti
     return tables[usable[0]]
 
 
-def _could_serve(table: Table) -> bool:
+def _could_serve(table: Sheet) -> bool:
     return len(table.fields) > 1 and not table.fields.isdisjoint({*TIME_FIELDS, "end"})
 
 
@@ -143,7 +143,7 @@ def _located(
     description: str,
     vocabulary: headers.Vocabulary,
     options: Options,
-) -> Table:
+) -> Sheet:
     """The header is the first row that names the most fields, or else has the most cells."""
     head = [[cell.strip() for cell in row] for row in head] or [[]]
     named = [headers.recognized(row, vocabulary, options.columns or {}) for row in head]
@@ -160,7 +160,7 @@ def _located(
     def read(places: Collection[int]) -> dict[int, Column]:
         return _read(itertools.islice(rows(), skipped, None), header, places, first=skipped + 1)
 
-    return Table(header, read, description, head[: max(top, 0)], sample, fields=named[max(top, 0)])
+    return Sheet(header, read, description, head[: max(top, 0)], sample, fields=named[max(top, 0)])
 
 
 def _filled(row: Row) -> int:
@@ -195,7 +195,7 @@ def _square(batch: list[Row], header: Row, first: int) -> None:
         row.extend([""] * (width - len(row)))
 
 
-def _from_frame(frame: pd.DataFrame) -> Table:
+def _from_frame(frame: pd.DataFrame) -> Sheet:
     check_length(len(frame))
     if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and frame.index.name is None:
         frame = frame.rename_axis("start")
@@ -209,4 +209,4 @@ def _from_frame(frame: pd.DataFrame) -> Table:
     def read(places: Collection[int]) -> dict[int, Column]:
         return {place: frame_column(header[place], frame.iloc[:, place], rows) for place in places}
 
-    return Table(header, read, "", sample=[list(map(cell_text, row)) for row in frame[:9].values])
+    return Sheet(header, read, "", sample=[list(map(cell_text, row)) for row in frame[:9].values])

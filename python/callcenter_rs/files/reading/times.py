@@ -186,7 +186,7 @@ def _separate_days(extract: Extract) -> tuple[Floats, list[str]]:
         extract.columns["weekday"] = extract.columns.pop("date")
     if "month" in extract and "day" in extract:
         month, day = _numbered(extract, "month", MONTH_OF), _numbered(extract, "day", {})
-        year = _numbered(extract, "year", {}) if "year" in extract else day * 0 + NO_YEAR
+        year = _numbered(extract, "year", {}) if "year" in extract else np.full_like(day, NO_YEAR)
         if "year" not in extract:
             extract.note(dates.year_note(extract.options))
         known, days = ~np.isnan(year + month + day), np.full(len(day), np.nan)
