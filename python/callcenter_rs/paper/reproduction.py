@@ -114,7 +114,8 @@ class Reproduction(Result):
 
 
 def _listed(agents: Agents, cycled: bool = False) -> str:
-    return ",".join(map(str, agents)) + "*" * cycled
+    text = ",".join(map(str, agents))
+    return f"{text}*" if cycled else text
 
 
 def _mark(is_same: bool) -> str:

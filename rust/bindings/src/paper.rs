@@ -1,6 +1,6 @@
 //! `_core.paper`.
 
-use callcenter_core::paper::{self, Method, Performance, Subsystem};
+use callcenter_core::paper::{self, Method, PaperPerformance, Subsystem};
 use callcenter_core::parallel::batch;
 use callcenter_core::{self as core, Job};
 use numpy::PyReadonlyArray2;
@@ -16,7 +16,7 @@ type Agents<'py> = PyReadonlyArray2<'py, i64>;
 fn measures<'py, 'rows, Row>(
     py: Python<'py>,
     rows: &'rows [Row],
-    performance: impl Fn(&Row) -> &Performance + Copy,
+    performance: impl Fn(&Row) -> &PaperPerformance + Copy,
 ) -> PyResult<Columns<'py, 'rows, Row>> {
     let columns = Columns::new(py, rows);
     columns.by_channel("blocking", |row| &performance(row).channels, |m| m.blocking)?;
@@ -35,7 +35,7 @@ fn measures<'py, 'rows, Row>(
 }
 
 fn exactly<'py>(
-    method: fn(&core::Center, &[usize], &Job) -> core::Result<Performance>,
+    method: fn(&core::Center, &[usize], &Job) -> core::Result<PaperPerformance>,
     center: &Center,
     agents: Agents<'py>,
     run: &Run,

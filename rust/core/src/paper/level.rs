@@ -7,10 +7,16 @@
 use std::ops::RangeInclusive;
 
 use super::series::{Series, Window};
-use super::system::{Line, System};
+use super::system::{ActiveLine, System};
 
 /// Keeps e^θ times a load inside the range of a double.
 const STEEPEST_TILT: f64 = 500.0;
+// Rules of thumb. Any tilt gives the same sums, so a rough one only loosens the bound.
+/// The mean may miss its target by this many calls, plus this many standard deviations.
+const TOLERANCE: (f64, f64) = (0.02, 0.15);
+const MOST_NEWTON_STEPS: usize = 80;
+/// What a line's logarithms cost, in terms.
+const LINE_EFFORT: usize = 20;
 
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tilt {
@@ -66,14 +72,14 @@ pub struct Level<'a> {
 impl Factor {
     /// The probability of n = m + q calls.
     #[inline]
-    pub fn at(&self, line: &Line, calls: usize) -> f64 {
+    pub fn at(&self, line: &ActiveLine, calls: usize) -> f64 {
         match calls.checked_sub(line.agents) {
             Some(waiting) => self.busy.at(waiting) * self.busy_scale,
             None => self.free.at(calls) * self.free_scale,
         }
     }
 
-    fn tilt_handled(&mut self, line: &Line, load: f64, cutoff: f64) {
+    fn tilt_handled(&mut self, line: &ActiveLine, load: f64, cutoff: f64) {
         let weights = Series::poisson(load);
         if self.fewest < line.agents {
             let range = self.fewest..=self.most.min(line.agents - 1);
@@ -96,7 +102,7 @@ impl Factor {
 }
 
 impl Moments {
-    fn add(&mut self, line: &Line, factor: &Factor) {
+    fn add(&mut self, line: &ActiveLine, factor: &Factor) {
         let free = factor.free.sum * factor.free_scale;
         let busy = factor.busy.sum * factor.busy_scale;
         let (gap, queue) = (line.agents as f64 - factor.free.mean, factor.busy.mean);
@@ -241,7 +247,7 @@ impl<'a> Level<'a> {
             let load = line.load(self.least_slowdown) * factor_of_tilt;
             factor.tilt_handled(line, load, self.cutoff);
             self.moments.add(line, factor);
-            self.effort += factor.free.terms.len() + 20;
+            self.effort += factor.free.terms.len() + LINE_EFFORT;
         }
     }
 }
@@ -251,10 +257,10 @@ impl<'a> Level<'a> {
 fn solve(start: f64, highest: f64, mut excess: impl FnMut(f64) -> (f64, f64)) {
     let (mut below, mut above) = (f64::NEG_INFINITY, f64::INFINITY);
     let (mut at, mut stride) = (start.clamp(-STEEPEST_TILT, highest), 1.0_f64);
-    for _ in 0..80 {
+    for _ in 0..MOST_NEWTON_STEPS {
         let (value, slope) = excess(at);
         let slope = slope.max(0.0);
-        if value.abs() <= 0.02 + 0.15 * slope.sqrt() {
+        if value.abs() <= TOLERANCE.0 + TOLERANCE.1 * slope.sqrt() {
             return;
         }
         *(if value < 0.0 { &mut below } else { &mut above }) = at;

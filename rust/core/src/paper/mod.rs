@@ -10,10 +10,10 @@
 
 mod convolution;
 mod enumeration;
-mod lanes;
 mod level;
 mod monte_carlo;
 mod series;
+mod simd;
 mod subsystem;
 mod sums;
 mod survey;
@@ -23,7 +23,7 @@ pub use self::convolution::convolve;
 pub use self::enumeration::enumerate;
 pub use self::monte_carlo::{Estimate, sample};
 pub use self::subsystem::{Reading, Subsystem};
-pub use self::sums::{Measures, Performance};
+pub use self::sums::{PaperMeasures, PaperPerformance};
 use self::system::System;
 use crate::{Center, Job, Result};
 
@@ -36,6 +36,7 @@ pub enum Method {
 
 /// The quickest exact method, or Monte Carlo where both would take many seconds.
 pub fn choose(center: &Center, agents: &[usize], job: &Job) -> Result<Method> {
+    /// A rule of thumb: so few take well under a millisecond, which leaves nothing to gain.
     const FEW_STATES: f64 = 1e5;
     /// In states or in products of two coefficients, which each take about a nanosecond.
     const QUICK: f64 = 1e10;

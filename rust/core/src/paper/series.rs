@@ -4,6 +4,11 @@ use std::ops::RangeInclusive;
 
 use statrs::function::gamma::ln_gamma;
 
+/// A plain product of up to this many ratios is quicker than ln Γ: a rule of thumb.
+const SHORT_PRODUCT: usize = 12;
+/// From here on, three terms of Stirling's series are good to 10^−12.
+const STIRLING_FROM: f64 = 20.0;
+
 /// Term j is Π_{i ≤ j} `top` / (`base` + `step` · i). The terms rise to one peak and then fall.
 #[derive(Debug, Clone, Copy)]
 pub struct Series {
@@ -41,14 +46,14 @@ impl Series {
         if index == 0 {
             return 0.0;
         }
-        if index <= 12 {
+        if index <= SHORT_PRODUCT {
             let term: f64 = (1..=index).map(|i| self.top / self.bottom(i)).product();
             if term.is_normal() {
                 return term.ln();
             }
         }
         let (count, offset) = (index as f64, self.base / self.step);
-        if offset < 20.0 {
+        if offset < STIRLING_FROM {
             let rising = ln_gamma(offset + count + 1.0) - ln_gamma(offset + 1.0);
             return count * (self.top / self.step).ln() - rising;
         }

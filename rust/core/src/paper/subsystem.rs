@@ -1,16 +1,18 @@
 //! One channel alone on a fraction of the processor, as the paper's heuristics see it.
 //!
-//! For one staffed channel ψ is the chain's own law, so the two models differ only in what they
-//! count as served.
+//! For one staffed channel ψ is the chain's own distribution, so the two models differ only in what
+//! they count as served.
 
 use super::series::{Series, Window};
 use crate::queue::Queue;
 use crate::{Channel, Measures, Processor, UNLIMITED};
 
-/// An automated channel without trunks is followed up to this many calls.
+/// An automated channel without trunks is followed up to this many calls: a limit on time.
 const MOST_CALLS: usize = 100_000;
 /// The odds of a free agent at which no caller waits, to all digits.
 const CERTAIN: f64 = 1e200;
+/// A queue this long takes seconds to sum, and is so narrow that its peak stands for it.
+const TOO_LONG: f64 = 1e9;
 
 pub struct Subsystem<'a> {
     channel: &'a Channel,
@@ -158,11 +160,11 @@ impl<'a> Subsystem<'a> {
             base: drain,
             step: renege_rate,
         };
-        if (arrival_rate / renege_rate).min(places as f64) > 1e9 {
-            return share(weights.peak().min(places) as f64); // too many lengths to sum
+        if (arrival_rate / renege_rate).min(places as f64) > TOO_LONG {
+            return share(weights.peak().min(places) as f64);
         }
         let mut lengths = Window::default();
-        lengths.fill(weights, 0..=places, 1e-17);
+        lengths.fill(weights, 0..=places, f64::EPSILON / 16.0);
         let terms = (lengths.first..).zip(&lengths.terms);
         terms
             .map(|(waiting, term)| term * share(waiting as f64))

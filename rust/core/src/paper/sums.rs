@@ -4,7 +4,7 @@ use super::system::System;
 use crate::StaffedChannel;
 
 #[derive(Debug, Clone, Copy, PartialEq, Default)]
-pub struct Measures {
+pub struct PaperMeasures {
     /// B: an arrival finds no trunk.
     pub blocking: f64,
     /// R, equation 3: the next event is a hang-up in this channel.
@@ -14,8 +14,8 @@ pub struct Measures {
 }
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Performance {
-    pub channels: Vec<Measures>,
+pub struct PaperPerformance {
+    pub channels: Vec<PaperMeasures>,
     /// ln G.
     pub log_normalizer: f64,
 }
@@ -80,24 +80,24 @@ impl Sums {
         }
     }
 
-    pub fn performance(&self, system: &System) -> Performance {
+    pub fn performance(&self, system: &System) -> PaperPerformance {
         // A channel that is called, yet is no line, is stuck full.
-        let outside = |channel: &StaffedChannel| Measures {
+        let outside = |channel: &StaffedChannel| PaperMeasures {
             blocking: f64::from(channel.arrival_rate > 0.0),
-            ..Measures::default()
+            ..PaperMeasures::default()
         };
         let mut channels: Vec<_> = system.channels.iter().map(outside).collect();
         for (line, sums) in system.lines.iter().zip(&self.lines) {
             let blocking = ((self.closed + sums.full) / self.total()).min(1.0);
             let renege_probability = (sums.reneging / self.total()).min(1.0);
             let served = (1.0 - blocking) * (1.0 - renege_probability);
-            channels[line.channel] = Measures {
+            channels[line.channel] = PaperMeasures {
                 blocking,
                 renege_probability,
                 throughput: line.rates.arrival_rate * served * f64::from(line.agents > 0),
             };
         }
-        Performance {
+        PaperPerformance {
             channels,
             log_normalizer: self.ln_total(),
         }

@@ -7,6 +7,7 @@ use super::level::{Level, Moments, Tilt};
 use super::system::System;
 use crate::{Error, Job, Result};
 
+// Rules of thumb, which trade the survey's time against how tight its bounds are.
 /// A bound needs few digits.
 const CUTOFF: f64 = 1e-5;
 /// Bounding the halves of a range this short costs more than bounding its levels.

@@ -3,14 +3,16 @@
 use super::series::Series;
 use crate::{Center, Error, Job, Processor, Result, StaffedChannel, UNLIMITED};
 
-/// Unlimited trunks are cut where the weights have fallen by this many powers of e.
+/// Unlimited trunks are cut where the weights have fallen by this many powers of e, which is
+/// a few thousand times below a double's rounding.
 const NEGLIGIBLE: f64 = 45.0;
+/// Limits on memory and time, far past any real center.
 const LONGEST_QUEUE: usize = 1_000_000_000;
 const MOST_AUTOMATED_CALLS: usize = 2_000_000;
 
 /// A channel whose calls come and go. A state is m calls handled and, if m = S, q waiting.
 #[derive(Debug, Clone)]
-pub struct Line {
+pub struct ActiveLine {
     /// Its place among the center's channels.
     pub channel: usize,
     pub rates: StaffedChannel,
@@ -25,7 +27,7 @@ pub struct Line {
     endless: Option<f64>,
 }
 
-impl Line {
+impl ActiveLine {
     /// The weights of m are `load`^m / m!.
     pub fn load(&self, slowdown: f64) -> f64 {
         let rates = &self.rates;
@@ -56,7 +58,7 @@ impl Line {
     }
 
     /// The rate at which one call being handled ends, either way.
-    pub fn ending(&self, speed: f64) -> f64 {
+    pub fn departure_rate(&self, speed: f64) -> f64 {
         self.rates.service_rate * speed + self.reneging_in_service()
     }
 
@@ -96,7 +98,7 @@ impl Line {
 #[derive(Debug, Clone)]
 pub struct System<'a> {
     pub channels: Vec<StaffedChannel>,
-    pub lines: Vec<Line>,
+    pub lines: Vec<ActiveLine>,
     pub processor: &'a Processor,
     /// The shared trunks that the lines compete for, if they can run out.
     pub shared_trunks: Option<usize>,
@@ -126,7 +128,8 @@ impl<'a> System<'a> {
         let processor = &center.processor;
         let (flat, ln_slowdowns_past_flat) = ln_slowdowns(processor, most, job)?;
         Ok(Self {
-            shared_trunks: (lines.iter().map(Line::last).sum::<usize>() > pool).then_some(pool),
+            shared_trunks: (lines.iter().map(ActiveLine::last).sum::<usize>() > pool)
+                .then_some(pool),
             arrival_rate: channels.iter().map(|channel| channel.arrival_rate).sum(),
             ln_first_slowdown: processor.slowdown(0.0).ln(),
             ln_slowdowns_past_flat,
@@ -173,8 +176,8 @@ fn ln_slowdowns(processor: &Processor, most: usize, job: &Job) -> Result<(usize,
     Ok((flat, sums))
 }
 
-/// The channels that have a stationary law of their own, and the shared trunks left to them.
-fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Line>, usize)> {
+/// The channels that have a stationary distribution of their own, and the shared trunks left to them.
+fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<ActiveLine>, usize)> {
     let called = || (channels.iter().enumerate()).filter(|(_, rates)| rates.arrival_rate > 0.0);
     let is_endless = |rates: &StaffedChannel| rates.is_stuck() && rates.trunks == UNLIMITED;
     if let Some((channel, _)) = called().find(|(_, rates)| is_endless(rates)) {
@@ -183,7 +186,7 @@ fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Lin
     let pool = center.trunks_left(channels);
     let line = |(channel, rates): (usize, &StaffedChannel)| {
         let trunks = rates.trunks.min(pool);
-        Line {
+        ActiveLine {
             channel,
             rates: *rates,
             agents: rates.agents.min(trunks),
@@ -201,10 +204,12 @@ fn moving_lines(center: &Center, channels: &[StaffedChannel]) -> Result<(Vec<Lin
 /// One more call among their N multiplies ψ by at most their load at the slowest speed, over N + 1,
 /// and by what the queues gain from the slower processor. That may raise a second peak beyond any
 /// valley, so the search goes on past a cut, in strides too short to miss one.
-fn limit_automated(center: &Center, lines: &mut [Line], job: &Job) -> Result<()> {
-    let is_open =
-        |line: &Line| line.rates.automated && center.channels[line.channel].trunks == UNLIMITED;
-    let (open, others): (Vec<&Line>, Vec<&Line>) = lines.iter().partition(|line| is_open(line));
+fn limit_automated(center: &Center, lines: &mut [ActiveLine], job: &Job) -> Result<()> {
+    let is_open = |line: &ActiveLine| {
+        line.rates.automated && center.channels[line.channel].trunks == UNLIMITED
+    };
+    let (open, others): (Vec<&ActiveLine>, Vec<&ActiveLine>) =
+        lines.iter().partition(|line| is_open(line));
     let Some(first) = open.first() else {
         return Ok(());
     };
@@ -250,13 +255,13 @@ fn limit_automated(center: &Center, lines: &mut [Line], job: &Job) -> Result<()>
     Ok(())
 }
 
-fn ln_queue_peak(line: &Line, slowdown: f64) -> f64 {
+fn ln_queue_peak(line: &ActiveLine, slowdown: f64) -> f64 {
     let weights = line.queue_weights(1.0 / slowdown);
     weights.ln_term(weights.peak().min(line.queue))
 }
 
 /// Cuts a queue that has no trunks of its own, at the speed that makes it longest.
-fn limit_queue(center: &Center, line: &mut Line, most: usize) -> Result<()> {
+fn limit_queue(center: &Center, line: &mut ActiveLine, most: usize) -> Result<()> {
     let channel = &center.channels[line.channel];
     if line.queue == 0 || channel.trunks.min(channel.waiting_room) != UNLIMITED {
         return Ok(());

@@ -1,16 +1,19 @@
-//! A polynomial in two variables, whose coefficients are [`Lanes`]. Most have a single row.
+//! A polynomial in two variables, whose coefficients are [`Simd`]. Most have a single row.
 
 use std::ops::Range;
 
-use crate::paper::lanes::{Lanes, end_round};
+use crate::paper::simd::{Simd, end_round};
 
 /// The powers of the two variables.
 pub type Powers = (usize, usize);
 
+/// A rule of thumb: up to this many weights may each be left out at the cutoff.
+const FEW_WEIGHTS: f64 = 64.0;
+
 /// The least weight that is kept among `count`. Each may be small where there are many, as in a
-/// long and flat queue, so those left out are held to 64 times `cutoff` together.
+/// long and flat queue, so those left out are held to [`FEW_WEIGHTS`] times `cutoff` together.
 pub fn least_kept(cutoff: f64, count: usize) -> f64 {
-    cutoff * (64.0 / count as f64).min(1.0)
+    cutoff * (FEW_WEIGHTS / count as f64).min(1.0)
 }
 
 #[derive(Debug, Clone, Default)]
@@ -24,13 +27,13 @@ pub struct Grid {
     /// Where the coefficients matter: the stored bounds, or less once trimmed.
     pub bounds: Bounds,
     stored: Bounds,
-    cells: Vec<Lanes>,
+    cells: Vec<Simd>,
 }
 
 impl Grid {
     pub fn reset(&mut self, bounds: Bounds) {
         self.cells.clear();
-        (self.cells).resize(bounds.columns.len() * bounds.rows.len(), Lanes::ZERO);
+        (self.cells).resize(bounds.columns.len() * bounds.rows.len(), Simd::ZERO);
         (self.stored, self.bounds) = (bounds.clone(), bounds);
     }
 
@@ -43,12 +46,12 @@ impl Grid {
     }
 
     #[inline(always)]
-    pub fn row(&self, row: usize, columns: &Range<usize>) -> &[Lanes] {
+    pub fn row(&self, row: usize, columns: &Range<usize>) -> &[Simd] {
         &self.cells[self.span(row, columns)]
     }
 
     #[inline(always)]
-    pub fn row_mut(&mut self, row: usize, columns: &Range<usize>) -> &mut [Lanes] {
+    pub fn row_mut(&mut self, row: usize, columns: &Range<usize>) -> &mut [Simd] {
         let span = self.span(row, columns);
         &mut self.cells[span]
     }
@@ -59,7 +62,7 @@ impl Grid {
         let least = least_kept(cutoff, columns.len() * rows.len());
         let mut kept: Option<Bounds> = None;
         for row in rows {
-            let (cells, matters) = (self.row(row, &columns), |cell: &Lanes| cell.0[0] >= least);
+            let (cells, matters) = (self.row(row, &columns), |cell: &Simd| cell.0[0] >= least);
             let ends = (cells.iter().position(matters)).zip(cells.iter().rposition(matters));
             if let Some((first, last)) = ends {
                 let (first, end) = (columns.start + first, columns.start + last + 1);
@@ -76,7 +79,7 @@ impl Grid {
 
     /// Adds `factor` times `from`, with its powers raised by `shift`.
     #[inline(always)]
-    pub fn add_raised(&mut self, from: &Self, shift: Powers, factor: Lanes) {
+    pub fn add_raised(&mut self, from: &Self, shift: Powers, factor: Simd) {
         let Some((low, high)) = overlap(from, self, shift) else {
             return;
         };
@@ -91,7 +94,7 @@ impl Grid {
 
     /// Adds `factor` times `from`, with its powers lowered by `shift`.
     #[inline(always)]
-    pub fn add_lowered(&mut self, from: &Self, shift: Powers, factor: Lanes) {
+    pub fn add_lowered(&mut self, from: &Self, shift: Powers, factor: Simd) {
         let Some((low, high)) = overlap(self, from, shift) else {
             return;
         };
@@ -106,8 +109,8 @@ impl Grid {
 
     /// The sum of each coefficient times that of `other` at powers higher by `shift`.
     #[inline(always)]
-    pub fn dot(&self, other: &Self, shift: Powers) -> Lanes {
-        let mut sum = Lanes::ZERO;
+    pub fn dot(&self, other: &Self, shift: Powers) -> Simd {
+        let mut sum = Simd::ZERO;
         let Some((low, high)) = overlap(self, other, shift) else {
             return sum;
         };
@@ -142,7 +145,7 @@ fn overlap(low: &Grid, high: &Grid, shift: Powers) -> Option<(Bounds, Bounds)> {
 }
 
 #[inline(always)]
-fn add_scaled(sums: &mut [Lanes], cells: &[Lanes], factor: Lanes) {
+fn add_scaled(sums: &mut [Simd], cells: &[Simd], factor: Simd) {
     for (sum, &cell) in sums.iter_mut().zip(cells) {
         *sum += cell * factor;
         end_round();

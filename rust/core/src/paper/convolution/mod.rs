@@ -10,19 +10,22 @@ mod quadrature;
 
 use self::polynomial::Coupling;
 use self::product::Product;
-use super::sums::{Performance, Sums};
+use super::sums::{PaperPerformance, Sums};
 use super::survey::{MOST_EFFORT, Site, survey};
-use super::system::{Line, System};
+use super::system::{ActiveLine, System};
 use crate::parallel::try_map_with;
 use crate::{Center, Error, Job, Result};
 
-/// Weights are kept down to e^−depth of the highest bound. Where it costs little, that is all
-/// that a double holds, so that the rarest blocking keeps its digits.
+/// Weights are kept down to e^−depth of the highest bound. Where it costs little (by a rule of
+/// thumb, with few trunks), that is all that a double holds, so that the rarest blocking keeps its
+/// digits.
 const DEPTH: f64 = 30.0;
 const FULL_DEPTH: f64 = 600.0;
 const FEW_TRUNKS: usize = 100;
-/// How far G may lie below that bound before what was left out could show.
+/// How far G may lie below that bound before what was left out could show: e^(7 − 30) is 10^−10.
 const SLACK: f64 = 7.0;
+/// Even the lightest site keeps each line's largest term; see [`polynomial::kept`].
+const COARSEST_CUTOFF: f64 = 1e-3;
 /// In products of two coefficients: some minutes, and what is worth another thread.
 const MOST_WORK: f64 = 2e11;
 const TASK_WORK: f64 = 1e5;
@@ -30,9 +33,9 @@ const TASK_WORK: f64 = 1e5;
 const MOST_CELLS: f64 = 1.6e7;
 
 /// The paper's measures by convolution: B and R to about 10^−9, or R to a relative 10^−7.
-pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
+pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<PaperPerformance> {
     let system = &System::new(center, agents, job)?;
-    let trunks: usize = system.lines.iter().map(Line::last).sum();
+    let trunks: usize = system.lines.iter().map(ActiveLine::last).sum();
     let is_independent = system.flat == system.most && system.shared_trunks.is_none();
     let mut kept = if is_independent || trunks <= FEW_TRUNKS {
         FULL_DEPTH
@@ -53,7 +56,7 @@ pub fn convolve(center: &Center, agents: &[usize], job: &Job) -> Result<Performa
 /// Whether convolution takes at most `work` products of two coefficients. It answers within a
 /// blink, and says no where it cannot tell by then.
 pub fn is_within(system: &System, work: f64, job: &Job) -> bool {
-    let trunks = system.lines.iter().map(Line::last).sum::<usize>() as f64;
+    let trunks = system.lines.iter().map(ActiveLine::last).sum::<usize>() as f64;
     let rows = system.shared_trunks.map_or(1.0, |pool| pool as f64);
     let total = |sites: Vec<Site>| sites.iter().map(|site| cost(system, site).0).sum::<f64>();
     (system.most as f64 + 1.0).powi(2) * rows * trunks <= work
@@ -62,7 +65,13 @@ pub fn is_within(system: &System, work: f64, job: &Job) -> bool {
 
 /// A site's products of two coefficients, and the coefficients that it stores.
 fn cost(system: &System, site: &Site) -> (f64, f64) {
-    let span = |variance: f64, terms: usize| (14.0 * variance.sqrt() + 4.0).min(terms as f64 * 1.5);
+    // Rules of thumb, which choose a method and size the tasks, and change no exact sum.
+    /// A normal curve falls to about e^−25 at 7 standard deviations on each side.
+    const DEVIATIONS: f64 = 14.0;
+    /// In products: each cell and term through all passes, a term's weight, and a line's setup.
+    const COSTS: [f64; 3] = [6.0, 20.0, 200.0];
+    let span =
+        |variance: f64, terms: usize| (DEVIATIONS * variance.sqrt() + 4.0).min(terms as f64 * 1.5);
     let (handled, waiting) = (site.handled_terms, site.waiting_terms);
     let columns = span(site.moments.handled_variance, handled);
     let rows = span(site.moments.waiting_variance, waiting + 1);
@@ -77,8 +86,8 @@ fn cost(system: &System, site: &Site) -> (f64, f64) {
     let lines = system.lines.len() as f64;
     // The first and the last line cost little.
     let middle = (lines - 2.0).max(0.0) / lines.max(1.0);
-    let work = 6.0 * cells * terms as f64 * middle + 20.0 * (handled + waiting) as f64;
-    (work + 200.0 * lines, cells * lines)
+    let work = COSTS[0] * cells * terms as f64 * middle + COSTS[1] * (handled + waiting) as f64;
+    (work + COSTS[2] * lines, cells * lines)
 }
 
 fn sum_sites(system: &System, sites: &[Site], ln_floor: f64, job: &Job) -> Result<Sums> {
@@ -100,7 +109,7 @@ fn sum_sites(system: &System, sites: &[Site], ln_floor: f64, job: &Job) -> Resul
         |product, sites| {
             let mut sums = Sums::new(system, 0.0);
             for site in sites {
-                let cutoff = (ln_floor - site.ln_bound).exp().min(1e-3);
+                let cutoff = (ln_floor - site.ln_bound).exp().min(COARSEST_CUTOFF);
                 sums.add(&product.sum(site, cutoff, job)?);
             }
             job.advance(sites.len()).map(|()| sums)

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::grid::{Powers, least_kept};
-use crate::paper::lanes::Lanes;
 use crate::paper::level::{Factor, Level};
 use crate::paper::series::Window;
+use crate::paper::simd::Simd;
 
 /// Which totals tie the lines together, and so what the polynomials' variables count.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -41,9 +41,9 @@ impl Coupling {
 #[derive(Debug, Clone, Copy)]
 pub struct Term {
     pub powers: Powers,
-    pub weight: Lanes,
+    pub weight: Simd,
     /// The weight times the rate of hang-ups.
-    pub reneging: Lanes,
+    pub reneging: Simd,
     /// The weight of the state that blocks, if it is among them.
     pub full: f64,
     /// Whether any measure counts it.
@@ -67,7 +67,7 @@ pub fn kept(factor: &Factor, cutoff: f64) -> (Range<usize>, Range<usize>) {
     )
 }
 
-/// Line `k`'s terms, in rising powers, with each weight times e^(−t · rate) for these `times`.
+/// ActiveLine `k`'s terms, in rising powers, with each weight times e^(−t · rate) for these `times`.
 #[inline(always)]
 pub fn build(
     terms: &mut Vec<Term>,
@@ -75,10 +75,10 @@ pub fn build(
     k: usize,
     coupling: Coupling,
     cutoff: f64,
-    times: Lanes,
+    times: Simd,
 ) {
     let (line, factor) = (&level.system.lines[k], &level.factors[k]);
-    let (ending, renege_rate) = (line.ending(level.speed), line.rates.renege_rate);
+    let (departure, renege_rate) = (line.departure_rate(level.speed), line.rates.renege_rate);
     let (free, busy) = kept(factor, cutoff);
     terms.clear();
     for (indices, is_busy) in [(free, false), (busy, true)] {
@@ -93,8 +93,9 @@ pub fn build(
             }
         };
         let (handled, waiting) = state(indices.start);
-        let mut decay = (times * -(ending * handled as f64 + renege_rate * waiting as f64)).exp();
-        let step = (times * -(if is_busy { renege_rate } else { ending })).exp();
+        let mut decay =
+            (times * -(departure * handled as f64 + renege_rate * waiting as f64)).exp();
+        let step = (times * -(if is_busy { renege_rate } else { departure })).exp();
         for (handled, waiting) in indices.map(state) {
             let (calls, powers) = (handled + waiting, coupling.powers(handled, waiting));
             let (probability, rate) = (factor.at(line, calls), line.rates.reneging(calls));

@@ -9,18 +9,19 @@ use std::mem::swap;
 use super::grid::{Bounds, Grid, Powers};
 use super::polynomial::{Coupling, Term, build, kept};
 use super::quadrature;
-use crate::paper::lanes::{Lanes, WIDTH, exp, vectorized};
 use crate::paper::level::Level;
+use crate::paper::simd::{Simd, WIDTH, exp, vectorized};
 use crate::paper::sums::Sums;
 use crate::paper::survey::Site;
-use crate::paper::system::{Line, System};
+use crate::paper::system::{ActiveLine, System};
 use crate::{Job, Result};
 
 /// The first two lanes have t = 0, and count the states with and without a free shared trunk.
 const OPEN: usize = 0;
 const CLOSED: usize = 1;
 
-/// In units of a site's cutoff: the less it weighs, the fewer nodes it needs.
+/// In units of a site's cutoff: the less it weighs, the fewer nodes it needs. It turns the
+/// cutoff of the heaviest site, e^−30, into the 10^−9 that convolution promises.
 const QUADRATURE_ERROR: f64 = 1e4;
 
 pub struct Product<'a> {
@@ -67,12 +68,12 @@ impl<'a> Product<'a> {
         let ln_untilt = level.ln_largest_untilt();
         let mut sums = Sums::new(system, level.ln_sum() + ln_untilt);
         let mut nodes = vec![(0.0, 0.0); 2];
-        if system.lines.iter().any(Line::can_renege) {
+        if system.lines.iter().any(ActiveLine::can_renege) {
             let (least, most) = self.rate_range();
             nodes.extend(quadrature::nodes(least, most, cutoff * QUADRATURE_ERROR));
         }
         for (index, nodes) in nodes.chunks(WIDTH).enumerate() {
-            let [mut times, mut weights] = [Lanes::ZERO; 2];
+            let [mut times, mut weights] = [Simd::ZERO; 2];
             for (lane, node) in nodes.iter().enumerate() {
                 (times.0[lane], weights.0[lane]) = *node;
             }
@@ -89,7 +90,8 @@ impl<'a> Product<'a> {
         let mut range = (level.system.arrival_rate, level.system.arrival_rate);
         for (factor, line) in level.factors.iter().zip(&level.system.lines) {
             let rate = |(handled, waiting): Powers| {
-                line.ending(level.speed) * handled as f64 + line.rates.renege_rate * waiting as f64
+                line.departure_rate(level.speed) * handled as f64
+                    + line.rates.renege_rate * waiting as f64
             };
             let (free, busy) = kept(factor, self.cutoff);
             let first = if free.is_empty() {
@@ -145,7 +147,7 @@ impl<'a> Product<'a> {
 
 vectorized!(
     /// The first pass of a site, which has t = 0 in its first lane, finds the bounds for the rest.
-    fn forward(product: &mut Product, times: Lanes, is_first: bool, job: &Job) -> Result<()> {
+    fn forward(product: &mut Product, times: Simd, is_first: bool, job: &Job) -> Result<()> {
         for (terms, &k) in product.polynomials.iter_mut().zip(&product.order) {
             build(
                 terms,
@@ -160,7 +162,7 @@ vectorized!(
             columns: 0..1,
             rows: 0..1,
         });
-        product.prefixes[0].row_mut(0, &(0..1))[0] = Lanes::splat(1.0);
+        product.prefixes[0].row_mut(0, &(0..1))[0] = Simd::splat(1.0);
         for count in 1..product.prefixes.len() {
             let bounds = match is_first {
                 true => product.bounds(count),
@@ -184,7 +186,7 @@ vectorized!(
     /// Adds the nodes of these `weights` to the sums, in units of e^`ln_unit`.
     fn backward(
         product: &mut Product,
-        weights: Lanes,
+        weights: Simd,
         ln_unit: f64,
         is_first: bool,
         sums: &mut Sums,
@@ -197,7 +199,7 @@ vectorized!(
             let columns = &whole.bounds.columns;
             for (column, cell) in columns.clone().zip(wanted.row_mut(row, columns)) {
                 let (worth, is_closed) = product.worth((column, row), ln_unit);
-                *cell = Lanes::splat(worth);
+                *cell = Simd::splat(worth);
                 cell.0[if is_closed { OPEN } else { CLOSED }] *= f64::from(!is_first);
             }
         }
@@ -206,7 +208,7 @@ vectorized!(
             (sums.open, sums.closed) = (total.0[OPEN], total.0[CLOSED]);
         }
         for (index, &k) in product.order.iter().enumerate().rev() {
-            let (prefix, mut reneging) = (&product.prefixes[index], Lanes::ZERO);
+            let (prefix, mut reneging) = (&product.prefixes[index], Simd::ZERO);
             next.reset(prefix.bounds.clone());
             for term in &product.polynomials[index] {
                 job.check()?;

@@ -5,14 +5,17 @@
 
 use std::f64::consts::PI;
 
+// The test below holds these to the error that is asked for.
 /// Where the substitution bends, in units of 1 / the largest D.
 const KNEE: f64 = 0.9;
+/// The trapezoid rule errs by a multiple of e^(−π² / step), and this is that multiple's logarithm.
+const LN_MULTIPLE: f64 = 4.3;
 
 /// The nodes t and their weights for D from `least` to `most`, with a relative error below
 /// `error`, which is kept between e^−17 and e^−3.
 pub fn nodes(least: f64, most: f64, error: f64) -> impl Iterator<Item = (f64, f64)> {
     let depth = (-error.ln()).clamp(3.0, 17.0);
-    let (first, step) = (-(depth - 1.0).ln(), PI * PI / (depth + 4.3));
+    let (first, step) = (-(depth - 1.0).ln(), PI * PI / (depth + LN_MULTIPLE));
     let node = move |index: u32| {
         let u = first + step * f64::from(index);
         let bend = (-u).exp();

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
-use crate::paper::lanes::WIDTH;
 use crate::paper::level::Level;
+use crate::paper::simd::WIDTH;
 use crate::paper::system::System;
 
 /// The bits of a state's number: enough for any one channel's trunks.
@@ -102,7 +102,7 @@ impl Block {
 
 /// How many of `lines` to list, so that walking the rest and refilling the lists take least time.
 fn best_split(system: &System, lines: &[usize], states: f64) -> usize {
-    // In units of one listed state at one level.
+    // Rules of thumb, in units of one listed state at one level. They change only the time.
     const PATH: f64 = 5.0;
     const SORTING: f64 = 15.0;
     let agents: usize = system.lines.iter().map(|line| line.agents).sum();

@@ -3,8 +3,8 @@
 use std::ops::AddAssign;
 
 use super::block::{Block, PADDING};
-use crate::paper::lanes::{Lanes, vectorized};
 use crate::paper::level::Level;
+use crate::paper::simd::{Simd, vectorized};
 use crate::paper::sums::LineSums;
 use crate::paper::system::System;
 
@@ -42,11 +42,11 @@ impl AddAssign for Subtotal {
 /// Eight states of a list.
 #[derive(Debug, Clone, Copy, Default)]
 struct Chunk {
-    weight: Lanes,
+    weight: Simd,
     /// The block's part of D.
-    rate: Lanes,
+    rate: Simd,
     /// The sum over the paths so far of their weight / D.
-    per_rate: Lanes,
+    per_rate: Simd,
 }
 
 pub struct Lists {
@@ -54,7 +54,7 @@ pub struct Lists {
     /// By list: its weight, and that of the paths that have met it.
     totals: Vec<(f64, f64)>,
     /// By chunk, with shared trunks: the weight of the paths that leave one free.
-    open: Vec<Lanes>,
+    open: Vec<Simd>,
     /// η, with shared trunks.
     tilt: Option<f64>,
     /// By listed line and n: the weight and the rate.
@@ -68,7 +68,7 @@ impl Lists {
         Self {
             chunks: vec![Chunk::default(); chunks],
             totals: vec![(0.0, 0.0); block.lists.len()],
-            open: vec![Lanes::ZERO; system.shared_trunks.map_or(0, |_| chunks)],
+            open: vec![Simd::ZERO; system.shared_trunks.map_or(0, |_| chunks)],
             tilt: None,
             tables: block.lines.iter().map(table).collect(),
         }
@@ -80,7 +80,7 @@ impl Lists {
         if let Some(tilt) = self.tilt {
             return self.meet_within_trunks(block, path, tilt);
         }
-        let mut per_rate = Lanes::ZERO;
+        let mut per_rate = Simd::ZERO;
         for chunk in &mut self.chunks[block.lists[path.handled].clone()] {
             let inverse = chunk.rate.map(|rate| reciprocal(rate + path.rate));
             per_rate += chunk.weight * inverse;
@@ -97,13 +97,13 @@ impl Lists {
 
     #[inline(always)]
     fn meet_within_trunks(&mut self, block: &Block, path: Path, tilt: f64) -> Subtotal {
-        let [mut open, mut closed, mut per_rate] = [Lanes::ZERO; 3];
+        let [mut open, mut closed, mut per_rate] = [Simd::ZERO; 3];
         for index in block.lists[path.handled].clone() {
             let waiting = &block.waiting[index];
             if waiting[0] as usize > path.room {
                 break;
             }
-            let free = Lanes::from_fn(|lane| path.room as f64 - f64::from(waiting[lane]));
+            let free = Simd::from_fn(|lane| path.room as f64 - f64::from(waiting[lane]));
             let mut if_open = free.map(|free| if free > 0.0 { path.weight } else { 0.0 });
             if tilt != 0.0 {
                 if_open = if_open * (free * tilt).exp();
@@ -150,14 +150,14 @@ vectorized!(
         }
         lists.tilt = level.system.shared_trunks.map(|_| level.tilt.waiting);
         for handled in block.needed(level) {
-            let mut total = Lanes::ZERO;
+            let mut total = Simd::ZERO;
             for index in block.lists[handled].clone() {
                 let waiting = &block.waiting[index];
-                let mut weight = Lanes::from_fn(|lane| f64::from(waiting[lane] != PADDING));
-                let mut rate = Lanes::ZERO;
+                let mut weight = Simd::from_fn(|lane| f64::from(waiting[lane] != PADDING));
+                let mut rate = Simd::ZERO;
                 for (table, calls) in lists.tables.iter().zip(block.calls_in(index)) {
-                    weight = weight * Lanes::from_fn(|lane| table[calls[lane] as usize].0);
-                    rate += Lanes::from_fn(|lane| table[calls[lane] as usize].1);
+                    weight = weight * Simd::from_fn(|lane| table[calls[lane] as usize].0);
+                    rate += Simd::from_fn(|lane| table[calls[lane] as usize].1);
                 }
                 weight = weight.map(|weight| {
                     if weight < SMALLEST_WEIGHT {
@@ -170,10 +170,10 @@ vectorized!(
                 lists.chunks[index] = Chunk {
                     weight,
                     rate,
-                    per_rate: Lanes::ZERO,
+                    per_rate: Simd::ZERO,
                 };
                 if let Some(open) = lists.open.get_mut(index) {
-                    *open = Lanes::ZERO;
+                    *open = Simd::ZERO;
                 }
             }
             lists.totals[handled] = (total.sum(), 0.0);
@@ -187,13 +187,13 @@ vectorized!(
         for (column, &k) in block.lines.iter().enumerate() {
             let line = &level.system.lines[k];
             let (patient, last) = (line.patient(), line.blocking_calls());
-            let [mut full, mut impatient] = [Lanes::ZERO; 2];
+            let [mut full, mut impatient] = [Simd::ZERO; 2];
             for handled in block.needed(level) {
-                let paths = Lanes::splat(lists.totals[handled].1);
+                let paths = Simd::splat(lists.totals[handled].1);
                 for index in block.lists[handled].clone() {
                     let (chunk, open) = (&lists.chunks[index], lists.open.get(index));
                     let calls = &block.calls_in(index)[column];
-                    let calls = Lanes::from_fn(|lane| f64::from(calls[lane]));
+                    let calls = Simd::from_fn(|lane| f64::from(calls[lane]));
                     let is_full = calls.map(|calls| if calls == last { 1.0 } else { 0.0 });
                     full += chunk.weight * *open.unwrap_or(&paths) * is_full;
                     let hanging_up = calls.map(|calls| (calls - patient).max(0.0));

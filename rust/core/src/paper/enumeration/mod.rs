@@ -9,21 +9,24 @@ mod lists;
 mod walk;
 
 use self::block::Block;
-use self::walk::{Part, Walk};
-use super::sums::{Performance, Sums};
+use self::walk::{Slice, Walk};
+use super::sums::{PaperPerformance, Sums};
 use super::system::System;
 use crate::parallel::try_map_with;
 use crate::{Center, Error, Job, Result};
 
 /// Some minutes of work.
 const MOST_STATES: f64 = 1e11;
-/// Enough states to be worth handing to another thread.
+/// Enough states to be worth handing to another thread, by a rule of thumb.
 const TASK_STATES: f64 = 250_000.0;
-/// Each part of a level computes its weights again.
-const MOST_PARTS: usize = 128;
+/// Each slice of a level computes its weights again, so slices are few, and some tasks long.
+const MOST_SLICES: usize = 128;
+const SLICE_STATES: f64 = 4.0 * TASK_STATES;
+/// Counting states within shared trunks may take this many steps, some milliseconds.
+const MOST_COUNTING: usize = 10_000_000;
 
 /// The paper's measures by summing over all states.
-pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<Performance> {
+pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<PaperPerformance> {
     let system = &System::new(center, agents, job)?;
     let states = count_states(system);
     if states > MOST_STATES {
@@ -38,7 +41,7 @@ pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<Perform
     if states <= TASK_STATES {
         let mut walk = Walk::new(system, block, job);
         for level in 0..=system.most {
-            total.add(walk.sum(level, Part::WHOLE)?);
+            total.add(walk.sum(level, Slice::WHOLE)?);
         }
         return Ok(total.performance(system));
     }
@@ -48,7 +51,7 @@ pub fn enumerate(center: &Center, agents: &[usize], job: &Job) -> Result<Perform
     let sums = try_map_with(tasks.iter(), walk, |walk, task| {
         let mut sums = Sums::new(system, 0.0);
         for level in task.levels.clone() {
-            sums.add(walk.sum(level, task.part)?);
+            sums.add(walk.sum(level, task.slice)?);
         }
         job.advance(task.states as usize).map(|()| sums)
     });
@@ -62,7 +65,7 @@ pub fn count_states(system: &System) -> f64 {
     let lines = system.lines.iter();
     let unshared = lines.clone().map(|line| line.last() as f64 + 1.0).product();
     match system.shared_trunks {
-        Some(pool) if unshared > TASK_STATES && pool * lines.len() < 10_000_000 => {
+        Some(pool) if unshared > TASK_STATES && pool * lines.len() < MOST_COUNTING => {
             let by_calls = count_by_total(lines.map(|line| (line.last(), 0)), pool);
             // Counts that overflow turn into NaN, which `min` passes over.
             by_calls.iter().sum::<f64>().min(unshared)
@@ -89,26 +92,25 @@ fn count_by_total(parts: impl Iterator<Item = (usize, usize)>, most: usize) -> V
     counts
 }
 
-struct Task {
+struct LevelRun {
     levels: std::ops::RangeInclusive<usize>,
-    part: Part,
+    slice: Slice,
     states: f64,
 }
 
 /// Joins small levels and splits large ones, in a way that does not depend on the threads.
-fn tasks(system: &System, block: &Block) -> Vec<Task> {
+fn tasks(system: &System, block: &Block) -> Vec<LevelRun> {
     let lines = system.lines.iter().map(|line| (line.agents, line.queue));
     let sizes = count_by_total(lines, system.most);
-    let most_parts = (block.walked.first()).map_or(1, |&k| system.lines[k].last() + 1);
+    let most_slices = (block.walked.first()).map_or(1, |&k| system.lines[k].last() + 1);
     let (mut tasks, mut first, mut states) = (Vec::new(), 0, 0.0);
     for (level, size) in sizes.iter().enumerate() {
         states += size.clamp(1.0, MOST_STATES);
         if states >= TASK_STATES || level == system.most {
-            let count =
-                ((states / (4.0 * TASK_STATES)).ceil() as usize).min(most_parts.min(MOST_PARTS));
-            tasks.extend((0..count).map(|index| Task {
+            let count = ((states / SLICE_STATES).ceil() as usize).min(most_slices.min(MOST_SLICES));
+            tasks.extend((0..count).map(|index| LevelRun {
                 levels: first..=level,
-                part: Part { index, count },
+                slice: Slice { index, count },
                 states: states / count as f64,
             }));
             (first, states) = (level + 1, 0.0);

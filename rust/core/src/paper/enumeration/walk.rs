@@ -2,20 +2,23 @@
 
 use super::block::Block;
 use super::lists::{self, Lists, Path, SMALLEST_WEIGHT, Subtotal};
-use crate::paper::lanes::vectorized;
 use crate::paper::level::{Level, Tilt};
+use crate::paper::simd::vectorized;
 use crate::paper::sums::{LineSums, Sums};
 use crate::paper::system::System;
 use crate::{Job, Result};
 
+/// Products above this stay far from [`SMALLEST_WEIGHT`], so their level needs no tilt.
+const IN_RANGE: f64 = 1e-60;
+
 /// Every `count`th state of the first walked line, from `index` on.
 #[derive(Debug, Clone, Copy)]
-pub struct Part {
+pub struct Slice {
     pub index: usize,
     pub count: usize,
 }
 
-impl Part {
+impl Slice {
     pub const WHOLE: Self = Self { index: 0, count: 1 };
 }
 
@@ -38,7 +41,7 @@ impl<'a> Walk<'a> {
         }
     }
 
-    pub fn sum(&mut self, calls: usize, part: Part) -> Result<&Sums> {
+    pub fn sum(&mut self, calls: usize, slice: Slice) -> Result<&Sums> {
         let system = self.level.system;
         self.level.select(calls..=calls, SMALLEST_WEIGHT);
         self.level.apply(Tilt::default());
@@ -56,7 +59,7 @@ impl<'a> Walk<'a> {
         lists::fill(&mut self.lists, self.block, &self.level);
         let total = match self.block.walked.len() {
             0 => self.lists.meet(self.block, start),
-            _ => descend(self, 0, start, part),
+            _ => descend(self, 0, start, slice),
         };
         self.job.check()?;
         lists::settle(&self.lists, self.block, &self.level, &mut self.sums.lines);
@@ -70,13 +73,13 @@ impl<'a> Walk<'a> {
         let least = lines.map(|(factor, line)| {
             (factor.at(line, factor.fewest)).min(factor.at(line, factor.most))
         });
-        least.product::<f64>() > 1e-60
+        least.product::<f64>() > IN_RANGE
     }
 }
 
 vectorized!(
     /// Sums over the walked lines from `depth` on, and over the block.
-    fn descend(walk: &mut Walk, depth: usize, path: Path, part: Part) -> Subtotal {
+    fn descend(walk: &mut Walk, depth: usize, path: Path, slice: Slice) -> Subtotal {
         let (mut total, mut sums) = (Subtotal::default(), LineSums::default());
 
         let (block, k) = (walk.block, walk.block.walked[depth]);
@@ -88,7 +91,7 @@ vectorized!(
             line.agents + line.queue.min(path.room)
         };
         let finishing = line.rates.service_rate * walk.level.speed;
-        for calls in (fewest + part.index..most + 1).step_by(part.count) {
+        for calls in (fewest + slice.index..most + 1).step_by(slice.count) {
             let (handled, reneging) = (calls.min(line.agents), line.rates.reneging(calls));
             let next = Path {
                 weight: path.weight * walk.level.factors[k].at(line, calls),
@@ -103,7 +106,7 @@ vectorized!(
             } else if depth + 1 == block.walked.len() {
                 walk.lists.meet(block, next)
             } else {
-                descend(walk, depth + 1, next, Part::WHOLE)
+                descend(walk, depth + 1, next, Slice::WHOLE)
             };
             sums.reneging += below.per_rate * reneging;
             if line.is_full(calls) {

@@ -8,14 +8,15 @@ use std::ops::Range;
 use rand::{Rng, RngExt};
 
 use super::proposal::{Component, Place, Proposal};
-use crate::paper::lanes::{Lanes, WIDTH, end_round, exp, vectorized};
+use crate::paper::simd::{Simd, WIDTH, end_round, exp, vectorized};
 use crate::paper::sums::Sums;
 use crate::paper::system::System;
 use crate::{Job, Result};
 
+/// The draws taken at once: one for each bit of the mask of busy lines.
 const BLOCK: usize = 64;
 
-type Column = [f64; BLOCK];
+type PerDraw = [f64; BLOCK];
 
 /// The sums of one independent set of draws.
 pub struct Replicate {
@@ -55,18 +56,18 @@ pub fn steps(count: usize) -> Vec<u32> {
 struct LineDraws {
     inputs: [Input; 2],
     handled: [u32; BLOCK],
-    feature: Column,
+    feature: PerDraw,
     /// n = m + q.
-    calls: Column,
+    calls: PerDraw,
 }
 
-struct Block {
+struct Draws {
     lines: Vec<LineDraws>,
     /// M.
     level: [u32; BLOCK],
     places: [Place; BLOCK],
     /// ln ψ, beside what it has in common with the proposal.
-    ln_weight: Column,
+    ln_weight: PerDraw,
 }
 
 /// Sums over `draws` states, with two `steps` for each line.
@@ -87,7 +88,7 @@ pub fn replicate(
         feature: [0.0; BLOCK],
         calls: [0.0; BLOCK],
     };
-    let mut block = Block {
+    let mut block = Draws {
         lines: steps.chunks(2).map(line).collect(),
         level: [0; BLOCK],
         places: [Place::default(); BLOCK],
@@ -126,19 +127,21 @@ pub fn replicate(
 vectorized!(
     /// Draws m for the states in `range`.
     fn draw_handled(
-        block: &mut Block,
+        block: &mut Draws,
         system: &System,
         component: &Component,
         range: Range<usize>,
     ) {
-        for ((draws, line), law) in block
+        for ((draws, line), distribution) in block
             .lines
             .iter_mut()
             .zip(&system.lines)
             .zip(&component.handled)
         {
-            let indices = law.table.indices(&draws.inputs[0].take(range.len()));
-            let (first, free, agents) = (law.first, law.free, line.agents as u32);
+            let indices = distribution
+                .table
+                .indices(&draws.inputs[0].take(range.len()));
+            let (first, free, agents) = (distribution.first, distribution.free, line.agents as u32);
             for (handled, &index) in draws.handled[range.clone()].iter_mut().zip(&indices) {
                 *handled = if index < free { first + index } else { agents };
             }
@@ -147,7 +150,7 @@ vectorized!(
 );
 
 vectorized!(
-    fn draw_queues(block: &mut Block, system: &System, proposal: &Proposal) {
+    fn draw_queues(block: &mut Draws, system: &System, proposal: &Proposal) {
         block.level = [0; BLOCK];
         for draws in &block.lines {
             for i in 0..BLOCK {
@@ -159,7 +162,7 @@ vectorized!(
             block.ln_weight[i] = block.places[i].ln_weight;
         }
         let lines = block.lines.iter_mut().zip(&system.lines);
-        for ((draws, line), laws) in lines.zip(&proposal.conditionals) {
+        for ((draws, line), conditionals) in lines.zip(&proposal.conditionals) {
             let agents = line.agents as u32;
             let mut busy = 0_u64;
             for (i, &handled) in draws.handled.iter().enumerate() {
@@ -170,7 +173,8 @@ vectorized!(
             if line.rates.automated {
                 draws.feature = draws.calls;
                 for i in 0..BLOCK {
-                    block.ln_weight[i] += laws[block.places[i].site].slope * draws.feature[i];
+                    block.ln_weight[i] +=
+                        conditionals[block.places[i].site].slope * draws.feature[i];
                 }
                 continue;
             }
@@ -178,9 +182,9 @@ vectorized!(
             while busy != 0 {
                 let i = busy.trailing_zeros() as usize % BLOCK;
                 busy &= busy - 1;
-                let law = &laws[block.places[i].site];
-                draws.calls[i] = f64::from(agents + law.first + law.queue.index(inputs[i]));
-                block.ln_weight[i] += law.slope;
+                let given = &conditionals[block.places[i].site];
+                draws.calls[i] = f64::from(agents + given.first + given.queue.index(inputs[i]));
+                block.ln_weight[i] += given.slope;
             }
         }
     }
@@ -190,7 +194,7 @@ vectorized!(
     /// Weighs the first `filled` draws, and adds them to the sums.
     fn add(
         replicate: &mut Replicate,
-        block: &Block,
+        block: &Draws,
         filled: usize,
         system: &System,
         proposal: &Proposal,
@@ -244,7 +248,7 @@ vectorized!(
 
 /// The proposal's density over ψ.
 #[inline(always)]
-fn mixture(block: &Block, proposal: &Proposal, ln_weight: &Column) -> Column {
+fn mixture(block: &Draws, proposal: &Proposal, ln_weight: &PerDraw) -> PerDraw {
     let mut odds = [f64::MIN_POSITIVE; BLOCK];
     for component in &proposal.components {
         let mut ln_odds = [component.intercept; BLOCK];
@@ -265,9 +269,9 @@ fn mixture(block: &Block, proposal: &Proposal, ln_weight: &Column) -> Column {
 
 #[inline(always)]
 fn total(value: impl Fn(usize) -> f64) -> f64 {
-    let mut sums = Lanes::ZERO;
+    let mut sums = Simd::ZERO;
     for chunk in 0..BLOCK / WIDTH {
-        sums += Lanes::from_fn(|lane| value(chunk * WIDTH + lane));
+        sums += Simd::from_fn(|lane| value(chunk * WIDTH + lane));
         end_round();
     }
     sums.sum()

@@ -11,25 +11,28 @@ use rand::rngs::Xoshiro256PlusPlus;
 
 use self::draws::Replicate;
 use self::proposal::Proposal;
-use super::sums::{Measures, Performance, Sums};
+use super::sums::{PaperMeasures, PaperPerformance, Sums};
 use super::system::System;
 use crate::parallel::try_map;
 use crate::{Center, Error, Job, Result, UNLIMITED};
 
+/// A rule of thumb: more steady the margin, and fewer let each spread its draws more evenly.
 const REPLICATES: usize = 50;
 /// Student's t for 95% and 49 degrees of freedom.
 const QUANTILE: f64 = 2.0096;
 /// An event that none of n draws showed has a probability below this over n (Wilson, 95%).
 const UNSEEN: f64 = 3.84;
+/// A rule of thumb: with fewer, a replicate has too few for the jackknife.
 const LEAST_EFFECTIVE_DRAWS: f64 = 400.0;
 /// How far ln G may lie below the highest bound. Further, and the survey has misled the proposal.
+/// It is half the proposal's depth, so that what was left out stays below e^−12 of G.
 const SLACK: f64 = 12.0;
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Estimate {
-    pub performance: Performance,
+    pub performance: PaperPerformance,
     /// The 95% half-widths.
-    pub margin: Performance,
+    pub margin: PaperPerformance,
     /// That of the revenue for a minute.
     pub revenue_margin: f64,
     /// (Σ w)² / Σ w².
@@ -90,16 +93,16 @@ fn estimate(center: &Center, system: &System, replicates: &[Replicate]) -> Resul
         .collect();
     let unseen = unseen(system, replicates, effective.max(UNSEEN));
     // Replicates that all drew the same states agree, yet know a value only to one draw's part.
-    let spread = |measure: &dyn Fn(&Performance) -> f64| {
+    let spread = |measure: &dyn Fn(&PaperPerformance) -> f64| {
         jackknife(&others, measure).hypot(measure(&others[0]) / effective.max(1.0))
     };
-    let channel = |(k, unseen): (usize, &Measures)| Measures {
+    let channel = |(k, unseen): (usize, &PaperMeasures)| PaperMeasures {
         blocking: spread(&|p| p.channels[k].blocking) + unseen.blocking,
         renege_probability: spread(&|p| p.channels[k].renege_probability)
             + unseen.renege_probability,
         throughput: spread(&|p| p.channels[k].throughput) + unseen.throughput,
     };
-    let revenues = |channels: &[Measures]| -> Vec<f64> {
+    let revenues = |channels: &[PaperMeasures]| -> Vec<f64> {
         let prices = center.channels.iter().map(|channel| channel.revenue);
         prices
             .zip(channels)
@@ -109,7 +112,7 @@ fn estimate(center: &Center, system: &System, replicates: &[Replicate]) -> Resul
     let revenue_spread = spread(&|p| revenues(&p.channels).iter().sum());
     Ok(Estimate {
         performance: all.performance(system),
-        margin: Performance {
+        margin: PaperPerformance {
             channels: unseen.iter().enumerate().map(channel).collect(),
             log_normalizer: jackknife(&others, &|p| p.log_normalizer)
                 .hypot(1.0 / effective.max(1.0)),
@@ -124,7 +127,7 @@ fn estimate(center: &Center, system: &System, replicates: &[Replicate]) -> Resul
 }
 
 /// The jackknife's half-width, from the estimates that each leave one replicate out.
-fn jackknife(others: &[Performance], measure: &dyn Fn(&Performance) -> f64) -> f64 {
+fn jackknife(others: &[PaperPerformance], measure: &dyn Fn(&PaperPerformance) -> f64) -> f64 {
     let (values, count): (Vec<f64>, _) =
         (others.iter().map(measure).collect(), others.len() as f64);
     let mean = values.iter().sum::<f64>() / count;
@@ -134,7 +137,7 @@ fn jackknife(others: &[Performance], measure: &dyn Fn(&Performance) -> f64) -> f
 
 /// What the margins must add for events so rare that replicates miss them: the whole bound for
 /// an unseen event where all do, and nothing where none does or the event is impossible.
-fn unseen(system: &System, replicates: &[Replicate], effective: f64) -> Vec<Measures> {
+fn unseen(system: &System, replicates: &[Replicate], effective: f64) -> Vec<PaperMeasures> {
     let bound = |is_possible: bool, misses: &dyn Fn(&Sums) -> bool| {
         let missed = replicates
             .iter()
@@ -142,7 +145,7 @@ fn unseen(system: &System, replicates: &[Replicate], effective: f64) -> Vec<Meas
             .count();
         f64::from(is_possible) * missed as f64 / replicates.len() as f64 * UNSEEN / effective
     };
-    let mut channels = vec![Measures::default(); system.channels.len()];
+    let mut channels = vec![PaperMeasures::default(); system.channels.len()];
     for (k, line) in system.lines.iter().enumerate() {
         let can_block = line.rates.trunks != UNLIMITED;
         let blocking = bound(can_block, &|sums| {
@@ -152,7 +155,7 @@ fn unseen(system: &System, replicates: &[Replicate], effective: f64) -> Vec<Meas
         let renege_probability = bound(line.can_renege(), &|sums| sums.lines[k].reneging == 0.0);
         let serves = line.rates.arrival_rate * f64::from(line.agents > 0);
         let throughput = serves * blocking.hypot(renege_probability);
-        channels[line.channel] = Measures {
+        channels[line.channel] = PaperMeasures {
             blocking,
             renege_probability,
             throughput,

@@ -1,7 +1,7 @@
 //! The distribution that states are drawn from, fitted to one staffing.
 //!
 //! The calls being handled come from a mixture of tilted products, spread over every value of M
-//! that the survey finds to carry weight. Once M is known, each queue comes from its exact law.
+//! that the survey finds to carry weight. Once M is known, each queue is drawn exactly.
 //!
 //! A line's weight at one level differs from that at another only by e^(slope · feature). The
 //! feature is m for an automated line, and for a staffed one whether all its agents are busy.
@@ -12,7 +12,8 @@ use crate::paper::survey::{MOST_EFFORT, Site, survey, too_large};
 use crate::paper::system::System;
 use crate::{Job, Result};
 
-/// States further than e^−depth below the highest bound count as 0.
+// Rules of thumb, which trade time against variance. `benches/monte_carlo_coverage.py` checks them.
+/// States further than e^−depth below the highest bound count as 0: 4 · 10^−11 of it.
 const DEPTH: f64 = 24.0;
 /// Levels this far below the heaviest get no component of their own.
 const COVERED_DEPTH: f64 = 8.0;
@@ -21,8 +22,11 @@ const REACH: f64 = 1.5;
 const MOST_COMPONENTS: usize = 256;
 /// The share of the draws that is spread evenly over the components, which keeps the tails heavy.
 const DEFENSIVE: f64 = 0.08;
+/// Far below the 2^−32 that an input can tell apart.
 const CUTOFF: f64 = 1e-12;
+/// A limit on memory, and what a line takes at each site beside its queue's entries.
 const MOST_ENTRIES: usize = 30_000_000;
+const LINE_ENTRIES: usize = 64;
 
 pub struct Component {
     /// The share of the draws.
@@ -38,7 +42,7 @@ pub struct Component {
     reach: f64,
 }
 
-/// The law of m: the first `free` indices count from `first`, and the next is S.
+/// The distribution of m: the first `free` indices count from `first`, and the next is S.
 pub struct Handled {
     pub table: Table,
     pub first: u32,
@@ -82,7 +86,7 @@ impl Proposal {
         let (sites, ln_unit) = survey(system, DEPTH, MOST_EFFORT, job)?;
         if sites
             .iter()
-            .map(|site| site.waiting_terms + 64 * system.lines.len())
+            .map(|site| site.waiting_terms + LINE_ENTRIES * system.lines.len())
             .sum::<usize>()
             > MOST_ENTRIES
         {
@@ -110,8 +114,8 @@ impl Proposal {
                 tilt: site.tilt.waiting,
                 room: system.room(calls) as f64,
             }));
-            for (k, laws) in conditionals.iter_mut().enumerate() {
-                laws.push(conditional(&level, k));
+            for (k, by_site) in conditionals.iter_mut().enumerate() {
+                by_site.push(conditional(&level, k));
             }
         }
         places.push(outside);

@@ -1,11 +1,12 @@
 //! Draws from a discrete distribution by inversion, so that evenly spread inputs give evenly
 //! spread draws. An index is the count of thresholds below the input, which needs no branch.
 
-use crate::paper::lanes::end_round;
+use crate::paper::simd::end_round;
 
 /// The first thresholds, which are searched without leaving the table.
 const HEAD: usize = 16;
-/// Up to this many thresholds, comparing many inputs with each is quicker than searching.
+/// Up to this many thresholds, comparing many inputs with each is quicker than searching: a
+/// rule of thumb, which changes no draw.
 const FEW: usize = 96;
 
 #[derive(Debug, Clone)]

@@ -1,7 +1,8 @@
-//! Eight doubles that the compiler keeps in vector registers.
+//! A SIMD vector: eight doubles, its lanes, that the compiler keeps in vector registers.
 
 use std::ops::{Add, AddAssign, Mul};
 
+/// The doubles in the widest register, that of AVX-512.
 pub const WIDTH: usize = 8;
 
 /// Compiles a function once for each kind of vector unit, and chooses at run time.
@@ -25,9 +26,9 @@ pub fn end_round() {
 
 #[derive(Debug, Clone, Copy, Default)]
 #[repr(align(64))]
-pub struct Lanes(pub [f64; WIDTH]);
+pub struct Simd(pub [f64; WIDTH]);
 
-impl Lanes {
+impl Simd {
     pub const ZERO: Self = Self([0.0; WIDTH]);
 
     #[inline(always)]
@@ -93,7 +94,7 @@ const FACTORIALS: [f64; 12] = [
     39916800., 3628800., 362880., 40320., 5040., 720., 120., 24., 6., 2., 1., 1.,
 ];
 
-impl Add for Lanes {
+impl Add for Simd {
     type Output = Self;
     #[inline(always)]
     fn add(self, other: Self) -> Self {
@@ -101,14 +102,14 @@ impl Add for Lanes {
     }
 }
 
-impl AddAssign for Lanes {
+impl AddAssign for Simd {
     #[inline(always)]
     fn add_assign(&mut self, other: Self) {
         *self = *self + other;
     }
 }
 
-impl Mul for Lanes {
+impl Mul for Simd {
     type Output = Self;
     #[inline(always)]
     fn mul(self, other: Self) -> Self {
@@ -116,7 +117,7 @@ impl Mul for Lanes {
     }
 }
 
-impl Mul<f64> for Lanes {
+impl Mul<f64> for Simd {
     type Output = Self;
     #[inline(always)]
     fn mul(self, factor: f64) -> Self {
