@@ -101,6 +101,7 @@ impl<'a> Coupled<'a> {
 
     /// Whether callers are so patient that hundreds of them can wait on the shared trunks.
     pub fn shares_long_queues(&self) -> bool {
+        // Shorter queues lie within the windows wherever the tilt puts them.
         const LONG: usize = 200;
         let is_long = |c: &StaffedChannel| {
             c.trunks > c.agents + LONG && c.arrival_rate > LONG as f64 * c.renege_rate
@@ -108,7 +109,7 @@ impl<'a> Coupled<'a> {
         self.shares_trunks() && self.channels.iter().any(is_long)
     }
 
-    /// Whether the chain is reversible, so that the fitted product form is its own law.
+    /// Whether the chain is reversible, so that the fitted product form is its own distribution.
     pub fn has_product_form(&self) -> bool {
         let only_serves = !self.has_queues() && !self.channels.iter().any(hangs_up_in_service);
         only_serves || self.channels.len() == 1 || self.constant_speed().is_some()

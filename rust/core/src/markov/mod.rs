@@ -1,4 +1,6 @@
 //! The real dynamics: the center as a Markov chain.
+//!
+//! A tuning constant here is a rule of thumb unless it names a source. Each says what it trades.
 
 pub mod approximation;
 mod coupled;

@@ -4,7 +4,12 @@ use std::collections::VecDeque;
 
 use crate::markov::dot;
 
+/// The steps kept. More converge sooner near the solution, and mislead for longer far from it.
 const MEMORY: usize = 6;
+/// A squared step this many times the least so far shows that the history misleads.
+const RESTART_GROWTH: f64 = 9.0;
+/// An old step with less of its square outside the newer ones' span would only add its curvature.
+const LEAST_NOVELTY: f64 = 1e-5;
 
 /// The latest steps, each with the point that it led to.
 #[derive(Default)]
@@ -26,10 +31,9 @@ impl Anderson {
         };
         let (mut mixed, target) = (image.clone(), weighed(&step));
         let size = dot(&target, &target);
-        // A step much longer than an earlier one shows that the history misleads.
         if self
             .least_size
-            .take_if(|least| size > 9.0 * *least)
+            .take_if(|least| size > RESTART_GROWTH * *least)
             .is_some()
         {
             self.history.clear();
@@ -45,8 +49,7 @@ impl Anderson {
                 subtract(&mut change, other_change, share);
                 subtract(&mut moved, other_moved, share);
             }
-            // An old step that adds little to the newer ones would only add its curvature.
-            if dot(&change, &change) > 1e-5 * size {
+            if dot(&change, &change) > LEAST_NOVELTY * size {
                 subtract(
                     &mut mixed,
                     &moved,

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::factor::Factor;
-use super::table::{Convolver, Stroke, Table};
+use super::factor::ChannelFactor;
+use super::joint::{Convolver, JointWeights, Kernel};
 use crate::{Result, StaffedChannel};
 
 /// The weights of Φ stay below this, so that their sums cannot overflow.
@@ -11,13 +11,13 @@ const HEAVIEST: f64 = 1e290;
 
 /// Given M, calls end at a total rate proportional to `served` · s(M) + `gone`, where the factors
 /// alone would have them end at rate 1. So Φ(M − 1) / Φ(M) is that sum.
-pub struct Coupling {
+pub struct CouplingFactor {
     first: usize,
     served: Vec<f64>,
     gone: Vec<f64>,
 }
 
-impl Coupling {
+impl CouplingFactor {
     /// Where no caller hangs up during service, and the factors stand for a constant `speed`.
     pub fn uniform(speed: f64) -> Self {
         Self {
@@ -28,35 +28,40 @@ impl Coupling {
     }
 
     /// Otherwise it matters which channels the M calls are in. `factors` count calls in progress,
-    /// each ending at its rate in `endings`. Also returns the law of the sum of the first 0, 1, …
-    /// factors, which comes at no extra cost.
+    /// each ending at its rate in `departure_rates`. Also returns the distribution of the sum of
+    /// the first 0, 1, … factors, which comes at no extra cost.
     pub fn fitted(
         channels: &[StaffedChannel],
-        factors: &[Factor],
-        endings: &[f64],
+        factors: &[ChannelFactor],
+        departure_rates: &[f64],
         floor: f64,
         convolver: &mut Convolver,
-    ) -> Result<(Self, Vec<Table>)> {
-        let mut sums = vec![Table::unit()];
-        // The mean rates of service, hang-ups and the factors' own endings, times the law of M.
-        let mut flows: [Option<Table>; 3] = Default::default();
+    ) -> Result<(Self, Vec<JointWeights>)> {
+        let mut partials = vec![JointWeights::unit()];
+        // The mean rates of service, hang-ups and the factors' own departures, times the
+        // distribution of M.
+        let mut flows: [Option<JointWeights>; 3] = Default::default();
         for (k, (channel, factor)) in channels.iter().zip(factors).enumerate() {
-            let after = factor.added_to(&sums[k], convolver)?.trimmed(floor);
+            let after = factor.added_to(&partials[k], convolver)?.trimmed(floor);
             let mut weights: Vec<f64> = factor.weights.clone();
             (weights.iter_mut().zip(factor.calls())).for_each(|(weight, m)| *weight *= m as f64);
             if let Some(last) = weights.last_mut() {
                 *last *= factor.unqueued;
             }
-            let stroke = Stroke {
+            let kernel = Kernel {
                 weights: &weights,
                 ..factor.head()
             };
             let mut own = after.zeros_like();
-            convolver.spread(&mut own, &sums[k], stroke)?;
+            convolver.convolve(&mut own, &partials[k], kernel)?;
             let rates = [
                 channel.service_rate,
-                channel.reneging(1) * f64::from(channel.automated),
-                endings[k],
+                if channel.automated {
+                    channel.renege_rate
+                } else {
+                    0.0
+                },
+                departure_rates[k],
             ];
             for (flow, rate) in flows.iter_mut().zip(rates) {
                 if flow.is_none() && rate == 0.0 {
@@ -64,18 +69,18 @@ impl Coupling {
                 }
                 let mut next = after.zeros_like();
                 if let Some(flow) = flow {
-                    convolver.spread(&mut next, flow, factor.head())?;
+                    convolver.convolve(&mut next, flow, factor.head())?;
                 }
                 next.add_scaled(&own, rate);
                 *flow = Some(next);
             }
-            sums.push(after);
+            partials.push(after);
         }
-        let all = &sums[channels.len()];
+        let all = &partials[channels.len()];
         let [served, gone, ended] = flows.map(|flow| flow.unwrap_or_else(|| all.zeros_like()));
         // Nothing ends at M = 0.
         let skipped = ended.values.iter().take_while(|&&flow| flow == 0.0).count();
-        let share = |flow: Table| {
+        let share = |flow: JointWeights| {
             let pairs = flow.values.iter().zip(&ended.values).skip(skipped);
             pairs.map(|(flow, all)| flow / all).collect()
         };
@@ -84,7 +89,7 @@ impl Coupling {
             served: share(served),
             gone: share(gone),
         };
-        Ok((coupling, sums))
+        Ok((coupling, partials))
     }
 
     /// Φ(M − 1) / Φ(M).

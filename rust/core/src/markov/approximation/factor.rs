@@ -2,15 +2,15 @@
 
 use std::ops::Range;
 
-use super::table::{Convolver, Stroke, Table, largest};
+use super::joint::{Convolver, JointWeights, Kernel, largest};
 use crate::markov::coupled::at_speed;
 use crate::queue::{Busy, Queue};
 use crate::{Result, StaffedChannel};
 
-/// Past this many weights a factor is not worth building.
+/// Past this many weights (32 MB) a factor is not worth building.
 const LONGEST: usize = 4_000_000;
 
-/// What the columns and rows of the tables count.
+/// What the columns and rows of the joint weights count.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Layout {
     /// Columns count calls in progress. A factor's last weight stands for all agents busy,
@@ -22,17 +22,17 @@ pub enum Layout {
     Calls,
 }
 
-/// The rates of the birth-death chain whose law the factor is.
+/// The rates of the birth-death chain whose distribution the factor is.
 #[derive(Debug, Clone, Copy)]
 pub struct Rates {
     pub arrival: f64,
     /// The rate at which each call ends, by service or hang-up, while nobody waits.
-    pub ending: f64,
+    pub departure: f64,
     /// The speed while callers wait.
     pub busy_speed: f64,
 }
 
-pub struct Factor {
+pub struct ChannelFactor {
     /// The calls that the first weight stands for.
     pub first: usize,
     /// They sum to 1.
@@ -53,7 +53,7 @@ pub fn all_busy(channel: &StaffedChannel, speed: f64) -> Option<Busy> {
     )
 }
 
-impl Factor {
+impl ChannelFactor {
     /// Keeps the weights of at least `floor` times the largest. None if they are too many.
     pub fn new(channel: &StaffedChannel, rates: Rates, layout: Layout, floor: f64) -> Option<Self> {
         let (agents, arrival_rate) = (channel.agents, rates.arrival);
@@ -72,13 +72,13 @@ impl Factor {
         let is_lumped = layout == Layout::Busy;
         let free_rate = agents as f64 * channel.service_rate * rates.busy_speed;
         let leaving = |calls: usize| match calls.checked_sub(agents) {
-            Some(0) if is_lumped => calls as f64 * rates.ending * unqueued,
-            None | Some(0) => calls as f64 * rates.ending,
+            Some(0) if is_lumped => calls as f64 * rates.departure * unqueued,
+            None | Some(0) => calls as f64 * rates.departure,
             Some(waiting) => free_rate + waiting as f64 * channel.renege_rate,
         };
         let last = if is_lumped { agents } else { channel.trunks };
         let mode = if unqueued > 0.0 {
-            ((arrival_rate / rates.ending) as usize).min(agents)
+            ((arrival_rate / rates.departure) as usize).min(agents)
         } else {
             let waiting = ((arrival_rate - free_rate) / channel.renege_rate) as usize;
             agents.saturating_add(waiting).min(last)
@@ -118,34 +118,38 @@ impl Factor {
     }
 
     /// The part along the columns' axis.
-    pub fn head(&self) -> Stroke<'_> {
-        Stroke {
+    pub fn head(&self) -> Kernel<'_> {
+        Kernel {
             row: 0,
             column: self.first,
             weights: &self.weights[..self.split],
         }
     }
 
-    /// The queue, as a stroke of the transposed tables.
-    fn tail(&self) -> Option<Stroke<'_>> {
-        (self.split < self.weights.len()).then(|| Stroke {
+    /// The queue, as a kernel of the transposed weights.
+    fn tail(&self) -> Option<Kernel<'_>> {
+        (self.split < self.weights.len()).then(|| Kernel {
             row: self.agents,
             column: self.first + self.split - self.agents,
             weights: &self.weights[self.split..],
         })
     }
 
-    /// The law of the sum of `before` and this channel.
-    pub fn added_to(&self, before: &Table, convolver: &mut Convolver) -> Result<Table> {
+    /// The distribution of the sum of `before` and this channel.
+    pub fn added_to(
+        &self,
+        before: &JointWeights,
+        convolver: &mut Convolver,
+    ) -> Result<JointWeights> {
         let sum = |a: &Range<usize>, b: Range<usize>| a.start + b.start..a.end + b.end - 1;
         let (rows, columns) = self.extent();
-        let mut after = Table::zeros(sum(&before.rows, rows), sum(&before.columns, columns));
+        let mut after = JointWeights::zeros(sum(&before.rows, rows), sum(&before.columns, columns));
         if self.split > 0 {
-            convolver.spread(&mut after, before, self.head())?;
+            convolver.convolve(&mut after, before, self.head())?;
         }
         if let Some(tail) = self.tail() {
-            let mut flipped = Table::zeros(after.columns.clone(), after.rows.clone());
-            convolver.spread(&mut flipped, &before.transposed(), tail)?;
+            let mut flipped = JointWeights::zeros(after.columns.clone(), after.rows.clone());
+            convolver.convolve(&mut flipped, &before.transposed(), tail)?;
             after.add_transposed(&flipped);
         }
         Ok(after)
@@ -153,34 +157,34 @@ impl Factor {
 
     /// Takes each function of the sum back to a function of `before`, by averaging over this
     /// channel. Returns the mean of each over `before`, for each of this channel's states.
-    pub fn take_back(
+    pub fn backward_pass(
         &self,
-        before: &Table,
-        functions: &mut [Table],
+        before: &JointWeights,
+        functions: &mut [JointWeights],
         convolver: &mut Convolver,
     ) -> Result<Vec<Vec<f64>>> {
         let flipped_before = self.tail().map(|_| before.transposed());
-        let mut take_back = |function: &mut Table| {
+        let mut average = |function: &mut JointWeights| {
             let mut means = vec![0.0; self.weights.len()];
             let mut earlier = before.zeros_like();
             let (head_means, tail_means) = means.split_at_mut(self.split);
-            convolver.overlap(head_means, before, function, self.head())?;
-            convolver.gather(&mut earlier, function, self.head())?;
+            convolver.inner_products(head_means, before, function, self.head())?;
+            convolver.correlate(&mut earlier, function, self.head())?;
             if let Some((tail, before)) = self.tail().zip(flipped_before.as_ref()) {
                 let (function, mut flipped) = (function.transposed(), before.zeros_like());
-                convolver.overlap(tail_means, before, &function, tail)?;
-                convolver.gather(&mut flipped, &function, tail)?;
+                convolver.inner_products(tail_means, before, &function, tail)?;
+                convolver.correlate(&mut flipped, &function, tail)?;
                 earlier.add_transposed(&flipped);
             }
             *function = earlier;
             Ok(means)
         };
-        functions.iter_mut().map(&mut take_back).collect()
+        functions.iter_mut().map(&mut average).collect()
     }
 }
 
-/// The first state and the law of a birth-death chain on 0..=`last`, grown outward from `mode`.
-/// It grows upward past a state while its weight is at least `least` of the largest.
+/// The first state and the distribution of a birth-death chain on 0..=`last`, grown outward from
+/// `mode`. It grows upward past a state while its weight is at least `least` of the largest.
 fn birth_death(
     arrival_rate: f64,
     leaving: impl Fn(usize) -> f64,

@@ -1,4 +1,5 @@
-//! The fixed point: each channel's two rates, refitted to its marginal law until they settle.
+//! The fixed point: each channel's two rates, refitted to its marginal distribution until they
+//! settle.
 
 use super::anderson::Anderson;
 use super::factor::Layout;
@@ -8,15 +9,29 @@ use super::step::Step;
 use crate::markov::coupled::{Coupled, Steady};
 use crate::{Job, Result};
 
+/// A fit that settles takes a few passes; this bounds the time of one that does not.
 const MOST_PASSES: usize = 200;
 /// After these the tilt stays put, as its drift can keep the rates from settling.
 const CENTRING_PASSES: usize = 12;
-/// The widest range of weights, as a logarithm, that doubles hold with room to spare.
+/// The greatest depth: doubles reach down to e^−708, and sums need room.
 const DEEPEST: f64 = 650.0;
 /// The work of all passes together, as the windows widen, over the most for the first pass.
 const BUDGET: f64 = 30.0;
-/// The share of the most work that counting both calls in progress and callers waiting may take.
-const PLANAR_SHARE: f64 = 0.04;
+/// The share of the most work that [`Layout::BusyAndWaiting`] may take before a cheaper one is
+/// used.
+const TWO_AXES_SHARE: f64 = 0.04;
+/// The first depth is this much more than the tolerance needs, which mostly spares a second pass.
+const SPARE_DEPTH: f64 = 4.0;
+/// The weight that the windows lose is to be this share of the tolerance, and may be this many.
+const LOSS_SOUGHT: f64 = 0.1;
+const LOSS_ALLOWED: f64 = 100.0;
+/// A depth is set to this many times the need, and cut at this many, so that it does not flicker.
+const DEPTH_SET: f64 = 1.25;
+const DEPTH_CUT: f64 = 1.5;
+/// The most that a warm start may change a rate's logarithm, and multiply the depth. These bound
+/// the harm of a start from quite another center.
+const WARM_CHANGE: f64 = 1.0;
+const WARM_DEPTH: f64 = 8.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Effort {
@@ -48,31 +63,24 @@ pub struct Fit {
 
 pub fn fit(center: &Coupled, start: Option<&WarmStart>, effort: Effort, job: &Job) -> Result<Fit> {
     let mean_field = MeanField::new(center, job)?;
-    // A processor that thrashes may hold a second peak beyond any valley, but windows that wide
-    // are too costly in the plane.
-    let is_planar = center.shares_trunks() && !center.has_product_form();
-    let depth = if center.can_thrash() && !is_planar {
+    // If the processor thrashes, M may have a second mode past states of any rarity. Windows deep
+    // enough to reach it are too costly on two axes.
+    let has_two_axes = center.shares_trunks() && !center.has_product_form();
+    let depth = if center.can_thrash() && !has_two_axes {
         DEEPEST
     } else {
-        4.0 - effort.tolerance.ln()
+        SPARE_DEPTH - effort.tolerance.ln()
     };
     let (mut passes, mut is_large) = (0, true);
     for (layout, share) in layouts(center) {
         let form = ProductForm::new(center, mean_field, layout, depth);
         let most_work = share * effort.most_work;
         is_large = form.work(job)? > most_work;
-        if !is_large
-            && let Some(fit) = iterate(
-                form,
-                start,
-                Effort {
-                    most_work,
-                    ..effort
-                },
-                &mut passes,
-                job,
-            )?
-        {
+        let effort = Effort {
+            most_work,
+            ..effort
+        };
+        if !is_large && let Some(fit) = iterate(form, start, effort, &mut passes, job)? {
             return Ok(fit);
         }
     }
@@ -103,7 +111,10 @@ fn layouts(center: &Coupled) -> Vec<(Layout, f64)> {
     } else if center.has_product_form() {
         vec![(Layout::BusyAndWaiting, 1.0)]
     } else {
-        vec![(Layout::BusyAndWaiting, PLANAR_SHARE), (Layout::Calls, 1.0)]
+        vec![
+            (Layout::BusyAndWaiting, TWO_AXES_SHARE),
+            (Layout::Calls, 1.0),
+        ]
     }
 }
 
@@ -111,19 +122,16 @@ fn layouts(center: &Coupled) -> Vec<(Layout, f64)> {
 fn iterate(
     mut form: ProductForm,
     start: Option<&WarmStart>,
-    Effort {
-        tolerance,
-        most_work,
-    }: Effort,
+    effort: Effort,
     passes: &mut usize,
     job: &Job,
 ) -> Result<Option<Fit>> {
-    let (origin, least_depth) = (form.logarithms(), form.depth);
+    let (origin, least_depth, tolerance) = (form.logarithms(), form.depth, effort.tolerance);
     if let Some(start) = start {
         start.apply(&mut form);
         form.fill_trunks(job)?;
     }
-    let (mut anderson, mut work_left) = (Anderson::default(), BUDGET * most_work);
+    let (mut anderson, mut work_left) = (Anderson::default(), BUDGET * effort.most_work);
     while let Some(pass) = form.pass(work_left, job)? {
         (*passes, work_left) = (*passes + 1, work_left - pass.work);
         let step = Step::new(&form, &pass.marginals);
@@ -131,26 +139,25 @@ fn iterate(
         if !residual.is_finite() || !lost.is_finite() {
             break;
         }
-        let is_deep = lost <= 0.1 * tolerance || form.depth == DEEPEST;
+        let is_deep = lost <= LOSS_SOUGHT * tolerance || form.depth == DEEPEST;
         if (residual <= tolerance && is_deep) || *passes >= MOST_PASSES {
             let marginals = pass.marginals.into_iter().zip(&step.busy_speeds);
             return Ok(Some(Fit {
-                channels: marginals.map(|(law, &speed)| law.steady(speed)).collect(),
+                channels: marginals
+                    .map(|(marginal, &speed)| marginal.steady(speed))
+                    .collect(),
                 busy_speeds: step.busy_speeds,
                 passes: *passes,
-                converged: residual <= tolerance && lost <= 100.0 * tolerance,
+                converged: residual <= tolerance && lost <= LOSS_ALLOWED * tolerance,
                 warm_start: Some(WarmStart::of(&form, &origin)),
             }));
         }
-        step.take(
-            &mut form,
-            &mut anderson,
-            *passes <= CENTRING_PASSES || !is_deep,
-        );
+        let centres = *passes <= CENTRING_PASSES || !is_deep;
+        step.take(&mut form, &mut anderson, centres);
         form.fill_trunks(job)?;
-        let needed = pass.magnification.max(0.0) - (0.1 * tolerance).ln();
-        if !is_deep || form.depth > 1.5 * needed {
-            form.depth = (1.25 * needed).clamp(least_depth, DEEPEST);
+        let needed = pass.magnification.max(0.0) - (LOSS_SOUGHT * tolerance).ln();
+        if !is_deep || form.depth > DEPTH_CUT * needed {
+            form.depth = (DEPTH_SET * needed).clamp(least_depth, DEEPEST);
         }
     }
     Ok(None)
@@ -163,7 +170,7 @@ impl WarmStart {
         let mut rates = vec![[1.0; 2]; places.last().map_or(0, |last| last + 1)];
         for (at, (log, origin)) in form.logarithms().iter().zip(origin).enumerate() {
             rates[places[at % places.len()]][at / places.len()] =
-                (log - origin).clamp(-1.0, 1.0).exp();
+                (log - origin).clamp(-WARM_CHANGE, WARM_CHANGE).exp();
         }
         Self {
             rates,
@@ -178,10 +185,12 @@ impl WarmStart {
         let (slowest, fastest) = form.center.speed_range();
         let fits_coupling = form.fits_coupling();
         for (k, &place) in form.center.places.iter().enumerate() {
-            let [ending, busy_speed] = self.rates.get(place).copied().unwrap_or([1.0; 2]);
-            form.endings[k] *= if fits_coupling { ending } else { 1.0 };
+            let [departure, busy_speed] = self.rates.get(place).copied().unwrap_or([1.0; 2]);
+            if fits_coupling {
+                form.departure_rates[k] *= departure;
+            }
             form.busy_speeds[k] = (form.busy_speeds[k] * busy_speed).clamp(slowest, fastest);
         }
-        form.depth = self.depth.min(8.0 * form.depth).max(form.depth);
+        form.depth = self.depth.min(WARM_DEPTH * form.depth).max(form.depth);
     }
 }

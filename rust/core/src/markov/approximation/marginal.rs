@@ -1,17 +1,17 @@
-//! One channel's law under the product form, and the measures that follow from it.
+//! One channel's distribution under the product form, and the measures that follow from it.
 
 use std::ops::Range;
 
 use super::coupling::outward;
-use super::factor::{Factor, Layout, all_busy};
-use super::table::largest;
+use super::factor::{ChannelFactor, Layout, all_busy};
+use super::joint::largest;
 use crate::markov::coupled::{Steady, at_speed, automated};
 use crate::queue::{Queue, Waits};
 use crate::{Processor, StaffedChannel};
 
 /// The channel's state n, and what the rest of the center looks like from it.
 #[derive(Debug, Clone, Copy)]
-struct Level {
+struct ChannelState {
     chance: f64,
     /// E\[s(M) | n\].
     speed: f64,
@@ -22,8 +22,8 @@ struct Level {
 pub struct Marginal {
     channel: StaffedChannel,
     first: usize,
-    levels: Vec<Level>,
-    /// Whether the level with all agents busy stands for the queue too, and for which share not.
+    states: Vec<ChannelState>,
+    /// Whether the state with all agents busy stands for the queue too, and for which share not.
     is_lumped: bool,
     unqueued: f64,
 }
@@ -33,7 +33,7 @@ impl Marginal {
     /// Φ times the speed, and with shared trunks of Φ where they are all taken.
     pub fn new(
         channel: &StaffedChannel,
-        factor: &Factor,
+        factor: &ChannelFactor,
         layout: Layout,
         means: &[Vec<f64>],
     ) -> Self {
@@ -48,9 +48,9 @@ impl Marginal {
             .zip(&factor.weights)
             .map(|(a, b)| a * b)
             .sum();
-        let level = |at: usize| {
+        let state = |at: usize| {
             let per_weight = 1.0 / weights[at].max(f64::MIN_POSITIVE);
-            Level {
+            ChannelState {
                 chance: factor.weights[at] * weights[at] / total,
                 speed: means[1][at] * per_weight,
                 shut_out: means
@@ -61,19 +61,19 @@ impl Marginal {
         Self {
             channel: *channel,
             first: factor.first + first,
-            levels: (first..=last).map(level).collect(),
+            states: (first..=last).map(state).collect(),
             is_lumped: layout == Layout::Busy,
             unqueued: factor.unqueued,
         }
     }
 
     fn calls(&self) -> Range<usize> {
-        self.first..self.first + self.levels.len()
+        self.first..self.first + self.states.len()
     }
 
-    fn sum(&self, value: impl Fn(usize, &Level) -> f64) -> f64 {
-        let term = |(calls, level): (usize, &Level)| level.chance * value(calls, level);
-        self.calls().zip(&self.levels).map(term).sum()
+    fn sum(&self, value: impl Fn(usize, &ChannelState) -> f64) -> f64 {
+        let term = |(calls, state): (usize, &ChannelState)| state.chance * value(calls, state);
+        self.calls().zip(&self.states).map(term).sum()
     }
 
     pub fn busy(&self) -> f64 {
@@ -81,7 +81,7 @@ impl Marginal {
     }
 
     pub fn shut_out(&self) -> f64 {
-        self.sum(|_, level| level.shut_out)
+        self.sum(|_, state| state.shut_out)
     }
 
     /// The chance of a free agent.
@@ -91,11 +91,11 @@ impl Marginal {
 
     /// The mean speed of the calls in progress.
     pub fn speed(&self) -> f64 {
-        let work = self.sum(|calls, level| self.channel.handled(calls) as f64 * level.speed);
+        let work = self.sum(|calls, state| self.channel.handled(calls) as f64 * state.speed);
         if work > 0.0 {
             work / self.busy()
         } else {
-            self.levels[0].speed
+            self.states[0].speed
         }
     }
 
@@ -105,29 +105,29 @@ impl Marginal {
         let least = self.channel.agents + usize::from(!self.is_lumped);
         let chance = self.sum(|calls, _| f64::from(calls >= least));
         if chance > 0.0 {
-            return self.sum(|calls, level| f64::from(calls >= least) * level.speed) / chance;
+            return self.sum(|calls, state| f64::from(calls >= least) * state.speed) / chance;
         }
-        // Too rare to be in the window, so carry on from its last level.
+        // Too rare to be in the window, so carry on from its last state.
         let others = all_busy - self.busy();
         let slowdown = |calls| processor.slowdown(others + self.channel.handled(calls) as f64);
-        let top = self.levels.len() - 1;
-        self.levels[top].speed * slowdown(self.first + top) / slowdown(least)
+        let top = self.states.len() - 1;
+        self.states[top].speed * slowdown(self.first + top) / slowdown(least)
     }
 
     /// The rate of steps from `calls` down, where nobody waits.
-    fn ending(&self, calls: usize, level: &Level) -> f64 {
+    fn departure(&self, calls: usize, state: &ChannelState) -> f64 {
         let channel = &self.channel;
-        calls as f64 * channel.service_rate * level.speed + channel.reneging(calls)
+        calls as f64 * channel.service_rate * state.speed + channel.reneging(calls)
     }
 
     /// The flow that frees an agent over the flow that takes one, which is 1 in balance.
     pub fn imbalance(&self) -> f64 {
         let agents = self.channel.agents;
         let (mut up, mut down) = (0.0, 0.0);
-        for (calls, pair) in (self.first + 1..=agents).zip(self.levels.windows(2)) {
+        for (calls, pair) in (self.first + 1..=agents).zip(self.states.windows(2)) {
             up += pair[0].chance * (1.0 - pair[0].shut_out) * self.channel.arrival_rate;
             let unqueued = if calls == agents { self.unqueued } else { 1.0 };
-            down += pair[1].chance * unqueued * self.ending(calls, &pair[1]);
+            down += pair[1].chance * unqueued * self.departure(calls, &pair[1]);
         }
         if up > 0.0 && down > 0.0 {
             down / up
@@ -136,11 +136,11 @@ impl Marginal {
         }
     }
 
-    /// The law of the birth-death chain that has each level's speed and share of arrivals, so that
-    /// flow balances across every level.
+    /// The distribution of the birth-death chain that has each state's speed and share of arrivals,
+    /// so that flow balances across every state.
     fn balanced(mut self, free_rate: f64) -> Self {
         let channel = self.channel;
-        let chances: Vec<f64> = self.levels.iter().map(|level| level.chance).collect();
+        let chances: Vec<f64> = self.states.iter().map(|state| state.chance).collect();
         let most = largest(&chances);
         let mode = chances
             .iter()
@@ -149,16 +149,16 @@ impl Marginal {
         let weights = outward(chances.len(), mode, |at| {
             let calls = self.first + at;
             let down = match calls.checked_sub(channel.agents) {
-                None => self.ending(calls, &self.levels[at]),
-                Some(0) => self.ending(calls, &self.levels[at]) * self.unqueued,
+                None => self.departure(calls, &self.states[at]),
+                Some(0) => self.departure(calls, &self.states[at]) * self.unqueued,
                 Some(_) => free_rate + channel.reneging(calls),
             };
-            let up = channel.arrival_rate * (1.0 - self.levels[at - 1].shut_out);
+            let up = channel.arrival_rate * (1.0 - self.states[at - 1].shut_out);
             down / up.max(f64::MIN_POSITIVE)
         });
         let total: f64 = weights.iter().sum();
-        for (level, weight) in self.levels.iter_mut().zip(weights) {
-            level.chance = weight / total;
+        for (state, weight) in self.states.iter_mut().zip(weights) {
+            state.chance = weight / total;
         }
         self
     }
@@ -168,22 +168,22 @@ impl Marginal {
         let channel = self.channel;
         let queue = Queue::from(&at_speed(&channel, busy_speed));
         let free_rate = queue.agents * queue.service_rate;
-        let law = self.balanced(free_rate);
-        let busy = law.busy();
-        let refused = |calls, level: &Level| {
+        let marginal = self.balanced(free_rate);
+        let busy = marginal.busy();
+        let refused = |calls, state: &ChannelState| {
             if calls < channel.trunks {
-                level.shut_out
+                state.shut_out
             } else {
                 1.0
             }
         };
         if channel.automated {
-            return automated(&channel, law.sum(refused), busy, law.speed());
+            return automated(&channel, marginal.sum(refused), busy, marginal.speed());
         }
         let free =
-            law.sum(|calls, level| f64::from(calls < channel.agents) * (1.0 - level.shut_out));
-        let outcome = if law.is_lumped && channel.trunks > channel.agents {
-            let full = law.sum(|calls, _| f64::from(calls == channel.agents));
+            marginal.sum(|calls, state| f64::from(calls < channel.agents) * (1.0 - state.shut_out));
+        let outcome = if marginal.is_lumped && channel.trunks > channel.agents {
+            let full = marginal.sum(|calls, _| f64::from(calls == channel.agents));
             match all_busy(&channel, busy_speed) {
                 _ if full < f64::MIN_POSITIVE => queue.shares(1.0, 0.0, &Waits::default()),
                 None => queue.overloaded(),
@@ -194,12 +194,12 @@ impl Marginal {
                 }
             }
         } else {
-            let mut found = vec![0.0; law.first.saturating_sub(channel.agents)];
-            let levels = law.calls().zip(&law.levels);
-            let queued = levels.filter(|(calls, _)| *calls >= channel.agents);
-            found.extend(queued.map(|(calls, level)| level.chance * (1.0 - refused(calls, level))));
+            let mut found = vec![0.0; marginal.first.saturating_sub(channel.agents)];
+            let states = marginal.calls().zip(&marginal.states);
+            let queued = states.filter(|(calls, _)| *calls >= channel.agents);
+            found.extend(queued.map(|(calls, state)| state.chance * (1.0 - refused(calls, state))));
             let waits = Waits::of(&found, free_rate, channel.renege_rate, channel.within);
-            queue.shares(free, law.sum(refused), &waits)
+            queue.shares(free, marginal.sum(refused), &waits)
         };
         let measures = outcome.measures;
         Steady { measures, busy }

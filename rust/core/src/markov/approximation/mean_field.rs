@@ -3,6 +3,13 @@
 use crate::markov::coupled::{Coupled, Steady};
 use crate::{Job, Result, StaffedChannel};
 
+/// Roots are found to this share of √calls, the spread: they only place the windows.
+const PRECISION: f64 = 0.01;
+/// The bracket widens by at most this share beyond the excess, so as to skip no solution.
+const LONGEST_STRIDE: f64 = 0.2;
+/// The Illinois method gains about 1.4 times its digits a step, so only a jump takes this many.
+const MOST_STEPS: usize = 100;
+
 #[derive(Debug, Clone, Copy)]
 pub struct MeanField {
     pub speed: f64,
@@ -28,7 +35,8 @@ impl MeanField {
         let mut low = (0.0, excess(0.0)?);
         let mut high = (low.1, excess(low.1)?);
         while high.1 > tolerance(high.0) && high.0 < 1e30 {
-            let further = high.0 + (2.0 * high.1).max(2.0 * (high.0 - low.0).min(0.1 * high.0));
+            let stride = (2.0 * (high.0 - low.0)).min(LONGEST_STRIDE * high.0);
+            let further = high.0 + stride.max(2.0 * high.1);
             (low, high) = (high, (further, excess(further)?));
         }
         at_load(root(excess, low, high, tolerance(high.0))?)
@@ -93,9 +101,8 @@ fn total(
     center.channels.iter().enumerate().map(term).sum()
 }
 
-/// A number of calls that is small beside the spread around this mean.
 fn tolerance(calls: f64) -> f64 {
-    0.01 * calls.sqrt()
+    PRECISION * calls.sqrt()
 }
 
 /// Where `f` is within `tolerance` of 0, between two (x, f(x)) at which it is positive and
@@ -110,7 +117,7 @@ fn root(
         return Ok(high.0);
     }
     let (mut x, mut last_side) = (high.0, None);
-    for _ in 0..100 {
+    for _ in 0..MOST_STEPS {
         x = low.0 + (high.0 - low.0) * low.1 / (low.1 - high.1);
         let value = f(x)?;
         if value.abs() <= tolerance {

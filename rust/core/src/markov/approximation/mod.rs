@@ -1,22 +1,18 @@
-//! The fitted product form, for centers of any size.
+//! The fitted product form π(n) ∝ Φ(M) · Π g_k(n_k), for centers of any size.
 //!
-//! The law is taken to be π(n) ∝ Φ(M) · Π g_k(n_k), over the states that fit the shared trunks.
-//! Each g_k is the law of a birth-death chain with two unknown rates: that at which a call ends
-//! while nobody waits, and the speed while callers wait. They are fitted so that flow balances
-//! in each channel, and Φ so that it balances across every M. A waiting caller sees the agents
-//! work at their mean speed while callers wait.
-//!
-//! This is the chain's own law for one channel, for loss channels and at a constant speed.
+//! Each g_k is a birth-death distribution with two rates, fitted so that flow balances in each
+//! channel, and Φ balances it across every M. `docs/approximation.md` has the derivation, the
+//! symbols beside their names here, and the terms: window, depth, tilt, layout, peak and valley.
 
 mod anderson;
 mod coupling;
 mod factor;
 pub(super) mod fit;
+mod joint;
 mod marginal;
 pub(super) mod mean_field;
 mod product_form;
 mod step;
-mod table;
 
 pub use fit::WarmStart;
 use fit::{Effort, MOST_WORK, fit};
@@ -24,6 +20,7 @@ use fit::{Effort, MOST_WORK, fit};
 use super::coupled::Coupled;
 use crate::{Center, Job, Performance, Result};
 
+/// Far below the form's own error, so that a search can tell neighbouring staffings apart.
 const TOLERANCE: f64 = 1e-8;
 /// With shared trunks the work grows with the cube of the windows' width.
 const SHARED_TOLERANCE: f64 = 1e-6;

@@ -1,17 +1,20 @@
-//! One pass over the product form: from the channels' rates to their marginal laws.
+//! One pass over the product form: from the channels' rates to their marginal distributions.
 
 use std::ops::Range;
 
-use super::coupling::{Coupling, capped, outward};
-use super::factor::{Factor, Layout, Rates};
+use super::coupling::{CouplingFactor, capped, outward};
+use super::factor::{ChannelFactor, Layout, Rates};
+use super::joint::{Convolver, JointWeights};
 use super::marginal::Marginal;
 use super::mean_field::{MeanField, admitted};
-use super::table::{Convolver, Table};
 use crate::markov::coupled::{Coupled, hangs_up_in_service};
 use crate::{Job, Result, StaffedChannel};
 
+/// What the copies and the memory of one joint weight cost, in products. It only ranks layouts.
+const ENTRY_WORK: f64 = 30.0;
+
 /// The product form, tilted so that its factors alone put their weight where the whole does.
-/// Neither `speed` nor `admitted` changes the law, as Φ makes up for them.
+/// Neither `speed` nor `admitted` changes the distribution, as Φ makes up for them.
 pub struct ProductForm<'a> {
     pub center: &'a Coupled<'a>,
     pub layout: Layout,
@@ -20,7 +23,7 @@ pub struct ProductForm<'a> {
     /// which this share of their callers reach.
     pub admitted: f64,
     /// For each channel, the rate at which a call ends while nobody waits,
-    pub endings: Vec<f64>,
+    pub departure_rates: Vec<f64>,
     /// and the speed while callers wait.
     pub busy_speeds: Vec<f64>,
     /// Weights below e^−depth of the largest are dropped.
@@ -35,7 +38,7 @@ pub struct Pass {
 }
 
 /// The rate at which one call ends at this speed.
-pub fn alone_ending(channel: &StaffedChannel, speed: f64) -> f64 {
+pub fn departure_rate(channel: &StaffedChannel, speed: f64) -> f64 {
     channel.service_rate * speed + f64::from(hangs_up_in_service(channel)) * channel.renege_rate
 }
 
@@ -47,10 +50,10 @@ impl<'a> ProductForm<'a> {
             layout,
             speed,
             admitted,
-            endings: center
+            departure_rates: center
                 .channels
                 .iter()
-                .map(|channel| alone_ending(channel, speed))
+                .map(|channel| departure_rate(channel, speed))
                 .collect(),
             busy_speeds: vec![speed; center.channels.len()],
             depth,
@@ -66,9 +69,9 @@ impl<'a> ProductForm<'a> {
         Ok(())
     }
 
-    /// The logarithms of every ending rate, then of every busy speed.
+    /// The logarithms of every departure rate, then of every busy speed.
     pub fn logarithms(&self) -> Vec<f64> {
-        self.endings
+        self.departure_rates
             .iter()
             .chain(&self.busy_speeds)
             .map(|rate| rate.ln())
@@ -84,15 +87,15 @@ impl<'a> ProductForm<'a> {
         (-self.depth).exp()
     }
 
-    fn factors(&self, layout: Layout, job: &Job) -> Result<Option<Vec<Factor>>> {
+    fn factors(&self, layout: Layout, job: &Job) -> Result<Option<Vec<ChannelFactor>>> {
         let factor = |(k, channel): (usize, &StaffedChannel)| {
             let rates = Rates {
                 arrival: channel.arrival_rate * self.admitted,
-                ending: self.endings[k],
+                departure: self.departure_rates[k],
                 busy_speed: self.busy_speeds[k],
             };
             job.check()?;
-            Ok(Factor::new(channel, rates, layout, self.floor()))
+            Ok(ChannelFactor::new(channel, rates, layout, self.floor()))
         };
         self.center
             .channels
@@ -115,12 +118,12 @@ impl<'a> ProductForm<'a> {
         let Some(factors) = factors.filter(|factors| work(factors) <= most_work) else {
             return Ok(None);
         };
-        let (coupling, mut sums) = self.coupling(&factors, convolver, job)?;
-        for factor in &factors[sums.len() - 1..] {
-            let after = factor.added_to(&sums[sums.len() - 1], convolver)?;
-            sums.push(after.trimmed(self.floor()));
+        let (coupling, mut partials) = self.coupling(&factors, convolver, job)?;
+        for factor in &factors[partials.len() - 1..] {
+            let after = factor.added_to(&partials[partials.len() - 1], convolver)?;
+            partials.push(after.trimmed(self.floor()));
         }
-        let all = &sums[factors.len()];
+        let all = &partials[factors.len()];
         let mut functions = self.functions(all, &coupling);
         let products = all.values.iter().zip(&functions[0].values);
         let total: f64 = products.map(|(a, b)| a * b).sum();
@@ -128,7 +131,7 @@ impl<'a> ProductForm<'a> {
 
         let mut marginals = Vec::with_capacity(factors.len());
         for (k, factor) in factors.iter().enumerate().rev() {
-            let means = factor.take_back(&sums[k], &mut functions, convolver)?;
+            let means = factor.backward_pass(&partials[k], &mut functions, convolver)?;
             marginals.push(Marginal::new(
                 &self.center.channels[k],
                 factor,
@@ -144,35 +147,46 @@ impl<'a> ProductForm<'a> {
         }))
     }
 
-    /// Φ, and the laws of the sums of the first 0, 1, … factors, as far as they came with it.
+    /// Φ, and the distributions of the sums of the first 0, 1, … factors, as far as they came with
+    /// it.
     fn coupling(
         &self,
-        factors: &[Factor],
+        factors: &[ChannelFactor],
         convolver: &mut Convolver,
         job: &Job,
-    ) -> Result<(Coupling, Vec<Table>)> {
+    ) -> Result<(CouplingFactor, Vec<JointWeights>)> {
         let channels = &self.center.channels;
-        let mut fitted =
-            |factors| Coupling::fitted(channels, factors, &self.endings, self.floor(), convolver);
+        let mut fitted = |factors| {
+            CouplingFactor::fitted(
+                channels,
+                factors,
+                &self.departure_rates,
+                self.floor(),
+                convolver,
+            )
+        };
         if !self.fits_coupling() {
-            return Ok((Coupling::uniform(self.speed), vec![Table::unit()]));
+            return Ok((
+                CouplingFactor::uniform(self.speed),
+                vec![JointWeights::unit()],
+            ));
         }
         if self.layout == Layout::Busy {
             return fitted(factors);
         }
         let lumped = self.factors(Layout::Busy, job)?.unwrap_or_default();
-        Ok((fitted(&lumped)?.0, vec![Table::unit()]))
+        Ok((fitted(&lumped)?.0, vec![JointWeights::unit()]))
     }
 
     /// The row and the column of `all` at which Φ is 1: near the weight, so that it stays in range.
-    fn anchor(&self, all: &Table) -> (usize, usize) {
+    fn anchor(&self, all: &JointWeights) -> (usize, usize) {
         let (most, width) = (all.largest(), all.columns.len());
-        let peak = (all.values.iter().position(|&value| value == most)).unwrap_or(0);
-        let (row, column) = (peak / width, peak % width);
+        let mode = (all.values.iter().position(|&value| value == most)).unwrap_or(0);
+        let (row, column) = (mode / width, mode % width);
         if self.admitted == 1.0 || !self.center.shares_long_queues() {
             return (row, column);
         }
-        // Long queues that fill the trunks may have their factors' peak far short of them.
+        // Long queues that fill the trunks may have their factors' mode far short of them.
         let room = (self.center.shared_trunks).saturating_sub(all.rows.start + all.columns.start);
         match self.layout {
             Layout::Calls => (row, room.min(width - 1)),
@@ -182,7 +196,7 @@ impl<'a> ProductForm<'a> {
 
     /// Over the window of `all`: the weight that turns it into the product form, that times the
     /// speed, and with shared trunks that where they are all taken.
-    fn functions(&self, all: &Table, coupling: &Coupling) -> Vec<Table> {
+    fn functions(&self, all: &JointWeights, coupling: &CouplingFactor) -> Vec<JointWeights> {
         let (columns, trunks) = (all.columns.clone(), self.center.shared_trunks);
         let speed = |calls| match self.layout {
             Layout::Calls => self.speed,
@@ -193,26 +207,26 @@ impl<'a> ProductForm<'a> {
         let by_column = coupling.weights(columns.clone(), &speeds, self.admitted, column);
         let by_row = outward(all.rows.len(), row, |_| self.admitted);
 
-        let table = |value: &dyn Fn(usize) -> f64, only_full: bool| {
-            let mut table = all.zeros_like();
-            for ((waiting, row), scale) in table.rows_mut().zip(&by_row) {
+        let function = |value: &dyn Fn(usize) -> f64, only_full: bool| {
+            let mut weights = all.zeros_like();
+            for ((waiting, row), scale) in weights.rows_mut().zip(&by_row) {
                 let fits = (trunks + 1).saturating_sub(waiting + columns.start);
                 let from = if only_full { fits.saturating_sub(1) } else { 0 };
                 for at in from..fits.min(row.len()) {
                     row[at] = capped(scale * by_column[at]) * value(at);
                 }
             }
-            table
+            weights
         };
-        let mut functions = vec![table(&|_| 1.0, false), table(&|at| speeds[at], false)];
+        let mut functions = vec![function(&|_| 1.0, false), function(&|at| speeds[at], false)];
         if self.center.shares_trunks() {
-            functions.push(table(&|_| 1.0, true));
+            functions.push(function(&|_| 1.0, true));
         }
         functions
     }
 }
 
-fn work(factors: &[Factor]) -> f64 {
+fn work(factors: &[ChannelFactor]) -> f64 {
     // The widths of windows add like standard deviations.
     let squared = |range: Range<usize>| ((range.len() - 1) as f64).powi(2);
     let (mut height, mut width, mut work) = (1.0, 1.0, 0.0);
@@ -220,8 +234,7 @@ fn work(factors: &[Factor]) -> f64 {
         work += f64::sqrt(height * width) * factor.weights.len() as f64;
         let (rows, columns) = factor.extent();
         (height, width) = (height + squared(rows), width + squared(columns));
-        // Each entry of a table also costs some copies and its memory.
-        work += 30.0 * f64::sqrt(height * width);
+        work += ENTRY_WORK * f64::sqrt(height * width);
     }
     work
 }

@@ -8,12 +8,19 @@
 use statrs::distribution::{Discrete, Poisson};
 
 use super::chain::{Chain, Space};
+use super::linear_system::LinearSystem;
 use super::stationary::Stationary;
-use super::system::System;
 use crate::markov::dot;
 use crate::{Job, Processor, Result, StaffedChannel};
 
+/// The error left in the share answered in time. Each place in the queue seeks the second in a
+/// chance of an answer, and accepts the third.
 const TOLERANCE: f64 = 1e-11;
+const SOUGHT: f64 = 1e-10;
+const ACCEPTED: f64 = 1e-9;
+/// Restarts and iterations for one place. Hang-ups make these systems easy, so both are generous.
+const ROUNDS: usize = 4;
+const MOST_ITERATIONS: usize = 500;
 
 /// The surroundings of a caller who is first in the queue of channel k. Its last channel holds
 /// those behind, if they matter.
@@ -52,7 +59,7 @@ impl Caller {
         let (channel, space) = (solved.space.channels[k], surroundings(&solved.space, k));
         let room = channel.trunks - channel.agents;
         let mut by_queue = vec![Vec::new(); room + 1];
-        for (state, &chance) in solved.law.iter().enumerate() {
+        for (state, &chance) in solved.pi.iter().enumerate() {
             if let Some(waiting) = solved.chain.calls(state, k).checked_sub(channel.agents) {
                 by_queue[waiting].push(chance);
             }
@@ -238,14 +245,14 @@ fn move_back(
         return Ok(());
     }
     let stopping = |state: usize| moving_up(state) + renege_rate;
-    let system = System::absorbing(chain, stopping, job)?;
+    let system = LinearSystem::absorbing(chain, stopping, job)?;
     let rewards: Vec<f64> = (0..chain.len())
         .map(|state| moving_up(state) * chances[state])
         .collect();
     for (state, chance) in chances.iter_mut().enumerate() {
         *chance = rewards[state] / stopping(state);
     }
-    for _ in 0..4 {
+    for _ in 0..ROUNDS {
         let residual = system.residual(|state| rewards[state], chances);
         // No chance is further off than the largest of these.
         let errors = residual
@@ -253,10 +260,10 @@ fn move_back(
             .enumerate()
             .map(|(state, error)| error.abs() / stopping(state));
         let error = errors.fold(0.0, f64::max);
-        if error <= 100.0 * TOLERANCE {
+        if error <= ACCEPTED {
             break;
         }
-        system.improve(chances, residual, 10.0 * TOLERANCE / error, 500, job)?;
+        system.improve(chances, residual, SOUGHT / error, MOST_ITERATIONS, job)?;
     }
     Ok(())
 }

@@ -3,7 +3,7 @@
 use crate::{Job, Processor, Result, StaffedChannel};
 
 /// States between two looks at the job.
-const STRETCH: usize = 1 << 16;
+pub const STRETCH: usize = 1 << 16;
 
 /// The shape of a chain: every state with n_k up to each channel's trunks, and Σ n_k up to
 /// `shared_trunks`.

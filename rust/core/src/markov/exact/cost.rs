@@ -1,12 +1,21 @@
-//! What solving a chain takes. The times are fitted to runs on one core of a 2 GHz server.
+//! What solving a chain takes. The numbers in these formulas are fitted to runs on one core of a
+//! 2 GHz server. They choose between methods, and change no method's answer.
 
 use super::caller::{most_ticks, surroundings};
 use super::chain::Space;
 use crate::{Error, Processor, Result, StaffedChannel};
 
+/// What a laptop holds, and a user waits for.
 const MOST_STATES: f64 = 1e7;
 const MOST_BYTES: f64 = 3e9;
 const MOST_SECONDS: f64 = 1200.0;
+/// One Erlang queue.
+pub const QUEUE_SECONDS: f64 = 1e-6;
+
+/// The convolution of a product form over an axis of this many calls.
+pub fn product_form_seconds(axis: usize, channels: usize) -> f64 {
+    1e-4 + 3e-7 * axis.min(channels * 100_000) as f64 * (channels as f64).sqrt()
+}
 
 /// The seconds expected, or why the chain is refused.
 pub fn seconds(space: &Space, processor: &Processor, waits: bool) -> Result<f64> {

@@ -1,6 +1,6 @@
-//! The stationary law by removing one state after another (W. K. Grassmann, M. I. Taksar and
-//! D. P. Heyman, Operations Research, 1985). It never subtracts, so it stays accurate however far
-//! apart the rates lie, but only a narrow chain can afford it.
+//! The stationary distribution by removing one state after another (W. K. Grassmann, M. I. Taksar
+//! and D. P. Heyman, Operations Research, 1985). It never subtracts, so it stays accurate however
+//! far apart the rates lie, but only a narrow chain can afford it.
 
 use super::chain::Chain;
 use crate::{Job, Result};
@@ -11,8 +11,8 @@ pub fn bandwidth(chain: &Chain) -> usize {
     (0..chain.len()).flat_map(reach).max().unwrap_or(0)
 }
 
-/// The law, up to a factor.
-pub fn law(chain: &Chain, job: &Job) -> Result<Vec<f64>> {
+/// The distribution, up to a factor.
+pub fn stationary(chain: &Chain, job: &Job) -> Result<Vec<f64>> {
     let (len, band) = (chain.len(), bandwidth(chain));
     let at = |from: usize, to: usize| from * 2 * band + band + to;
     let mut rates = vec![0.0; len * (2 * band + 1)];
@@ -37,20 +37,20 @@ pub fn law(chain: &Chain, job: &Job) -> Result<Vec<f64>> {
         }
         job.check()?;
     }
-    let (mut law, mut oldest) = (vec![1.0; len], 0);
+    let (mut pi, mut oldest) = (vec![1.0; len], 0);
     for state in 1..len {
         let sources = state.saturating_sub(band)..state;
-        law[state] = sources.map(|from| law[from] * rates[at(from, state)]).sum();
-        if law[state] > 1e100 {
-            let scale = 1.0 / law[state];
-            law[oldest..=state]
+        pi[state] = sources.map(|from| pi[from] * rates[at(from, state)]).sum();
+        if pi[state] > 1e100 {
+            let scale = 1.0 / pi[state];
+            pi[oldest..=state]
                 .iter_mut()
                 .for_each(|weight| *weight *= scale);
-            oldest += law[oldest..]
+            oldest += pi[oldest..]
                 .iter()
                 .take_while(|&&weight| weight == 0.0)
                 .count();
         }
     }
-    Ok(law)
+    Ok(pi)
 }

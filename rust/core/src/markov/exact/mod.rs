@@ -1,11 +1,12 @@
-//! The chain's own law: in closed form where it has one, and else from the balance equations.
+//! The chain's own distribution: in closed form where it has one, and else from the balance
+//! equations.
 
 mod caller;
 mod chain;
 mod cost;
 mod elimination;
+mod linear_system;
 mod stationary;
-mod system;
 mod truncation;
 
 use super::approximation::fit::{Effort, Fit, MOST_WORK, fit};
@@ -16,6 +17,13 @@ use crate::{Center, Job, Measures, Performance, Result};
 use caller::Caller;
 use stationary::Stationary;
 use truncation::Truncation;
+
+/// Only an axis of more calls than this can spread the weights too widely for doubles.
+const SHORT_AXIS: usize = 100;
+const TO_ROUNDING: Effort = Effort {
+    tolerance: 1e-13,
+    most_work: MOST_WORK,
+};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Solution {
@@ -64,7 +72,7 @@ pub fn solve(center: &Center, agents: &[usize], waits: bool, job: &Job) -> Resul
     };
     Ok(Solution {
         performance: center.performance(try_map(0..center.channels.len(), steady)?),
-        states: solved.law.len(),
+        states: solved.pi.len(),
         iterations,
         residual: solved.residual,
         converged: solved.converged,
@@ -76,7 +84,7 @@ pub fn solve(center: &Center, agents: &[usize], waits: bool, job: &Job) -> Resul
 pub fn seconds(center: &Center, agents: &[usize], job: &Job) -> Result<f64> {
     let center = &Coupled::new(center, agents);
     if center.closed_form().is_some() {
-        return Ok(1e-6 * center.channels.len() as f64);
+        return Ok(cost::QUEUE_SECONDS * center.channels.len() as f64);
     }
     if center.has_product_form() {
         let axis = if center.shares_trunks() {
@@ -84,11 +92,8 @@ pub fn seconds(center: &Center, agents: &[usize], job: &Job) -> Result<f64> {
         } else {
             center.most_busy()
         };
-        let channels = center.channels.len();
-        let calls = axis.min(channels * 100_000) as f64;
-        let seconds = 1e-4 + 3e-7 * calls * (channels as f64).sqrt();
-        // Only a long axis can spread the weights too widely for doubles.
-        if axis <= 100 || seconds > 1.0 || matches!(product_form(center, job), Ok(Some(_))) {
+        let seconds = cost::product_form_seconds(axis, center.channels.len());
+        if axis <= SHORT_AXIS || seconds > 1.0 || matches!(product_form(center, job), Ok(Some(_))) {
             return Ok(seconds);
         }
     }
@@ -96,20 +101,12 @@ pub fn seconds(center: &Center, agents: &[usize], job: &Job) -> Result<f64> {
     job.check().map(|()| seconds)
 }
 
-/// The fitted product form, where that is the chain's own law.
+/// The fitted product form, where that is the chain's own distribution.
 fn product_form(center: &Coupled, job: &Job) -> Result<Option<Fit>> {
     if !center.has_product_form() {
         return Ok(None);
     }
-    let fit = fit(
-        center,
-        None,
-        Effort {
-            tolerance: 1e-13,
-            most_work: MOST_WORK,
-        },
-        job,
-    )?;
+    let fit = fit(center, None, TO_ROUNDING, job)?;
     Ok((fit.converged && fit.passes > 0).then_some(fit))
 }
 
@@ -139,29 +136,29 @@ fn measure(
     job: &Job,
 ) -> Result<Steady> {
     let (channel, truncated) = (&center.channels[k], &solved.space.channels[axis]);
-    let sums = solved.sums(axis);
+    let means = solved.means(axis);
     // Nobody is really blocked at a cut.
     let blocked =
-        (sums.refused - sums.full * f64::from(truncated.trunks < channel.trunks)).max(0.0);
+        (means.refused - means.full * f64::from(truncated.trunks < channel.trunks)).max(0.0);
     if channel.automated {
-        let speed = if sums.busy > 0.0 {
-            sums.work / sums.busy
+        let speed = if means.busy > 0.0 {
+            means.work / means.busy
         } else {
             solved.mean_speed()
         };
-        return Ok(automated(channel, blocked, sums.busy, speed));
+        return Ok(automated(channel, blocked, means.busy, speed));
     }
     let mut waits = Waits {
-        joined: sums.joined,
-        queue_time: sums.waiting / channel.arrival_rate,
+        joined: means.joined,
+        queue_time: means.waiting / channel.arrival_rate,
         ..Waits::default()
     };
     // The smaller share is taken from its own flow, and the larger as the rest.
     waits.abandoned = channel.renege_rate * waits.queue_time;
     waits.answered = waits.joined - waits.abandoned;
     if waits.answered < waits.abandoned {
-        let served = channel.service_rate * sums.work / channel.arrival_rate;
-        waits.answered = (served - sums.free).clamp(0.0, waits.joined);
+        let served = channel.service_rate * means.work / channel.arrival_rate;
+        waits.answered = (served - means.free).clamp(0.0, waits.joined);
         waits.abandoned = waits.joined - waits.answered;
     }
     let has_queue = truncated.trunks > truncated.agents;
@@ -172,7 +169,7 @@ fn measure(
         waits.in_time = caller.in_time(answered.max(0.0), job)?.min(waits.answered);
     }
     let mut measures = Queue::from(channel)
-        .shares(sums.free, blocked, &waits)
+        .shares(means.free, blocked, &waits)
         .measures;
     if !follow && has_queue {
         measures = Measures {
@@ -183,6 +180,6 @@ fn measure(
     }
     Ok(Steady {
         measures,
-        busy: sums.busy,
+        busy: means.busy,
     })
 }

@@ -16,6 +16,14 @@ const MOST_AT_CUT: f64 = 1e-10;
 const LONGEST: usize = 1 << 22;
 /// Up to this many states, fitting the approximation costs more than it saves.
 const SMALL: f64 = 2000.0;
+/// The others are this many standard deviations busier than their mean when a channel is at its
+/// cut.
+const CROWDING: f64 = 2.0;
+/// The approximation may be off about which side of 1 a utilization is. One below the first of
+/// these is costed as a queue that keeps up, at no more than the second.
+const NEARLY_STABLE: f64 = 1.01;
+const BARELY_STABLE: f64 = 0.999;
+/// Enough to place cuts, which the solution then tests.
 const ROUGH: Effort = Effort {
     tolerance: 1e-4,
     most_work: 1e6,
@@ -75,7 +83,7 @@ impl<'a> Truncation<'a> {
         let outlooks = (0..center.channels.len()).map(outlook).collect();
         let mut truncation = Self { center, outlooks };
         for (k, channel) in center.channels.iter().enumerate() {
-            // A processor that thrashes may hold a second peak beyond any valley.
+            // If the processor thrashes, M may have a second mode past states of any rarity.
             if is_small || (center.can_thrash() && channel.trunks < UNLIMITED) {
                 truncation.outlooks[k].cut = Some(channel.trunks);
             } else if !can_overload(channel) {
@@ -90,9 +98,8 @@ impl<'a> Truncation<'a> {
         let mut expected = self.clone();
         for (k, outlook) in self.outlooks.iter().enumerate() {
             let load = utilization(&self.center.channels[k], outlook.busy_speed);
-            // The approximation may be a little off about which side of 1 this is.
-            if outlook.cut.is_none() && load < 1.01 {
-                expected.outlooks[k].busy_speed *= (load / 0.999).max(1.0);
+            if outlook.cut.is_none() && load < NEARLY_STABLE {
+                expected.outlooks[k].busy_speed *= (load / BARELY_STABLE).max(1.0);
                 expected.place_cut(k);
             }
         }
@@ -112,9 +119,8 @@ impl<'a> Truncation<'a> {
     }
 
     fn place_cut(&mut self, k: usize) {
-        // The others are busier than their mean when this channel is.
         let outlook = self.outlooks[k];
-        let others_busy = outlook.others_busy + 2.0 * outlook.others_busy.sqrt();
+        let others_busy = outlook.others_busy + CROWDING * outlook.others_busy.sqrt();
         let channel = &self.center.channels[k];
         let cautious = |calls: usize| {
             let busy = (others_busy + calls as f64).min(self.center.most_busy() as f64);
@@ -132,7 +138,7 @@ impl<'a> Truncation<'a> {
         });
     }
 
-    /// A number of calls in channel k past which its weights can rise to no new peak.
+    /// A number of calls in channel k past which its weights can rise to no new mode.
     fn jam(&self, k: usize) -> usize {
         let channel = &self.center.channels[k];
         let corner = self.center.processor.last_corner();
@@ -183,23 +189,23 @@ impl<'a> Truncation<'a> {
         }
     }
 
-    /// Where to start solving: at the law expected, and on either side of any valley.
+    /// Where to start solving: at the distribution expected, and at a healthy and a jammed one.
     pub fn starts(&self) -> Vec<Start> {
-        let mut starts = vec![self.laws(|k| move |calls| self.speed(k, calls))];
+        let mut starts = vec![self.start(|k| move |calls| self.speed(k, calls))];
         if self.center.can_thrash() {
             let fastest = self.center.speed_range().1;
-            starts.push(self.laws(|_| move |_| fastest));
-            starts.push(self.laws(|k| self.jammed_speed(k)));
+            starts.push(self.start(|_| move |_| fastest));
+            starts.push(self.start(|k| self.jammed_speed(k)));
         }
         starts
     }
 
-    fn laws<Speed: Fn(usize) -> f64>(&self, speed: impl Fn(usize) -> Speed) -> Start {
-        let law = |(k, cut): (usize, usize)| {
-            let law = logarithms(&self.center.channels[k], speed(k));
-            law.take(cut + 1).collect()
+    fn start<Speed: Fn(usize) -> f64>(&self, speed: impl Fn(usize) -> Speed) -> Start {
+        let weights = |(k, cut): (usize, usize)| {
+            let weights = logarithms(&self.center.channels[k], speed(k));
+            weights.take(cut + 1).collect()
         };
-        self.included().map(law).collect()
+        self.included().map(weights).collect()
     }
 
     /// Moves out each cut that was reached too often, or else takes into the chain each overloaded
@@ -207,7 +213,7 @@ impl<'a> Truncation<'a> {
     pub fn revise(&mut self, solved: &Stationary) -> bool {
         let channels = &self.center.channels;
         let is_reached = |&(axis, (k, cut)): &(usize, (usize, usize))| {
-            solved.converged && cut < channels[k].trunks && solved.sums(axis).full > MOST_AT_CUT
+            solved.converged && cut < channels[k].trunks && solved.means(axis).full > MOST_AT_CUT
         };
         let reached: Vec<_> = self.included().enumerate().filter(is_reached).collect();
         for &(_, (k, cut)) in &reached {
@@ -243,7 +249,8 @@ fn logarithms(channel: &StaffedChannel, speed: impl Fn(usize) -> f64) -> impl It
     std::iter::once(0.0).chain((1..).scan(0.0, rise))
 }
 
-/// Where the weights become rare for good. They may rise again up to `jam` calls, and on from there.
+/// Where the weights become rare for good. They may rise again up to `jam` calls, and on from
+/// there.
 fn cut(
     channel: &StaffedChannel,
     speed: impl Fn(usize) -> f64,

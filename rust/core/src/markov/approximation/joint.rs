@@ -1,4 +1,4 @@
-//! Weights on a window of the plane, and the convolutions that add a channel to them.
+//! Weights by callers waiting (rows) and calls in progress (columns), and their convolutions.
 
 use std::ops::Range;
 
@@ -13,21 +13,21 @@ const CHUNK: usize = 64 * BLOCK;
 
 /// Weights on consecutive points of one row.
 #[derive(Debug, Clone, Copy)]
-pub struct Stroke<'a> {
+pub struct Kernel<'a> {
     pub row: usize,
     pub column: usize,
     pub weights: &'a [f64],
 }
 
-/// Weights on a rectangle, row by row, and 0 outside it.
+/// Weights on a rectangular window, row by row, and 0 outside it.
 #[derive(Debug, Clone, Default)]
-pub struct Table {
+pub struct JointWeights {
     pub rows: Range<usize>,
     pub columns: Range<usize>,
     pub values: Vec<f64>,
 }
 
-impl Table {
+impl JointWeights {
     pub fn zeros(rows: Range<usize>, columns: Range<usize>) -> Self {
         let values = vec![0.0; rows.len() * columns.len()];
         Self {
@@ -117,7 +117,7 @@ pub fn largest(values: &[f64]) -> f64 {
     values.iter().fold(0.0, larger)
 }
 
-/// Sums of products between tables and strokes, which share scratch space and heed the job.
+/// Sums of products between joint weights and kernels, which share scratch space and heed the job.
 pub struct Convolver<'a> {
     job: &'a Job,
     padded: Vec<f64>,
@@ -133,53 +133,63 @@ impl<'a> Convolver<'a> {
         }
     }
 
-    /// out(x) += Σ stroke(y) · table(x − y).
-    pub fn spread(&mut self, out: &mut Table, table: &Table, stroke: Stroke) -> Result<()> {
-        let mut kernel = std::mem::take(&mut self.reversed);
-        kernel.clear();
-        kernel.extend(stroke.weights.iter().rev());
-        let last = stroke.column + kernel.len() - 1;
-        let shift = out.columns.start as isize - (last + table.columns.start) as isize;
+    /// out(x) += Σ kernel(y) · joint(x − y).
+    pub fn convolve(
+        &mut self,
+        out: &mut JointWeights,
+        joint: &JointWeights,
+        kernel: Kernel,
+    ) -> Result<()> {
+        let mut reversed = std::mem::take(&mut self.reversed);
+        reversed.clear();
+        reversed.extend(kernel.weights.iter().rev());
+        let last = kernel.column + reversed.len() - 1;
+        let shift = out.columns.start as isize - (last + joint.columns.start) as isize;
         for (r, out) in out.rows_mut() {
-            if let Some(signal) = r.checked_sub(stroke.row).and_then(|r| table.row(r)) {
-                self.correlate(out, &kernel, signal, shift)?;
+            if let Some(signal) = r.checked_sub(kernel.row).and_then(|r| joint.row(r)) {
+                self.add_products(out, &reversed, signal, shift)?;
             }
         }
-        self.reversed = kernel;
+        self.reversed = reversed;
         Ok(())
     }
 
-    /// out(x) += Σ stroke(y) · table(x + y).
-    pub fn gather(&mut self, out: &mut Table, table: &Table, stroke: Stroke) -> Result<()> {
-        let shift = (out.columns.start + stroke.column) as isize - table.columns.start as isize;
+    /// out(x) += Σ kernel(y) · joint(x + y).
+    pub fn correlate(
+        &mut self,
+        out: &mut JointWeights,
+        joint: &JointWeights,
+        kernel: Kernel,
+    ) -> Result<()> {
+        let shift = (out.columns.start + kernel.column) as isize - joint.columns.start as isize;
         for (r, out) in out.rows_mut() {
-            if let Some(signal) = table.row(r + stroke.row) {
-                self.correlate(out, stroke.weights, signal, shift)?;
+            if let Some(signal) = joint.row(r + kernel.row) {
+                self.add_products(out, kernel.weights, signal, shift)?;
             }
         }
         Ok(())
     }
 
-    /// out(y) += Σ before(x) · after(x + y), for each point y of the stroke.
-    pub fn overlap(
+    /// out(y) += Σ before(x) · after(x + y), for each point y of the kernel.
+    pub fn inner_products(
         &mut self,
         out: &mut [f64],
-        before: &Table,
-        after: &Table,
-        stroke: Stroke,
+        before: &JointWeights,
+        after: &JointWeights,
+        kernel: Kernel,
     ) -> Result<()> {
-        let shift = (before.columns.start + stroke.column) as isize - after.columns.start as isize;
+        let shift = (before.columns.start + kernel.column) as isize - after.columns.start as isize;
         let rows = before.values.chunks_exact(before.columns.len());
-        for (r, kernel) in before.rows.clone().zip(rows) {
-            if let Some(signal) = after.row(r + stroke.row) {
-                self.correlate(out, kernel, signal, shift)?;
+        for (r, row) in before.rows.clone().zip(rows) {
+            if let Some(signal) = after.row(r + kernel.row) {
+                self.add_products(out, row, signal, shift)?;
             }
         }
         Ok(())
     }
 
     /// out\[i\] += Σ kernel\[j\] · signal\[i + j + shift\].
-    fn correlate(
+    fn add_products(
         &mut self,
         out: &mut [f64],
         kernel: &[f64],

@@ -4,9 +4,12 @@
 //! factors are (P − L) P⁻¹ (P − U) for a diagonal P, and a preconditioned product costs one sweep
 //! each way (S. C. Eisenstat, SIAM J. Sci. Stat. Comput., 1981).
 
-use super::chain::Chain;
+use super::chain::{Chain, STRETCH};
 use crate::markov::dot;
 use crate::{Job, Result};
+
+/// As a share of the diagonal. The balance equations are singular, so the last pivot can vanish.
+const LEAST_PIVOT: f64 = 1e-6;
 
 /// One triangle of the matrix over P, with the same number of entries in every row.
 struct Triangle {
@@ -14,7 +17,7 @@ struct Triangle {
     values: Vec<f64>,
 }
 
-pub struct System {
+pub struct LinearSystem {
     width: usize,
     lower: Triangle,
     upper: Triangle,
@@ -24,7 +27,7 @@ pub struct System {
     diagonal: Vec<f64>,
 }
 
-impl System {
+impl LinearSystem {
     /// The balance equations: the flow out of each state less the flow into it.
     pub fn balance(chain: &Chain, job: &Job) -> Result<Self> {
         let from_below = |state, k| {
@@ -71,8 +74,7 @@ impl System {
                 rate * chain.channels[k].arrival_rate * system.scales[below]
             };
             let pivot = diagonal - (0..width).map(round_trip).sum::<f64>();
-            // The balance equations are singular, so the last pivot can vanish.
-            let scale = 1.0 / pivot.max(1e-6 * diagonal).max(f64::MIN_POSITIVE);
+            let scale = 1.0 / pivot.max(LEAST_PIVOT * diagonal).max(f64::MIN_POSITIVE);
             system.scales[state] = scale;
             system.diagonal.push(diagonal * scale);
             system
@@ -83,7 +85,7 @@ impl System {
                 .upper
                 .values
                 .extend((0..width).map(|k| upper(state, k) * scale));
-            if state % (1 << 16) == 0 {
+            if state % STRETCH == 0 {
                 job.check()?;
             }
         }
