@@ -19,3 +19,10 @@ def assert_same(found, expected, tolerance, names=MEASURES):
             equal_nan=False,
             err_msg=name,
         )
+
+
+def assert_near(found, simulated, error, names):
+    """Each figure is within `error`, the approximation's own, and 4.5 standard errors."""
+    for name in names:
+        apart = np.abs(getattr(found, name) - getattr(simulated, name))
+        assert np.all(apart <= error + 4.5 / 1.96 * simulated.margin[name]), (name, apart)

@@ -47,19 +47,19 @@ class Chain:
         )
         return sum(steps, sparse.csr_array((len(self.calls), len(self.calls))))
 
-    def law(self):
+    def stationary(self):
         rates = self.rates(range(len(self.agents)))
         balance = (rates - sparse.diags_array(rates.sum(axis=1))).T.tocsc()
         # Pinning the empty state keeps the matrix sparse, unlike a row of ones.
         rest = spsolve(balance[1:, 1:], -balance[1:, [0]].toarray(), permc_spec="MMD_AT_PLUS_A")
         return np.append(1, rest) / (1 + rest.sum())
 
-    def follow(self, k, law):
+    def follow(self, k, pi):
         """Of channel k's arrivals: the share who wait and are answered within the threshold, and
         the mean of the wait times being answered. A caller's state is the center's state and the
         caller's place in the queue."""
         waiting = (self.calls - self.busy)[:, k]
-        places, size = waiting.max(), len(law)
+        places, size = waiting.max(), len(pi)
         if not places:
             return 0, 0
         others = self.rates(j for j in range(len(self.agents)) if j != k) + self.arrivals(k)
@@ -75,7 +75,7 @@ class Chain:
         place = np.repeat(np.arange(places), size)
         real = np.flatnonzero(np.tile(waiting, places) > place)
         generator = sparse.block_array(blocks, format="csr")[real][:, real].tocsc()
-        joining = np.tile(law @ self.arrivals(k) / self.arrival[k], places)
+        joining = np.tile(pi @ self.arrivals(k) / self.arrival[k], places)
         start = (joining * (np.tile(waiting, places) == place + 1))[real]
         answering = (np.tile(self.served[:, k], places) * (place == 0))[real]
 
@@ -87,16 +87,16 @@ class Chain:
 def solve(center, agents, waits=True):
     """The measures by name. `agents` has an entry for every channel."""
     chain = Chain(center, agents)
-    law = chain.law()
+    pi = chain.stationary()
     has_agent = chain.calls < chain.agents
-    blocking, throughput = law @ chain.blocked, law @ chain.served
-    busy = law @ chain.busy
+    blocking, throughput = pi @ chain.blocked, pi @ chain.served
+    busy = pi @ chain.busy
     measures = {
         "blocking": blocking,
-        "abandonment": law @ chain.gone / chain.arrival,
+        "abandonment": pi @ chain.gone / chain.arrival,
         "throughput": throughput,
-        "wait_probability": law @ (~chain.blocked & ~has_agent),
-        "mean_queue_time": law @ (chain.calls - chain.busy) / (chain.arrival * (1 - blocking)),
+        "wait_probability": pi @ (~chain.blocked & ~has_agent),
+        "mean_queue_time": pi @ (chain.calls - chain.busy) / (chain.arrival * (1 - blocking)),
         "occupancy": busy
         / [
             min(s, center.shared_trunks or s) if c.automated else s
@@ -106,7 +106,7 @@ def solve(center, agents, waits=True):
         "slowdown": busy.sum() / (throughput @ column(center, "handle_time")),
     }
     if waits:
-        in_time, waited = np.transpose([chain.follow(k, law) for k in range(len(agents))])
-        measures["service_level"] = law @ (~chain.blocked & has_agent) + in_time
+        in_time, waited = np.transpose([chain.follow(k, pi) for k in range(len(agents))])
+        measures["service_level"] = pi @ (~chain.blocked & has_agent) + in_time
         measures["mean_wait"] = waited * chain.arrival / throughput
     return measures

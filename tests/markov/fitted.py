@@ -89,12 +89,12 @@ def approximate(center, agents, tolerance=1e-8, damping=0.5):
         up, down = np.maximum(np.sum(flows, axis=0), 1e-300)
         coupling = coupling + damping * (birth_death(up[:-1], down[1:]) - total + total[0])
 
-        laws = [(softmax(line.balanced()), line) for line in lines]
-        throughput = np.array([law @ line.served for law, line in laws])
+        marginals = [(softmax(line.balanced()), line) for line in lines]
+        throughput = np.array([pi @ line.served for pi, line in marginals])
         if np.abs((throughput - last) / arrival).max() < tolerance:
             return {
-                "blocking": np.array([law[-1] for law, _ in laws]),
-                "abandonment": np.array([law @ line.gone for law, line in laws]) / arrival,
+                "blocking": np.array([pi[-1] for pi, _ in marginals]),
+                "abandonment": np.array([pi @ line.gone for pi, line in marginals]) / arrival,
                 "throughput": throughput,
             }
         last = throughput

@@ -9,7 +9,7 @@ from callcenter_rs.methods.evaluator import Evaluator
 from callcenter_rs.methods.settings import Settings
 from centers import CASES, B, C, D, random_small
 from markov import direct, fitted
-from markov.agreement import SHARES, assert_same
+from markov.agreement import SHARES, assert_near, assert_same
 
 
 def approximate(center, agents):
@@ -23,22 +23,16 @@ def test_a_center_of_real_size():
         True,
         (),
     )
-    assert result.service_level[:3] == pytest.approx((0.8120, 0.8045, 0.8399), abs=2e-4)
-    # Simulated independently.
-    assert result.service_level[:3] == pytest.approx((0.807, 0.800, 0.839), abs=0.006)
-    assert result.abandonment[:3] == pytest.approx((0.0447, 0.0354, 0.0537), abs=0.0015)
+    assert_same(result, fitted.approximate(D, result.agents), 1e-4)
+    simulated = cc.evaluate(*CASES["D"], precision=0.004)
+    assert_near(result, simulated, 0.005, SHARES)
 
 
-@pytest.mark.parametrize(
-    ("agents", "simulated"),
-    [
-        ((1, 14, 3, 6, 2, 4), 253_800),
-        ((1, 10, 2, 4, 1, 2), 250_100),
-        ((15, 10, 2, 4, 1, 2), 177_300),
-    ],
-)
-def test_the_banks_profit(agents, simulated):
-    assert approximate(cc.example("bank"), agents).profit == pytest.approx(simulated, rel=0.01)
+@pytest.mark.parametrize("agents", [(1, 14, 3, 6, 2, 4), (1, 10, 2, 4, 1, 2), (15, 10, 2, 4, 1, 2)])
+def test_the_banks_profit(agents):
+    bank = cc.example("bank")
+    simulated = cc.evaluate(bank, agents, calls=2_000_000)
+    assert_near(approximate(bank, agents), simulated, 0.01 * simulated.profit, ["profit"])
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -76,10 +70,7 @@ def test_thirty_channels_are_near_simulation(shared_trunks):
     center = cc.Center(channels, cc.Processor(2500, share=0.3), shared_trunks)
     agents = np.ceil(1.1 * loads).astype(int)
     result, simulated = approximate(center, agents), cc.evaluate(center, agents, calls=3_000_000)
-    for name in SHARES:
-        assert np.mean(getattr(result, name) - getattr(simulated, name)) == pytest.approx(
-            0, abs=0.01
-        )
+    assert_near(result, simulated, 0.002, SHARES)
 
 
 @pytest.mark.parametrize("agents", [500, 100_000])

@@ -120,7 +120,7 @@ def test_cuts_move_out_until_the_tail_is_inside():
 
 @pytest.mark.parametrize("scale", [1e-9, 1e9])
 def test_rates_that_lie_far_apart(scale):
-    """A loss system's law depends on loads alone. The trace of patience hides that it is one."""
+    """A loss system depends on its loads alone. The trace of patience hides that it is one."""
 
     def center(scale, renege):
         rates = np.array([scale, 1, 1])

@@ -86,11 +86,9 @@ def test_a_processor_that_thrashes_is_found_in_its_congested_state(method):
     processor = cc.Processor(slowdown={40: 1, 50: 400})
     center = cc.Center([cc.Channel("one", 2, 1, waiting_room=0)], processor)
     weights = np.cumsum(np.log(2 * processor.slowdown_at(np.arange(1, 81)) / np.arange(1, 81)))
-    law = np.exp(np.append(0, weights) - weights.max())
-    assert law[40] < 1e-30 * law[0] < 1e-30 * law[-1]
-    assert cc.evaluate(center, [80], method=method).blocking[0] == pytest.approx(
-        law[-1] / law.sum()
-    )
+    pi = np.exp(np.append(0, weights) - weights.max())
+    assert pi[40] < 1e-30 * pi[0] < 1e-30 * pi[-1]
+    assert cc.evaluate(center, [80], method=method).blocking[0] == pytest.approx(pi[-1] / pi.sum())
 
 
 def test_an_unlimited_queue_is_followed_past_a_valley():
