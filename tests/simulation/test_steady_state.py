@@ -23,7 +23,7 @@ def queue(*rates, **fields):
     return cc.Center([cc.Channel("line", *rates, **fields)])
 
 
-def on_the_floor(center):
+def by_events(center):
     """The same center, which trunks that never bind keep from the lone queue's shortcut."""
     return replace(center, shared_trunks=10**7)
 
@@ -33,7 +33,7 @@ def assert_near(simulated, name, truth):
     assert np.all(gap <= MARGINS * simulated.margin[name] + 1e-9), name
 
 
-both_engines = pytest.mark.parametrize("engine", [lambda center: center, on_the_floor])
+both_engines = pytest.mark.parametrize("engine", [lambda center: center, by_events])
 
 
 @pytest.mark.parametrize("seed", range(25))

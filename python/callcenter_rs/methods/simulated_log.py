@@ -14,8 +14,6 @@ from ..inputs.center import Center, column
 from ..inputs.horizon import Horizon
 from .settings import Settings
 
-_OUTCOMES = ["answered", "abandoned", "blocked"]  # in the order of the core's `Outcome`
-
 
 def simulated_log(
     center: Center,
@@ -50,7 +48,7 @@ def simulated_log(
     log = _core.simulation.call_log(center._native, horizon, staffing, settings.seed, settings.run)
     log["arrival"] = pd.Timestamp(start) + (log["arrival"] * 60e6).astype("timedelta64[us]")
     log["channel"] = pd.Categorical.from_codes(log["channel"], pd.Index(center.names))
-    log["outcome"] = pd.Categorical.from_codes(log["outcome"], pd.Index(_OUTCOMES))
+    log["outcome"] = pd.Categorical.from_codes(log["outcome"], pd.Index(log.pop("outcome_names")))
     return pd.DataFrame(log)
 
 

@@ -132,10 +132,12 @@ fn call_log<'py>(
     })?;
     let columns = Columns::new(py, &calls);
     columns.scalar("arrival", |call| call.arrival)?;
-    columns.scalar("channel", |call| call.channel as u8)?;
+    columns.scalar("channel", |call| call.channel as i32)?;
     columns.scalar("outcome", |call| call.outcome as u8)?;
     columns.scalar("wait", |call| call.wait)?;
     columns.scalar("handle_time", |call| call.handle_time)?;
+    let names = simulation::CallOutcome::NAMES;
+    columns.dict.set_item("outcome_names", names)?;
     Ok(columns.dict)
 }
 

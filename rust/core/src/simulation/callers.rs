@@ -22,10 +22,12 @@ pub struct Stream {
 
 impl Stream {
     /// The stream for one `purpose` in the run numbered `index` of `seed`.
-    pub fn new(seed: u64, index: u64, purpose: u8) -> Self {
+    pub fn new(seed: u64, index: u64, purpose: u16) -> Self {
         // Scrambling the seed first keeps (seed, index + 1) apart from (seed + 1, index).
         let scrambled = Xoshiro256PlusPlus::seed_from_u64(seed).next_u64();
-        let number = index << 8 | u64::from(purpose);
+        // An index has at most 48 bits, which lie between the purpose's two bytes.
+        let [low, high] = purpose.to_le_bytes().map(u64::from);
+        let number = high << 56 | index << 8 | low;
         Self {
             generator: Xoshiro256PlusPlus::seed_from_u64(scrambled ^ number),
             block: [0.0; BLOCK],
@@ -252,9 +254,10 @@ mod tests {
         let pairs = (0..50).flat_map(|seed| (0..50).map(move |index| (seed, index)));
         let firsts: HashSet<u64> = pairs
             .flat_map(|(seed, index)| {
-                [0, 1].map(|purpose| Stream::new(seed, index, purpose).uniform().to_bits())
+                [0, 1, 256, 257]
+                    .map(|purpose| Stream::new(seed, index, purpose).uniform().to_bits())
             })
             .collect();
-        assert_eq!(firsts.len(), 5000);
+        assert_eq!(firsts.len(), 10_000);
     }
 }

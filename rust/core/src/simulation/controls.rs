@@ -7,27 +7,30 @@
 
 use std::ops::Range;
 
-use super::system::System;
+use super::staffed_center::StaffedCenter;
 use super::tally::Tally;
 use crate::Distribution::Exponential;
 
-/// A sum of fewer events is too skewed to help.
+/// A sum of fewer events is too skewed to help: a rule of thumb, for a skewness of 0.03.
 const LEAST_EVENTS: f64 = 1000.0;
+/// Each slope is then fitted on 8 batches, and their errors add about a seventh to the variance.
 const BATCHES_FOR_A_CONTROL: usize = 16;
+/// A control is dropped if the others leave this share of its square, as rounding may.
+const SPANNED: f64 = 1e-8;
 
 /// A value for each batch.
-pub type Series = Vec<f64>;
+pub type ByBatch = Vec<f64>;
 
 /// Controls, made orthonormal on each half of the batches in turn.
 #[derive(Debug, Clone)]
 pub struct Controls {
     batches: usize,
-    bases: [Vec<Series>; 2],
+    bases: [Vec<ByBatch>; 2],
 }
 
 impl Controls {
     /// The controls for each channel's measures, given its tallies of `minutes` each.
-    pub fn by_channel(system: &System, tallies: &[Vec<Tally>], minutes: f64) -> Vec<Self> {
+    pub fn by_channel(system: &StaffedCenter, tallies: &[Vec<Tally>], minutes: f64) -> Vec<Self> {
         let batches = tallies[0].len();
         let luck: Vec<_> = (0..tallies.len())
             .map(|k| luck(system, k, &tallies[k], minutes))
@@ -42,7 +45,7 @@ impl Controls {
             return vec![shared; tallies.len()];
         }
         let pooled = system.is_coupled().then(|| pooled(&luck, tallies));
-        let with_own = |own: &[Option<Series>; 3]| {
+        let with_own = |own: &[Option<ByBatch>; 3]| {
             let mut controls = shared.clone();
             let candidates = own.iter().flatten().chain(pooled.iter().flatten());
             let affordable = candidates.take(batches / BATCHES_FOR_A_CONTROL);
@@ -69,7 +72,7 @@ impl Controls {
                 subtract(&mut rest, slope, base);
             }
             let square = dot(&rest, &rest, &half);
-            if square > 1e-8 * dot(control, control, &half) {
+            if square > SPANNED * dot(control, control, &half) {
                 rest.iter_mut().for_each(|x| *x /= square.sqrt());
                 self.bases[side].push(rest);
             }
@@ -77,7 +80,7 @@ impl Controls {
     }
 
     /// `residuals`, less what the controls predict of them.
-    pub fn correct(&self, residuals: &[f64]) -> Series {
+    pub fn correct(&self, residuals: &[f64]) -> ByBatch {
         let mut corrected = residuals.to_vec();
         for side in 0..2 {
             let (fitted, other) = (self.half(side), self.half(1 - side));
@@ -91,10 +94,10 @@ impl Controls {
 }
 
 /// A channel's three controls, where they hold and have events enough.
-fn luck(system: &System, k: usize, tallies: &[Tally], minutes: f64) -> [Option<Series>; 3] {
+fn luck(system: &StaffedCenter, k: usize, tallies: &[Tally], minutes: f64) -> [Option<ByBatch>; 3] {
     let channel = &system.center.channels[k];
     let control = |holds: bool, count: fn(&Tally) -> f64, expected: &dyn Fn(&Tally) -> f64| {
-        let surplus: Series = tallies.iter().map(|t| count(t) - expected(t)).collect();
+        let surplus: ByBatch = tallies.iter().map(|t| count(t) - expected(t)).collect();
         let events: f64 = tallies.iter().map(count).sum();
         (holds && events >= LEAST_EVENTS).then_some(surplus)
     };
@@ -119,7 +122,7 @@ fn luck(system: &System, k: usize, tallies: &[Tally], minutes: f64) -> [Option<S
 }
 
 /// Each kind of control summed over the channels, by the time that a call of each is handled.
-fn pooled(luck: &[[Option<Series>; 3]], tallies: &[Vec<Tally>]) -> [Series; 3] {
+fn pooled(luck: &[[Option<ByBatch>; 3]], tallies: &[Vec<Tally>]) -> [ByBatch; 3] {
     let mut sums = [(); 3].map(|()| vec![0.0; tallies[0].len()]);
     for (controls, tallies) in luck.iter().zip(tallies) {
         let total = |count: fn(&Tally) -> f64| tallies.iter().map(count).sum::<f64>();

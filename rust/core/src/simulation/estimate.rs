@@ -1,29 +1,28 @@
 //! From the tallies of independent replications to measures with 95% intervals.
 
-use statrs::distribution::{ContinuousCDF, StudentsT};
-
-use super::controls::{Controls, Series};
-use super::system::{System, offered_load};
+use super::controls::{ByBatch, Controls};
+use super::ratio::{Confidence, RatioSums};
+use super::staffed_center::{StaffedCenter, offered_load};
 use super::tally::{Estimated, Ratio, Tally};
 use crate::{Measures, StaffedChannel, UNLIMITED};
 
-/// No margin is a smaller part of its value, even where the controls explain all the variance.
+/// No margin is a smaller part of its value, even where the controls explain all the variance:
+/// exponential times are drawn in single precision.
 const ROUNDING: f64 = 1e-7;
-
-/// Standard errors in the half-width of a 95% interval from this many replications.
-pub fn quantile(replications: usize) -> f64 {
-    let student = StudentsT::new(0.0, 1.0, replications as f64 - 1.0);
-    student.map_or(f64::INFINITY, |t| t.inverse_cdf(0.975))
-}
+/// A rare event comes in a burst of 1 + this × √load, as a queue's excursions are of the order of
+/// √load. The factor is a rule of thumb, which `benches/simulation_coverage.py` checks.
+const BURST: f64 = 2.0;
+/// z² / 2 for z = 2: how far a score interval's center moves, in events.
+const SCORE_SHIFT: f64 = 2.0;
 
 /// Widens the half-width of a share of `calls` as a score interval does. That matters only near
 /// 0 and 1, where it leaves an upper bound for an event that never occurred. Such events come in
 /// bursts, of a size that grows as the root of the `load`.
 pub fn share_margin(share: f64, half_width: f64, calls: f64, load: f64) -> f64 {
     let rare = share.min(1.0 - share).max(0.0);
-    let burst = 1.0 + 2.0 * load.sqrt();
+    let burst = 1.0 + BURST * load.sqrt();
     let seen = half_width.powi(2) / (2.0 * rare.max(1.0 / calls));
-    let unseen = 2.0 * burst / (calls * (1.0 + rare * calls / burst));
+    let unseen = SCORE_SHIFT * burst / (calls * (1.0 + rare * calls / burst));
     let shift = seen.max(unseen);
     (shift + half_width.hypot(shift)).min(1.0)
 }
@@ -37,15 +36,11 @@ impl Sample {
         self.0.iter().sum::<f64>() / self.0.len() as f64
     }
 
-    /// The half-width of the mean's interval, given the `quantile` for a normal sample. Waits near
-    /// overload are skewed, which the first Cornish-Fisher term allows for.
-    pub fn half_width(&self, quantile: f64) -> f64 {
-        let (mean, count) = (self.mean(), self.0.len() as f64);
-        let moment = |power| self.0.iter().map(|x| (x - mean).powi(power)).sum::<f64>() / count;
-        let skewness = moment(3).abs() / moment(2).powf(1.5).max(f64::MIN_POSITIVE);
-        let for_skew = skewness * (2.0 * quantile.powi(2) + 1.0) / (6.0 * count.sqrt());
-        let sampling = (quantile + for_skew) * (moment(2) / (count - 1.0)).sqrt();
-        sampling.max(ROUNDING * mean.abs())
+    pub fn half_width(&self, confidence: Confidence) -> f64 {
+        // About the mean, so that a small spread is not lost to rounding.
+        let mean = self.mean();
+        let sums = RatioSums::of(self.0.iter().map(|value| (value - mean, 1.0)));
+        sums.estimate(confidence).1.max(ROUNDING * mean.abs())
     }
 
     pub fn add(&mut self, times: f64, other: &Self) {
@@ -63,7 +58,7 @@ pub struct Estimator<'a> {
     pub controls: &'a Controls,
     pub batch_minutes: f64,
     pub replications: usize,
-    pub quantile: f64,
+    pub confidence: Confidence,
 }
 
 /// What one channel adds to the center's totals.
@@ -82,10 +77,10 @@ impl Estimator<'_> {
 
     /// A ratio of totals, spread over the replications by the delta method; 0 if it is 0 / 0.
     fn ratio(&self, parts: impl Fn(&Tally) -> Ratio) -> Sample {
-        let below = self.total(|t| parts(t).1).max(f64::MIN_POSITIVE);
-        let ratio = self.total(|t| parts(t).0) / below;
+        let sums = RatioSums::of(self.tallies.iter().map(&parts));
+        let (ratio, below) = (sums.ratio(), sums.x.max(f64::MIN_POSITIVE));
         let residuals = self.tallies.iter().map(parts).map(|(y, x)| y - ratio * x);
-        let corrected = self.controls.correct(&residuals.collect::<Series>());
+        let corrected = self.controls.correct(&residuals.collect::<ByBatch>());
         let replications = corrected.chunks(self.tallies.len() / self.replications);
         let count = self.replications as f64;
         let value = |batches: &[f64]| ratio + count * batches.iter().sum::<f64>() / below;
@@ -93,11 +88,11 @@ impl Estimator<'_> {
     }
 
     fn amount(&self, sample: &Sample) -> (f64, f64) {
-        let half_width = sample.half_width(self.quantile);
+        let half_width = sample.half_width(self.confidence);
         (sample.mean().max(0.0), half_width)
     }
 
-    pub fn channel(&self, system: &System, k: usize) -> ChannelEstimate {
+    pub fn channel(&self, system: &StaffedCenter, k: usize) -> ChannelEstimate {
         let staffed = &system.channels[k];
         let handled = self.ratio(|t| (t.busy, self.batch_minutes));
         let throughput = match system.flooded {
@@ -134,7 +129,7 @@ impl Estimator<'_> {
         }
     }
 
-    fn throughput(&self, system: &System, k: usize) -> Sample {
+    fn throughput(&self, system: &StaffedCenter, k: usize) -> Sample {
         let channel = &system.center.channels[k];
         let redials = channel.redial > 0.0;
         self.ratio(|t| {
@@ -153,7 +148,7 @@ impl Estimator<'_> {
     }
 
     /// The shares and waits of a channel that is not overloaded.
-    fn callers(&self, system: &System, k: usize) -> Estimated {
+    fn callers(&self, system: &StaffedCenter, k: usize) -> Estimated {
         let staffed = &system.channels[k];
         let calls = self.total(Tally::calls);
         let (mut value, mut margin) = (Measures::idle(), Measures::default());

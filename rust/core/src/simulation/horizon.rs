@@ -3,17 +3,17 @@
 //! A run starts empty. A call counts in the interval in which it came, and the last agents of a
 //! channel stay after it closes until its queue is gone.
 
-use std::ops::AddAssign;
-
 use super::callers::Shape;
-use super::estimate::{quantile, share_margin};
-use super::floor::{Floor, Witness};
-use super::tally::{Estimated, Ratio, Tally};
+use super::estimate::share_margin;
+use super::ratio::{Confidence, RatioSums};
+use super::simulator::{Observer, Simulator};
+use super::tally::{Estimated, Tally};
 use crate::parallel::try_map;
 use crate::{Center, Job, Measures, Result, StaffedChannel};
 
 /// Runs are summed in this many groups, whose spread gives the margins.
 const GROUPS: usize = 32;
+/// About 100 MB of them.
 const TALLIES_AT_ONCE: usize = 1 << 20;
 
 /// What one channel is offered in one interval, and who is there.
@@ -40,35 +40,35 @@ pub struct Horizon {
 }
 
 impl Horizon {
-    /// Takes a new floor through all intervals, and on until it is empty.
-    pub(super) fn run<W: Witness>(
+    /// Takes a new simulator through all intervals, and on until it is empty.
+    pub(super) fn run<O: Observer>(
         &self,
         center: &Center,
-        floor: &mut Floor<W>,
+        simulator: &mut Simulator<O>,
         job: &Job,
     ) -> Result<()> {
         let error = Shape::gamma(self.forecast_error);
         // Drawn before the run, in which other draws depend on the staffing.
         let days = self.days.chunk_by(|a, b| a == b);
         let factors: Vec<f64> = days
-            .flat_map(|day| std::iter::repeat_n(error.draw(floor.side_stream()), day.len()))
+            .flat_map(|day| std::iter::repeat_n(error.draw(simulator.side_stream()), day.len()))
             .collect();
         for (i, periods) in self.periods.chunks(center.channels.len()).enumerate() {
-            floor.open(i);
+            simulator.open(i);
             for (k, (period, mut staffed)) in
                 periods.iter().zip(staffed(center, periods)).enumerate()
             {
                 if period.agents > 0 || period.arrival_rate > 0.0 {
                     staffed.service_rate = 1.0 / period.handle_time;
                     staffed.renege_rate = 1.0 / period.patience;
-                    floor.staff(k, &staffed);
+                    simulator.staff(k, &staffed);
                 }
             }
-            floor.set_arrival_rates(periods.iter().map(|p| p.arrival_rate * factors[i]));
-            floor.run_until((i + 1) as f64 * self.minutes, job)?;
-            floor.count_busy_time();
+            simulator.set_arrival_rates(periods.iter().map(|p| p.arrival_rate * factors[i]));
+            simulator.run_until((i + 1) as f64 * self.minutes, job)?;
+            simulator.count_busy_time();
         }
-        floor.drain(job)
+        simulator.drain(job)
     }
 }
 
@@ -80,20 +80,21 @@ pub fn through_time(
     seed: u64,
     job: &Job,
 ) -> Result<Vec<Estimated>> {
+    super::check_channels(center)?;
     let each = runs.div_ceil(GROUPS).max(1);
     job.plan(GROUPS * each);
     let group = |group: usize| {
         let mut tallies = vec![Tally::default(); horizon.periods.len()];
         for run in group * each..(group + 1) * each {
-            let mut floor = Floor::new(center, &center.processor, tallies, ());
-            floor.reseed(seed, run as u64);
-            horizon.run(center, &mut floor, job)?;
-            tallies = floor.tallies;
+            let mut simulator = Simulator::new(center, &center.processor, tallies, ());
+            simulator.reseed(seed, run as u64);
+            horizon.run(center, &mut simulator, job)?;
+            tallies = simulator.tallies;
             job.advance(1)?;
         }
         Ok(tallies)
     };
-    let mut sums = vec![Sums::default(); horizon.periods.len()];
+    let mut sums = vec![PeriodSums::default(); horizon.periods.len()];
     // In waves, since a year's tallies for all groups would take a gigabyte.
     let groups: Vec<usize> = (0..GROUPS).collect();
     let at_once = (TALLIES_AT_ONCE / sums.len().max(1)).next_power_of_two();
@@ -105,12 +106,12 @@ pub fn through_time(
             }
         }
     }
-    let quantile = quantile(GROUPS);
+    let confidence = Confidence::new(GROUPS);
     let intervals = horizon.periods.chunks(center.channels.len());
     let channels = intervals.flat_map(|periods| staffed(center, periods));
     let periods = sums.iter().zip(&horizon.periods).zip(channels);
     Ok(periods
-        .map(|((sums, period), channel)| sums.estimate(period, channel.agents, quantile))
+        .map(|((sums, period), channel)| sums.estimate(period, channel.agents, confidence))
         .collect())
 }
 
@@ -120,53 +121,21 @@ fn staffed(center: &Center, periods: &[Period]) -> Vec<StaffedChannel> {
     center.staffed(&agents)
 }
 
-/// The sums over the groups that a ratio y / x and its spread need.
+/// One period's measures, summed over the groups.
 #[derive(Debug, Clone, Copy, Default)]
-struct Moments {
-    y: f64,
-    x: f64,
-    yy: f64,
-    xy: f64,
-    xx: f64,
-}
-
-impl AddAssign<Ratio> for Moments {
-    fn add_assign(&mut self, (y, x): Ratio) {
-        self.y += y;
-        self.x += x;
-        self.yy += y * y;
-        self.xy += x * y;
-        self.xx += x * x;
-    }
-}
-
-impl Moments {
-    /// The ratio and its half-width, by the delta method.
-    fn estimate(&self, quantile: f64) -> (f64, f64) {
-        if self.x == 0.0 {
-            return (0.0, 0.0);
-        }
-        let ratio = self.y / self.x;
-        let squares = self.yy - 2.0 * ratio * self.xy + ratio * ratio * self.xx;
-        let variance = squares.max(0.0) * GROUPS as f64 / (GROUPS - 1) as f64;
-        (ratio, quantile * variance.sqrt() / self.x)
-    }
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-struct Sums {
-    blocking: Moments,
-    abandonment: Moments,
-    service_level: Moments,
-    wait_probability: Moments,
-    mean_wait: Moments,
-    mean_queue_time: Moments,
-    throughput: Moments,
-    handled: Moments,
+struct PeriodSums {
+    blocking: RatioSums,
+    abandonment: RatioSums,
+    service_level: RatioSums,
+    wait_probability: RatioSums,
+    mean_wait: RatioSums,
+    mean_queue_time: RatioSums,
+    throughput: RatioSums,
+    handled: RatioSums,
     stranded: bool,
 }
 
-impl Sums {
+impl PeriodSums {
     fn add(&mut self, tally: &Tally, automated: bool, minutes: f64) {
         self.blocking += tally.blocking();
         self.abandonment += tally.abandonment();
@@ -179,10 +148,10 @@ impl Sums {
         self.stranded |= tally.stranded > 0.0;
     }
 
-    fn estimate(&self, period: &Period, agents: usize, quantile: f64) -> Estimated {
+    fn estimate(&self, period: &Period, agents: usize, confidence: Confidence) -> Estimated {
         let (mut value, mut margin) = (Measures::idle(), Measures::default());
         if period.agents > 0 {
-            let (handled, half_width) = self.handled.estimate(quantile);
+            let (handled, half_width) = self.handled.estimate(confidence);
             value.occupancy = (handled / agents as f64).min(1.0);
             margin.occupancy = half_width / agents as f64;
         }
@@ -191,17 +160,17 @@ impl Sums {
         }
         let calls = self.blocking.x;
         let load = (period.arrival_rate * period.handle_time).min(agents as f64);
-        let share = |moments: &Moments| {
-            let (share, half_width) = moments.estimate(quantile);
+        let share = |sums: &RatioSums| {
+            let (share, half_width) = sums.estimate(confidence);
             (share, share_margin(share, half_width, calls.max(1.0), load))
         };
         (value.blocking, margin.blocking) = share(&self.blocking);
         (value.abandonment, margin.abandonment) = share(&self.abandonment);
         (value.service_level, margin.service_level) = share(&self.service_level);
         (value.wait_probability, margin.wait_probability) = share(&self.wait_probability);
-        (value.mean_wait, margin.mean_wait) = self.mean_wait.estimate(quantile);
-        (value.mean_queue_time, margin.mean_queue_time) = self.mean_queue_time.estimate(quantile);
-        (value.throughput, margin.throughput) = self.throughput.estimate(quantile);
+        (value.mean_wait, margin.mean_wait) = self.mean_wait.estimate(confidence);
+        (value.mean_queue_time, margin.mean_queue_time) = self.mean_queue_time.estimate(confidence);
+        (value.throughput, margin.throughput) = self.throughput.estimate(confidence);
         if calls == 0.0 {
             value.service_level = f64::from(agents > 0);
         } else if self.throughput.y == 0.0 {

@@ -1,7 +1,7 @@
 //! One run through a horizon, written down call by call as a phone system would.
 
-use super::floor::{Floor, Outcome, Witness};
 use super::horizon::Horizon;
+use super::simulator::{CallOutcome, Observer, Simulator};
 use super::tally::Tally;
 use crate::{Center, Job, Result};
 
@@ -10,7 +10,7 @@ pub struct LoggedCall {
     /// Minutes from the start of the horizon.
     pub arrival: f64,
     pub channel: usize,
-    pub outcome: Outcome,
+    pub outcome: CallOutcome,
     /// Until it was answered or hung up.
     pub wait: f64,
     /// As it really lasted, slowdown included; NaN unless answered.
@@ -24,7 +24,7 @@ struct Log {
     started: Vec<f64>,
 }
 
-impl Witness for Log {
+impl Observer for Log {
     fn started(&mut self, slot: usize, now: f64) {
         self.started.resize(self.started.len().max(slot + 1), 0.0);
         self.started[slot] = now;
@@ -34,13 +34,13 @@ impl Witness for Log {
         self.calls.push(LoggedCall {
             arrival,
             channel,
-            outcome: Outcome::Answered,
+            outcome: CallOutcome::Answered,
             wait: (self.started[slot] - arrival).max(0.0),
             handle_time: (now - self.started[slot]).max(0.0),
         });
     }
 
-    fn lost(&mut self, outcome: Outcome, channel: usize, arrival: f64, now: f64) {
+    fn lost(&mut self, outcome: CallOutcome, channel: usize, arrival: f64, now: f64) {
         self.calls.push(LoggedCall {
             arrival,
             channel,
@@ -58,11 +58,12 @@ pub fn call_log(
     seed: u64,
     job: &Job,
 ) -> Result<Vec<LoggedCall>> {
+    super::check_channels(center)?;
     let tallies = vec![Tally::default(); horizon.periods.len()];
-    let mut floor = Floor::new(center, &center.processor, tallies, Log::default());
-    floor.reseed(seed, 0);
-    horizon.run(center, &mut floor, job)?;
-    let mut calls = floor.witness.calls;
+    let mut simulator = Simulator::new(center, &center.processor, tallies, Log::default());
+    simulator.reseed(seed, 0);
+    horizon.run(center, &mut simulator, job)?;
+    let mut calls = simulator.observer.calls;
     calls.sort_by(|a, b| a.arrival.total_cmp(&b.arrival));
     Ok(calls)
 }

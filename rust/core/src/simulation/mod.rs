@@ -6,19 +6,32 @@
 mod callers;
 mod controls;
 mod estimate;
-mod floor;
 mod horizon;
 mod log;
 mod lone;
+mod ratio;
 mod replication;
+mod simulator;
+mod staffed_center;
 mod steady;
-mod system;
 mod tally;
 mod timers;
 mod warm_up;
 
-pub use floor::Outcome;
 pub use horizon::{Horizon, Period, through_time};
 pub use log::{LoggedCall, call_log};
+pub use simulator::CallOutcome;
 pub use steady::{Length, Simulated, steady_state};
 pub use tally::Estimated;
+
+use crate::{Center, Error, Result};
+
+/// Calls and random streams hold a channel's number in 16 bits.
+fn check_channels(center: &Center) -> Result<()> {
+    let (count, most) = (center.channels.len(), usize::from(u16::MAX));
+    if count > most {
+        let message = format!("the center has {count} channels; simulate at most {most}");
+        return Err(Error::TooLarge(message));
+    }
+    Ok(())
+}

@@ -2,7 +2,7 @@
 
 use super::callers::Stream;
 use super::lone::LoneQueue;
-use super::system::System;
+use super::staffed_center::StaffedCenter;
 use super::tally::Tally;
 use crate::{Job, Result};
 
@@ -12,7 +12,7 @@ const WARM_UP_STREAMS: u64 = 1 << 32;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Replication<'a> {
-    pub system: &'a System<'a>,
+    pub system: &'a StaffedCenter<'a>,
     pub seed: u64,
     pub warm_up: f64,
     pub batches: usize,
@@ -36,7 +36,7 @@ impl Replication<'_> {
 
     fn alone(&self, k: usize, index: u64, job: &Job) -> Result<Vec<Tally>> {
         let (channel, staffed) = (&self.system.center.channels[k], &self.system.channels[k]);
-        let stream = |index| Stream::new(self.seed, index, k as u8);
+        let stream = |index| Stream::new(self.seed, index, k as u16);
         let mut queue = LoneQueue::new(channel, staffed, stream(WARM_UP_STREAMS + index));
         queue.run(self.warm_up, job)?;
         queue.switch_to(stream(index));
@@ -46,16 +46,17 @@ impl Replication<'_> {
     }
 
     fn together(&self, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {
-        let mut floor = self.system.open(self.seed, WARM_UP_STREAMS + index);
-        floor.run_until(self.warm_up, job)?;
-        floor.count_busy_time();
-        self.system.restart_arrivals(&mut floor, self.seed, index);
-        let mut channels = vec![Vec::new(); floor.tallies.len()];
+        let mut simulator = self.system.open(self.seed, WARM_UP_STREAMS + index);
+        simulator.run_until(self.warm_up, job)?;
+        simulator.count_busy_time();
+        self.system
+            .restart_arrivals(&mut simulator, self.seed, index);
+        let mut channels = vec![Vec::new(); simulator.tallies.len()];
         for _ in 0..self.batches {
-            floor.tallies.fill(Tally::default());
-            floor.run_until(floor.now + self.batch_minutes, job)?;
-            floor.count_busy_time();
-            for (batches, &tally) in channels.iter_mut().zip(&floor.tallies) {
+            simulator.tallies.fill(Tally::default());
+            simulator.run_until(simulator.now + self.batch_minutes, job)?;
+            simulator.count_busy_time();
+            for (batches, &tally) in channels.iter_mut().zip(&simulator.tallies) {
                 batches.push(tally);
             }
         }

@@ -1,22 +1,38 @@
 //! The steady state of a batch of staffings, by independent replications.
 
 use super::controls::Controls;
-use super::estimate::{ChannelEstimate, Estimator, Sample, quantile};
+use super::estimate::{ChannelEstimate, Estimator, Sample};
+use super::ratio::Confidence;
 use super::replication::Replication;
-use super::system::System;
+use super::staffed_center::StaffedCenter;
 use super::tally::Tally;
 use super::warm_up::{self, WarmUp};
 use crate::parallel::try_map;
 use crate::{Center, Error, Job, Measures, Performance, Result};
 
+// These are rules of thumb, unless a reason is given. Each trades time against coverage, which
+// `benches/simulation_coverage.py` measures.
+
+/// Student's quantile is then within 5% of the normal one, and more would only add warm-ups.
 const REPLICATIONS: usize = 32;
-/// For a center so large that warming up is most of the work.
+/// Above `LARGE_LOAD` calls in progress, where warming up is most of the work.
 const FEW_REPLICATIONS: usize = 8;
 const LARGE_LOAD: f64 = 10_000.0;
+/// Of a replication. More would fit the controls' slopes no better.
 const MOST_BATCHES: f64 = 32.0;
-/// The first try of a run to a precision, and the most that it may grow to.
+/// The first try of a run to a precision, and the most that it may grow to: minutes of work.
 const FIRST_CALLS: f64 = 2e5;
 const MOST_CALLS: f64 = 2e10;
+/// The next try has this many times the calls that seem needed, so that it is likely the last.
+const SPARE_CALLS: f64 = 1.4;
+/// A short run overstates the need. Where that is over `FAR` times its calls, the next try has
+/// only `FIRST_STEP` of it.
+const FAR: f64 = 200.0;
+const FIRST_STEP: f64 = 0.05;
+/// All warm-ups together may take this many times the pilot's budget, and fewer if it did not
+/// settle, since the result then has a warning anyway.
+const WARM_UP_BUDGETS: f64 = 64.0;
+const UNSETTLED_WARM_UP_BUDGETS: f64 = 2.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Length {
@@ -64,11 +80,15 @@ pub fn steady_state(
     seed: u64,
     job: &Job,
 ) -> Result<Vec<Simulated>> {
+    super::check_channels(center)?;
     let first_calls = match length {
         Length::Calls(calls) => calls,
         Length::Precision { most_calls, .. } => most_calls.unwrap_or(f64::MAX).min(FIRST_CALLS),
     };
-    let mut systems: Vec<_> = staffings.iter().map(|s| System::new(center, s)).collect();
+    let mut systems: Vec<_> = staffings
+        .iter()
+        .map(|s| StaffedCenter::new(center, s))
+        .collect();
     let loads = systems.iter().map(|system| warm_up::load(&system.channels));
     let load = loads.fold(0.0, f64::max);
     let budget = warm_up::pilot_budget(load, first_calls);
@@ -121,17 +141,16 @@ fn calls_needed(
             center.channels[k].name,
         )));
     }
-    // A short run overstates the need, so a long way is gone in two steps.
-    let next = if needed > 200.0 * calls {
-        needed / 20.0
+    let next = if needed > FAR * calls {
+        needed * FIRST_STEP
     } else {
-        needed * 1.4
+        needed * SPARE_CALLS
     };
     Ok(Some(next.min(most_calls.unwrap_or(f64::MAX))))
 }
 
 struct Experiment<'a> {
-    system: &'a System<'a>,
+    system: &'a StaffedCenter<'a>,
     warm_up: WarmUp,
     replications: usize,
     seed: u64,
@@ -140,16 +159,16 @@ struct Experiment<'a> {
 impl<'a> Experiment<'a> {
     /// Cuts a warm-up short if all of them together would take many times the pilot's `budget`.
     fn new(
-        system: &'a System,
+        system: &'a StaffedCenter,
         mut warm_up: WarmUp,
         budget: f64,
         replications: usize,
         seed: u64,
     ) -> Self {
         let allowance = if warm_up.unsettled.is_some() {
-            2.0
+            UNSETTLED_WARM_UP_BUDGETS
         } else {
-            64.0
+            WARM_UP_BUDGETS
         };
         let longest = allowance * budget / (replications as f64 * system.arrival_rate());
         warm_up.minutes = warm_up.minutes.min(longest);
@@ -187,7 +206,7 @@ impl<'a> Experiment<'a> {
 
     /// `tallies` has every batch of each channel.
     fn estimate(&self, tallies: &[Vec<Tally>], batch_minutes: f64) -> Simulated {
-        let (system, quantile) = (self.system, quantile(self.replications));
+        let (system, confidence) = (self.system, Confidence::new(self.replications));
         let controls = Controls::by_channel(system, tallies, batch_minutes);
         let estimate = |k: usize| {
             let estimator = Estimator {
@@ -195,13 +214,13 @@ impl<'a> Experiment<'a> {
                 controls: &controls[k],
                 batch_minutes,
                 replications: self.replications,
-                quantile,
+                confidence,
             };
             estimator.channel(system, k)
         };
         let channels: Vec<_> = (0..tallies.len()).map(estimate).collect();
-        let (revenue, revenue_margin) = self.revenue(&channels, quantile);
-        let (performance, margin) = self.whole_center(&channels, quantile);
+        let (revenue, revenue_margin) = self.revenue(&channels, confidence);
+        let (performance, margin) = self.whole_center(&channels, confidence);
         Simulated {
             performance,
             margin,
@@ -213,16 +232,16 @@ impl<'a> Experiment<'a> {
         }
     }
 
-    fn revenue(&self, channels: &[ChannelEstimate], quantile: f64) -> (Sample, f64) {
+    fn revenue(&self, channels: &[ChannelEstimate], confidence: Confidence) -> (Sample, f64) {
         let mut revenue = Sample(vec![0.0; self.replications]);
         // The part of each throughput's margin that allows for events too rare to be seen.
         let mut unseen = 0.0_f64;
         for (estimate, channel) in channels.iter().zip(&self.system.center.channels) {
             revenue.add(channel.revenue, &estimate.throughput);
-            let seen = estimate.throughput.half_width(quantile);
+            let seen = estimate.throughput.half_width(confidence);
             unseen = unseen.max(channel.revenue * (estimate.measures.margin.throughput - seen));
         }
-        let margin = revenue.half_width(quantile) + unseen;
+        let margin = revenue.half_width(confidence) + unseen;
         (revenue, margin)
     }
 
@@ -230,7 +249,7 @@ impl<'a> Experiment<'a> {
     fn whole_center(
         &self,
         channels: &[ChannelEstimate],
-        quantile: f64,
+        confidence: Confidence,
     ) -> (Performance, Performance) {
         let mut handled = Sample(vec![0.0; self.replications]);
         let mut work_rate = handled.clone();
@@ -245,7 +264,7 @@ impl<'a> Experiment<'a> {
         };
         let mut margin = Performance {
             channels: channels.iter().map(|c| c.measures.margin).collect(),
-            calls_in_progress: handled.half_width(quantile),
+            calls_in_progress: handled.half_width(confidence),
             slowdown: 0.0,
         };
         if self.system.flooded.is_some() {
@@ -253,7 +272,7 @@ impl<'a> Experiment<'a> {
         } else if self.system.center.processor != crate::Processor::None && work_rate.mean() > 0.0 {
             value.slowdown = handled.mean() / work_rate.mean();
             handled.add(-value.slowdown, &work_rate);
-            margin.slowdown = handled.half_width(quantile) / work_rate.mean();
+            margin.slowdown = handled.half_width(confidence) / work_rate.mean();
         }
         (value, margin)
     }

@@ -4,16 +4,28 @@
 //! successive looks are only weakly correlated. A trend counts as correlation, so it also waits
 //! for queues to fill, and it notices those that never stop.
 
-use super::floor::Floor;
-use super::system::{System, is_open_ended};
+use super::simulator::Simulator;
+use super::staffed_center::{StaffedCenter, is_open_ended};
 use crate::{Job, Result, StaffedChannel};
 
+// These are rules of thumb, unless a reason is given. Each trades time against coverage, which
+// `benches/simulation_coverage.py` measures.
+
+/// At each spacing. A correlation is then known to ±1/8, so a weak one is 4 errors from none.
 const LOOKS: usize = 64;
 const WEAK_CORRELATION: f64 = 0.5;
-/// Spacings that a replication discards once it has filled.
+/// Spacings that a replication discards once it has filled, which leave 0.5¹⁰ of its start.
 const SPACINGS: f64 = 10.0;
-/// Standard deviations of growth that mark a queue as endless.
+/// It discards this many times the pilot's time to fill, since it may be slower than the pilot.
+const FILLS: f64 = 2.0;
+/// The first spacing, and the least that can show a channel settled, in its mean stays.
+const FIRST_SPACING: f64 = 0.5;
+const LEAST_SPACING: f64 = 0.125;
+/// Standard deviations of growth that mark a queue as endless; chance gives 5 under once in 10⁶.
 const CLEAR_GROWTH: f64 = 5.0;
+/// A pilot may use this many callers, or this many for each call in progress if that is more.
+const PILOT_CALLS: f64 = 8e6;
+const PILOT_TURNOVERS: f64 = 200.0;
 /// No replication has this number.
 const PILOT_STREAM: u64 = 1 << 40;
 
@@ -40,7 +52,7 @@ impl Track {
 
 /// The callers that a pilot may use: more for a large center, which takes more to turn over.
 pub fn pilot_budget(center_load: f64, calls: f64) -> f64 {
-    (200.0 * center_load).max(calls).max(8e6)
+    (PILOT_TURNOVERS * center_load).max(calls).max(PILOT_CALLS)
 }
 
 /// The calls that the channels can be expected to handle at once.
@@ -50,22 +62,22 @@ pub fn load(channels: &[StaffedChannel]) -> f64 {
 }
 
 /// Runs the pilot on at most about `budget` callers, and marks the overloads that it finds.
-pub fn measure(system: &mut System, budget: f64, seed: u64, job: &Job) -> Result<WarmUp> {
+pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) -> Result<WarmUp> {
     if system.arrival_rate() == 0.0 {
         return Ok(WarmUp::default());
     }
     let longest = budget / system.arrival_rate();
     let called = system.channels.iter().filter(|c| c.arrival_rate > 0.0);
     let slowest = called.map(stay).fold(0.0, f64::max);
-    let mut spacing = (slowest / 2.0).min(longest / (3 * LOOKS) as f64);
-    let mut floor = system.open(seed, PILOT_STREAM);
+    let mut spacing = (FIRST_SPACING * slowest).min(longest / (3 * LOOKS) as f64);
+    let mut simulator = system.open(seed, PILOT_STREAM);
     let mut tracks = vec![Track::default(); system.channels.len()];
     let mut times = Vec::new();
     loop {
         for _ in 0..LOOKS {
-            floor.run_until(floor.now + spacing, job)?;
-            times.push(floor.now);
-            look(&floor, &mut tracks);
+            simulator.run_until(simulator.now + spacing, job)?;
+            times.push(simulator.now);
+            look(&simulator, &mut tracks);
         }
         let channels = || system.channels.iter().zip(&tracks);
         let growing: Vec<_> = channels()
@@ -80,12 +92,12 @@ pub fn measure(system: &mut System, budget: f64, seed: u64, job: &Job) -> Result
             return measure(system, budget, seed, job);
         }
         let unsettled = channels().position(|(channel, track)| drifts(channel, track, spacing));
-        if unsettled.is_none() || floor.now + 2.0 * spacing * LOOKS as f64 > longest * 1.001 {
+        if unsettled.is_none() || simulator.now + 2.0 * spacing * LOOKS as f64 > longest * 1.001 {
             let filled = tracks
                 .iter()
                 .flat_map(Track::series)
                 .map(|s| times[first_typical(s)]);
-            let minutes = 2.0 * filled.fold(0.0, f64::max) + SPACINGS * spacing;
+            let minutes = FILLS * filled.fold(0.0, f64::max) + SPACINGS * spacing;
             return Ok(WarmUp { minutes, unsettled });
         }
         spacing *= 2.0;
@@ -102,11 +114,11 @@ fn stay(channel: &StaffedChannel) -> f64 {
     1.0 / (channel.service_rate + hang_ups)
 }
 
-fn look(floor: &Floor, tracks: &mut [Track]) {
-    for (line, track) in floor.lines.iter().zip(tracks) {
-        track.calls.push(line.calls as f64);
-        track.handled.push(line.handled as f64);
-        track.redialling.push(line.redialling as f64);
+fn look(simulator: &Simulator, tracks: &mut [Track]) {
+    for (state, track) in simulator.channels.iter().zip(tracks) {
+        track.calls.push(state.calls as f64);
+        track.handled.push(state.handled as f64);
+        track.redialling.push(state.redialling as f64);
     }
 }
 
@@ -122,7 +134,7 @@ fn mean_and_deviation(series: &[f64]) -> (f64, f64) {
 
 fn drifts(channel: &StaffedChannel, track: &Track, spacing: f64) -> bool {
     let is_called = channel.arrival_rate * spacing * LOOKS as f64 > 1.0;
-    let outlasts_the_looks = spacing < stay(channel) / 8.0;
+    let outlasts_the_looks = spacing < LEAST_SPACING * stay(channel);
     // Nobody leaves a channel without agents or patience, so it is settled only once full.
     let fills = channel.agents == 0 && channel.renege_rate == 0.0 && !is_open_ended(channel);
     let is_filling = fills && latest(&track.calls)[0] < channel.trunks as f64;

@@ -1,6 +1,6 @@
 //! A staffed center in steady state, and which of its queues are known to grow without end.
 
-use super::floor::Floor;
+use super::simulator::Simulator;
 use super::tally::Tally;
 use crate::processor::HALTED_SPEED;
 use crate::{Center, Processor, StaffedChannel, UNLIMITED};
@@ -13,7 +13,7 @@ static HALTED: Processor = Processor::Shared {
 };
 
 #[derive(Debug)]
-pub struct System<'a> {
+pub struct StaffedCenter<'a> {
     pub center: &'a Center,
     pub channels: Vec<StaffedChannel>,
     /// Proven from the rates at first; the warm-up adds those that it sees growing.
@@ -22,7 +22,7 @@ pub struct System<'a> {
     pub flooded: Option<f64>,
 }
 
-impl<'a> System<'a> {
+impl<'a> StaffedCenter<'a> {
     pub fn new(center: &'a Center, agents: &[usize]) -> Self {
         let channels = center.staffed(agents);
         let flooded = center.processor.flooded(&channels);
@@ -52,26 +52,26 @@ impl<'a> System<'a> {
         self.center.processor != Processor::None || self.center.shared_trunks < UNLIMITED
     }
 
-    /// An empty floor whose callers come from the streams numbered `index`.
-    pub fn open(&self, seed: u64, index: u64) -> Floor<'a> {
+    /// An empty simulator whose callers come from the streams numbered `index`.
+    pub fn open(&self, seed: u64, index: u64) -> Simulator<'a> {
         let processor = self.flooded.map_or(&self.center.processor, |_| &HALTED);
         let tallies = vec![Tally::default(); self.channels.len()];
-        let mut floor = Floor::new(self.center, processor, tallies, ());
-        self.restart_arrivals(&mut floor, seed, index);
+        let mut simulator = Simulator::new(self.center, processor, tallies, ());
+        self.restart_arrivals(&mut simulator, seed, index);
         for (k, channel) in self.channels.iter().enumerate() {
             if channel.agents < UNLIMITED || !self.overloaded[k] {
-                floor.staff(k, channel);
+                simulator.staff(k, channel);
             }
             if self.overloaded[k] {
-                floor.backlog(k);
+                simulator.backlog(k);
             }
         }
-        floor
+        simulator
     }
 
-    pub fn restart_arrivals(&self, floor: &mut Floor, seed: u64, index: u64) {
-        floor.reseed(seed, index);
-        floor.set_arrival_rates(self.channels.iter().map(|c| c.arrival_rate));
+    pub fn restart_arrivals(&self, simulator: &mut Simulator, seed: u64, index: u64) {
+        simulator.reseed(seed, index);
+        simulator.set_arrival_rates(self.channels.iter().map(|c| c.arrival_rate));
     }
 }
 

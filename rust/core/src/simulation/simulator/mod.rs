@@ -1,12 +1,12 @@
 //! The engine: the calls in a center, moved on from event to event.
 //!
-//! All calls in progress run at the same speed s(M). So the floor keeps a second clock that
+//! All calls in progress run at the same speed s(M). So the simulator keeps a second clock that
 //! counts full-speed work, on which a call's end is known when it starts, whatever the load does.
 
 mod calls;
 mod events;
 
-use self::calls::Calls;
+use self::calls::CallSlots;
 use super::callers::{Arrivals, Demands, Stream};
 use super::tally::Tally;
 use super::timers::{NEVER, Timers};
@@ -19,7 +19,7 @@ const EVENTS_BETWEEN_CHECKS: u32 = 1 << 14;
 
 /// One channel's settings and state.
 #[derive(Debug)]
-pub struct Line<'a> {
+pub struct ChannelState<'a> {
     channel: &'a Channel,
     demands: Demands<'a>,
     agents: usize,
@@ -35,40 +35,51 @@ pub struct Line<'a> {
     busy: f64,
 }
 
-impl Line<'_> {
+impl ChannelState<'_> {
     fn busy_agents(&self) -> f64 {
         self.handled.min(self.agents) as f64
     }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Outcome {
+pub enum CallOutcome {
     Answered,
     Abandoned,
     Blocked,
 }
 
-/// Whoever wants to hear of single calls. `()` does not, at no cost.
-pub trait Witness {
-    fn started(&mut self, _slot: usize, _now: f64) {}
-    fn finished(&mut self, _slot: usize, _channel: usize, _arrival: f64, _now: f64) {}
-    fn lost(&mut self, _outcome: Outcome, _channel: usize, _arrival: f64, _now: f64) {}
+impl CallOutcome {
+    /// By each outcome's number.
+    pub const NAMES: [&str; 3] = {
+        let mut names = [""; 3];
+        names[Self::Answered as usize] = "answered";
+        names[Self::Abandoned as usize] = "abandoned";
+        names[Self::Blocked as usize] = "blocked";
+        names
+    };
 }
 
-impl Witness for () {}
+/// Whoever wants to hear of single calls. `()` does not, at no cost.
+pub trait Observer {
+    fn started(&mut self, _slot: usize, _now: f64) {}
+    fn finished(&mut self, _slot: usize, _channel: usize, _arrival: f64, _now: f64) {}
+    fn lost(&mut self, _outcome: CallOutcome, _channel: usize, _arrival: f64, _now: f64) {}
+}
+
+impl Observer for () {}
 
 #[derive(Debug)]
-pub struct Floor<'a, W = ()> {
+pub struct Simulator<'a, O = ()> {
     center: &'a Center,
-    pub lines: Vec<Line<'a>>,
-    /// A row of one tally for each line. A call counts in the row that was open when it came.
+    pub channels: Vec<ChannelState<'a>>,
+    /// A row of one tally for each channel. A call counts in the row that was open when it came.
     pub tallies: Vec<Tally>,
     open_row: usize,
-    pub witness: W,
+    pub observer: O,
     pub now: f64,
     work_clock: f64,
     /// (1 / s, s) by M, as far as M can yet reach.
-    paces: Vec<(f64, f64)>,
+    slowdowns: Vec<(f64, f64)>,
     processor: &'a Processor,
     calls_held: usize,
     calls_handled: usize,
@@ -77,22 +88,22 @@ pub struct Floor<'a, W = ()> {
     side_stream: Stream,
     fresh: u64,
     redials: u64,
-    calls: Calls,
+    calls: CallSlots,
     /// On the work clock.
-    endings: Timers,
+    completions: Timers,
     /// Hang-ups and redials, in real time.
-    alarms: Timers,
+    timers: Timers,
 }
 
-impl<'a, W: Witness> Floor<'a, W> {
+impl<'a, O: Observer> Simulator<'a, O> {
     /// An empty center with no agents and no arrivals yet.
     pub fn new(
         center: &'a Center,
         processor: &'a Processor,
         tallies: Vec<Tally>,
-        witness: W,
+        observer: O,
     ) -> Self {
-        let line = |channel: &'a Channel| Line {
+        let state = |channel: &'a Channel| ChannelState {
             channel,
             demands: Demands::new(channel),
             agents: 0,
@@ -103,15 +114,15 @@ impl<'a, W: Witness> Floor<'a, W> {
             redialling: 0,
             busy: 0.0,
         };
-        let mut floor = Self {
+        let mut simulator = Self {
             center,
-            lines: center.channels.iter().map(line).collect(),
+            channels: center.channels.iter().map(state).collect(),
             tallies,
             open_row: 0,
-            witness,
+            observer,
             now: 0.0,
             work_clock: 0.0,
-            paces: Vec::new(),
+            slowdowns: Vec::new(),
             processor,
             calls_held: 0,
             calls_handled: 0,
@@ -119,12 +130,12 @@ impl<'a, W: Witness> Floor<'a, W> {
             side_stream: Stream::new(0, 0, 0),
             fresh: 0,
             redials: 0,
-            calls: Calls::new(center.channels.len()),
-            endings: Timers::new(0),
-            alarms: Timers::new(0),
+            calls: CallSlots::new(center.channels.len()),
+            completions: Timers::new(0),
+            timers: Timers::new(0),
         };
-        floor.fit_slots();
-        floor
+        simulator.fit_slots();
+        simulator
     }
 
     /// Takes all further draws from the streams numbered `index` of `seed`.
@@ -143,43 +154,43 @@ impl<'a, W: Witness> Floor<'a, W> {
 
     /// Calls that come from now on count in this row of the tallies.
     pub fn open(&mut self, row: usize) {
-        self.open_row = row * self.lines.len();
+        self.open_row = row * self.channels.len();
     }
 
     /// New agents take waiting calls at once. After a drop, calls in progress are finished, and
     /// none is taken up until they are fewer than the agents. The busy time must have been counted.
     pub fn staff(&mut self, k: usize, staffed: &StaffedChannel) {
-        let line = &mut self.lines[k];
-        line.demands.set_means(staffed);
-        (line.agents, line.trunks) = (staffed.agents, staffed.trunks);
-        line.busy = -line.busy_agents() * self.now;
-        while self.lines[k].handled < self.lines[k].agents && self.calls.has_queue(k) {
+        let state = &mut self.channels[k];
+        state.demands.set_means(staffed);
+        (state.agents, state.trunks) = (staffed.agents, staffed.trunks);
+        state.busy = -state.busy_agents() * self.now;
+        while self.channels[k].handled < self.channels[k].agents && self.calls.has_queue(k) {
             self.answer_first(k);
         }
     }
 
-    /// Gives a line an endless queue from now on.
+    /// Gives a channel an endless queue from now on.
     pub fn backlog(&mut self, k: usize) {
-        self.lines[k].backlogged = true;
+        self.channels[k].backlogged = true;
         while self.calls.has_queue(k) {
             let slot = self.calls.dequeue_first(k);
             self.release(k, slot);
         }
-        while self.lines[k].handled < self.lines[k].agents {
+        while self.channels[k].handled < self.channels[k].agents {
             self.answer_backlog(k);
         }
     }
 
-    /// Adds each line's busy time since the last call to the open row.
+    /// Adds each channel's busy time since the last call to the open row.
     pub fn count_busy_time(&mut self) {
-        for (line, tally) in self
-            .lines
+        for (state, tally) in self
+            .channels
             .iter_mut()
             .zip(&mut self.tallies[self.open_row..])
         {
-            let running = line.busy_agents() * self.now;
-            tally.busy += (line.busy + running).max(0.0);
-            line.busy = -running;
+            let running = state.busy_agents() * self.now;
+            tally.busy += (state.busy + running).max(0.0);
+            state.busy = -running;
         }
     }
 
@@ -187,7 +198,7 @@ impl<'a, W: Witness> Floor<'a, W> {
     pub fn drain(&mut self, job: &Job) -> Result<()> {
         self.arrivals.next = f64::INFINITY;
         self.handle_events(NEVER.sqrt(), job)?;
-        for k in 0..self.lines.len() {
+        for k in 0..self.channels.len() {
             while self.calls.has_queue(k) {
                 let slot = self.calls.dequeue_first(k);
                 self.tallies[self.calls[slot].tally as usize].stranded += 1.0;
@@ -222,15 +233,15 @@ impl<'a, W: Witness> Floor<'a, W> {
 
     #[cold]
     fn add_slots(&mut self) {
-        self.endings.grow();
-        self.alarms.grow();
+        self.completions.grow();
+        self.timers.grow();
         self.fit_slots();
     }
 
     fn fit_slots(&mut self) {
-        let slots = self.endings.slots();
+        let slots = self.completions.slots();
         self.calls.grow(slots);
-        let slowdowns = (self.paces.len()..=slots).map(|m| self.processor.slowdown(m as f64));
-        self.paces.extend(slowdowns.map(|by| (by, 1.0 / by)));
+        let slowdowns = (self.slowdowns.len()..=slots).map(|m| self.processor.slowdown(m as f64));
+        self.slowdowns.extend(slowdowns.map(|by| (by, 1.0 / by)));
     }
 }

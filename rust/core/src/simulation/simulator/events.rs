@@ -1,30 +1,31 @@
-//! What happens on the floor at each event.
+//! What happens in the simulator at each event.
 
-use super::calls::{Call, State};
-use super::{EVENTS_BETWEEN_CHECKS, Floor, Outcome, Witness};
+use super::calls::{Call, CallState};
+use super::{CallOutcome, EVENTS_BETWEEN_CHECKS, Observer, Simulator};
 use crate::simulation::timers::{NEVER, earlier, later};
 use crate::{Job, Result};
 
-impl<W: Witness> Floor<'_, W> {
+impl<O: Observer> Simulator<'_, O> {
     /// Handles every event before `end`.
     pub(super) fn handle_events(&mut self, end: f64, job: &Job) -> Result<()> {
         loop {
             for _ in 0..EVENTS_BETWEEN_CHECKS {
-                let work_left = self.endings.first_time() - self.work_clock;
-                let ending = self.now + later(work_left, 0.0) * self.paces[self.calls_handled].0;
-                let (arrival, alarm) = (self.arrivals.next, self.alarms.first_time());
-                let other = earlier(earlier(arrival, alarm), end);
-                if ending < other {
-                    (self.now, self.work_clock) = (ending, self.endings.first_time());
-                    self.finish(self.endings.first_slot());
+                let work_left = self.completions.first_time() - self.work_clock;
+                let completion =
+                    self.now + later(work_left, 0.0) * self.slowdowns[self.calls_handled].0;
+                let (arrival, timer) = (self.arrivals.next, self.timers.first_time());
+                let other = earlier(earlier(arrival, timer), end);
+                if completion < other {
+                    (self.now, self.work_clock) = (completion, self.completions.first_time());
+                    self.finish(self.completions.first_slot());
                 } else if other >= end {
                     return self.check(job);
-                } else if arrival <= alarm {
+                } else if arrival <= timer {
                     self.move_clocks(arrival);
                     self.arrive();
                 } else {
-                    self.move_clocks(alarm);
-                    self.ring(self.alarms.first_slot());
+                    self.move_clocks(timer);
+                    self.timeout(self.timers.first_slot());
                 }
             }
             self.check(job)?;
@@ -33,14 +34,14 @@ impl<W: Witness> Floor<'_, W> {
 
     #[inline(always)]
     pub(super) fn move_clocks(&mut self, time: f64) {
-        self.work_clock += (time - self.now) * self.paces[self.calls_handled].1;
+        self.work_clock += (time - self.now) * self.slowdowns[self.calls_handled].1;
         self.now = time;
     }
 
     #[inline(always)]
     fn arrive(&mut self) {
         let k = self.arrivals.take();
-        let caller = self.lines[k].demands.draw(&mut self.arrivals.stream);
+        let caller = self.channels[k].demands.draw(&mut self.arrivals.stream);
         self.fresh += 1;
         self.tallies[self.open_row + k].fresh += 1.0;
         self.offer(k, caller);
@@ -48,16 +49,16 @@ impl<W: Witness> Floor<'_, W> {
 
     #[inline(always)]
     fn offer(&mut self, k: usize, (work, patience): (f64, f64)) {
-        let line = &self.lines[k];
+        let state = &self.channels[k];
         let tally = &mut self.tallies[self.open_row + k];
-        if line.backlogged {
+        if state.backlogged {
             return;
         }
-        if line.calls >= line.trunks || self.calls_held >= self.center.shared_trunks {
+        if state.calls >= state.trunks || self.calls_held >= self.center.shared_trunks {
             tally.blocked += 1.0;
-            return self.lose(k, self.now, Outcome::Blocked);
+            return self.lose(k, self.now, CallOutcome::Blocked);
         }
-        let (waits, automated) = (line.handled >= line.agents, line.channel.automated);
+        let (waits, automated) = (state.handled >= state.agents, state.channel.automated);
         tally.queued += f64::from(waits);
         tally.served += f64::from(!waits && !automated);
         let slot = self.hold(k, work);
@@ -67,48 +68,48 @@ impl<W: Witness> Floor<'_, W> {
             self.start(k, slot);
         }
         if (waits || automated) && patience < NEVER {
-            self.alarms.set(slot, self.now + patience);
+            self.timers.set(slot, self.now + patience);
         }
     }
 
     #[inline(always)]
     fn start(&mut self, k: usize, slot: usize) {
         let call = &mut self.calls[slot];
-        self.endings.set(slot, self.work_clock + call.work);
-        (call.work, call.state) = (self.work_clock, State::Handled);
-        let line = &mut self.lines[k];
-        line.handled += 1;
-        line.busy -= self.now;
+        self.completions.set(slot, self.work_clock + call.work);
+        (call.work, call.state) = (self.work_clock, CallState::Handled);
+        let state = &mut self.channels[k];
+        state.handled += 1;
+        state.busy -= self.now;
         self.calls_handled += 1;
-        self.witness.started(slot, self.now);
+        self.observer.started(slot, self.now);
     }
 
     #[inline(always)]
     fn stop(&mut self, k: usize, slot: usize) {
-        self.endings.clear(slot);
+        self.completions.clear(slot);
         let call = &self.calls[slot];
         self.tallies[call.tally as usize].work += self.work_clock - call.work;
-        let line = &mut self.lines[k];
-        line.handled -= 1;
-        line.busy += self.now * f64::from(line.handled < line.agents);
+        let state = &mut self.channels[k];
+        state.handled -= 1;
+        state.busy += self.now * f64::from(state.handled < state.agents);
         self.calls_handled -= 1;
     }
 
     #[inline(always)]
     fn finish(&mut self, slot: usize) {
         let call = self.calls[slot];
-        let k = call.line as usize;
+        let k = call.channel as usize;
         self.stop(k, slot);
         self.release(k, slot);
-        self.witness.finished(slot, k, call.arrived, self.now);
-        let (line, tally) = (&self.lines[k], &mut self.tallies[call.tally as usize]);
+        self.observer.finished(slot, k, call.arrived, self.now);
+        let (state, tally) = (&self.channels[k], &mut self.tallies[call.tally as usize]);
         tally.finished += 1.0;
-        if line.channel.automated {
+        if state.channel.automated {
             tally.served += 1.0;
-            self.alarms.clear(slot);
-        } else if self.calls.has_queue(k) && line.handled < line.agents {
+            self.timers.clear(slot);
+        } else if self.calls.has_queue(k) && state.handled < state.agents {
             self.answer_first(k);
-        } else if line.backlogged {
+        } else if state.backlogged {
             self.answer_backlog(k);
         }
     }
@@ -117,61 +118,61 @@ impl<W: Witness> Floor<'_, W> {
     pub(super) fn answer_first(&mut self, k: usize) {
         let slot = self.calls.dequeue_first(k);
         self.start(k, slot);
-        let (line, call) = (&self.lines[k], &self.calls[slot]);
+        let (state, call) = (&self.channels[k], &self.calls[slot]);
         let (tally, wait) = (
             &mut self.tallies[call.tally as usize],
             self.now - call.arrived,
         );
         tally.served += 1.0;
         tally.served_wait += wait;
-        tally.late += f64::from(wait > line.channel.within);
-        if line.demands.is_impatient() {
-            self.alarms.clear(slot);
+        tally.late += f64::from(wait > state.channel.within);
+        if state.demands.is_impatient() {
+            self.timers.clear(slot);
         }
     }
 
     #[inline(never)]
     pub(super) fn answer_backlog(&mut self, k: usize) {
-        let (work, _) = self.lines[k].demands.draw(&mut self.side_stream);
+        let (work, _) = self.channels[k].demands.draw(&mut self.side_stream);
         let slot = self.hold(k, work);
         self.start(k, slot);
     }
 
     #[inline(always)]
-    fn ring(&mut self, slot: usize) {
-        self.alarms.clear(slot);
+    fn timeout(&mut self, slot: usize) {
+        self.timers.clear(slot);
         let call = self.calls[slot];
-        let k = call.line as usize;
+        let k = call.channel as usize;
         match call.state {
-            State::Waiting => {
+            CallState::Waiting => {
                 self.calls.dequeue(slot);
                 self.tallies[call.tally as usize].abandoned_wait += self.now - call.arrived;
             }
-            State::Handled => self.stop(k, slot),
-            State::Redialling => return self.redial(k, slot),
+            CallState::Handled => self.stop(k, slot),
+            CallState::Redialling => return self.redial(k, slot),
         }
         self.tallies[call.tally as usize].abandoned += 1.0;
         self.release(k, slot);
-        self.lose(k, call.arrived, Outcome::Abandoned);
+        self.lose(k, call.arrived, CallOutcome::Abandoned);
     }
 
     #[inline(always)]
-    fn lose(&mut self, k: usize, arrived: f64, outcome: Outcome) {
-        self.witness.lost(outcome, k, arrived, self.now);
-        if self.lines[k].channel.redial > 0.0 {
+    fn lose(&mut self, k: usize, arrived: f64, outcome: CallOutcome) {
+        self.observer.lost(outcome, k, arrived, self.now);
+        if self.channels[k].channel.redial > 0.0 {
             self.consider_redial(k);
         }
     }
 
     #[inline(never)]
     fn consider_redial(&mut self, k: usize) {
-        let channel = self.lines[k].channel;
+        let channel = self.channels[k].channel;
         if self.side_stream.uniform() < channel.redial {
             let delay = channel.redial_after * self.side_stream.exponential();
             let slot = self.take_slot();
-            (self.calls[slot].line, self.calls[slot].state) = (k as u16, State::Redialling);
-            self.alarms.set(slot, self.now + delay);
-            self.lines[k].redialling += 1;
+            (self.calls[slot].channel, self.calls[slot].state) = (k as u16, CallState::Redialling);
+            self.timers.set(slot, self.now + delay);
+            self.channels[k].redialling += 1;
         }
     }
 
@@ -179,8 +180,8 @@ impl<W: Witness> Floor<'_, W> {
     fn redial(&mut self, k: usize, slot: usize) {
         self.calls.free_slot(slot);
         self.redials += 1;
-        self.lines[k].redialling -= 1;
-        let caller = self.lines[k].demands.draw(&mut self.side_stream);
+        self.channels[k].redialling -= 1;
+        let caller = self.channels[k].demands.draw(&mut self.side_stream);
         self.offer(k, caller);
     }
 
@@ -192,10 +193,10 @@ impl<W: Witness> Floor<'_, W> {
             arrived: self.now,
             work,
             tally: (self.open_row + k) as u32,
-            line: k as u16,
-            state: State::Waiting,
+            channel: k as u16,
+            state: CallState::Waiting,
         };
-        self.lines[k].calls += 1;
+        self.channels[k].calls += 1;
         self.calls_held += 1;
         slot
     }
@@ -203,7 +204,7 @@ impl<W: Witness> Floor<'_, W> {
     #[inline(always)]
     pub(super) fn release(&mut self, k: usize, slot: usize) {
         self.calls.free_slot(slot);
-        self.lines[k].calls -= 1;
+        self.channels[k].calls -= 1;
         self.calls_held -= 1;
     }
 

@@ -1,9 +1,9 @@
-//! The calls that a floor holds, each in a slot, and the queues that run through them.
+//! The calls that a simulator holds, each in a slot, and the queues that run through them.
 
 use std::ops::{Index, IndexMut};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub enum State {
+pub enum CallState {
     #[default]
     Waiting,
     Handled,
@@ -17,8 +17,8 @@ pub struct Call {
     pub work: f64,
     /// The index of the tally that counts it.
     pub tally: u32,
-    pub line: u16,
-    pub state: State,
+    pub channel: u16,
+    pub state: CallState,
 }
 
 /// A call's neighbours in its queue. Each queue is a ring through an anchor.
@@ -29,24 +29,24 @@ struct Link {
 }
 
 #[derive(Debug)]
-pub struct Calls {
+pub struct CallSlots {
     calls: Vec<Call>,
-    lines: usize,
-    /// The lines' anchors, then one link for each slot.
+    channels: usize,
+    /// The channels' anchors, then one link for each slot.
     links: Vec<Link>,
     free: Vec<u32>,
 }
 
-impl Calls {
-    pub fn new(lines: usize) -> Self {
+impl CallSlots {
+    pub fn new(channels: usize) -> Self {
         let anchor = |k| Link {
             ahead: k,
             behind: k,
         };
         Self {
             calls: Vec::new(),
-            lines,
-            links: (0..lines as u32).map(anchor).collect(),
+            channels,
+            links: (0..channels as u32).map(anchor).collect(),
             free: Vec::new(),
         }
     }
@@ -59,7 +59,7 @@ impl Calls {
         self.free
             .extend((self.calls.len() as u32..slots as u32).rev());
         self.calls.resize(slots, Call::default());
-        self.links.resize(self.lines + slots, Link::default());
+        self.links.resize(self.channels + slots, Link::default());
     }
 
     #[inline(always)]
@@ -73,38 +73,38 @@ impl Calls {
     }
 
     #[inline(always)]
-    pub fn enqueue(&mut self, line: usize, slot: usize) {
-        let (link, last) = (self.lines + slot, self.links[line].ahead);
+    pub fn enqueue(&mut self, channel: usize, slot: usize) {
+        let (link, last) = (self.channels + slot, self.links[channel].ahead);
         self.links[link] = Link {
             ahead: last,
-            behind: line as u32,
+            behind: channel as u32,
         };
         self.links[last as usize].behind = link as u32;
-        self.links[line].ahead = link as u32;
+        self.links[channel].ahead = link as u32;
     }
 
     #[inline(always)]
     pub fn dequeue(&mut self, slot: usize) {
-        let Link { ahead, behind } = self.links[self.lines + slot];
+        let Link { ahead, behind } = self.links[self.channels + slot];
         self.links[ahead as usize].behind = behind;
         self.links[behind as usize].ahead = ahead;
     }
 
     #[inline(always)]
-    pub fn has_queue(&self, line: usize) -> bool {
-        self.links[line].behind as usize != line
+    pub fn has_queue(&self, channel: usize) -> bool {
+        self.links[channel].behind as usize != channel
     }
 
     /// Takes the first call off a queue that is not empty.
     #[inline(always)]
-    pub fn dequeue_first(&mut self, line: usize) -> usize {
-        let slot = self.links[line].behind as usize - self.lines;
+    pub fn dequeue_first(&mut self, channel: usize) -> usize {
+        let slot = self.links[channel].behind as usize - self.channels;
         self.dequeue(slot);
         slot
     }
 }
 
-impl Index<usize> for Calls {
+impl Index<usize> for CallSlots {
     type Output = Call;
 
     #[inline(always)]
@@ -113,7 +113,7 @@ impl Index<usize> for Calls {
     }
 }
 
-impl IndexMut<usize> for Calls {
+impl IndexMut<usize> for CallSlots {
     #[inline(always)]
     fn index_mut(&mut self, slot: usize) -> &mut Call {
         &mut self.calls[slot]
