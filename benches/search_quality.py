@@ -4,7 +4,7 @@ import sys
 
 import numpy as np
 
-from callcenter_rs.staffing.optimizing import run
+from callcenter_rs.staffing.optimizing import Request, run
 from callcenter_rs.staffing.task import Task
 from staffing_problems import random_problem, true_optimum
 
@@ -23,7 +23,9 @@ def main(centers=300, first=0):
         staffings = np.prod([channel.trunks for channel in staffed])
         for search in SEARCHES:
             method = "exact" if model == "markov" else "auto"
-            found = run(Task(center, model, method), search, None, np.inf, False, explain=False)
+            found = run(
+                Task(center, model, method), Request(search=search, check=False, explain=False)
+            )
             assert found.status != "infeasible" or truth is None, seed
             if truth is None or not found.meets_targets:
                 short = 0 if truth is None and not found.meets_targets else np.inf

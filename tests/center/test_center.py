@@ -65,6 +65,13 @@ def test_agents_go_in_many_ways_and_come_out_one(agents):
     assert cc.evaluate(B, agents).agents.tolist() == [4, 2, 0]
 
 
+def test_a_series_is_read_by_its_labels_unless_they_are_row_numbers():
+    center = cc.Center([cc.Channel(name, 1, 1) for name in ("sales", "support")])
+    assert cc.evaluate(center, pd.Series([6, 3], index=[7, 2])).agents.tolist() == [6, 3]
+    with pytest.raises(cc.InputError, match=r"Support.*support"):
+        cc.evaluate(center, pd.Series({"Support": 6, "Sales": 3}))
+
+
 def test_costs_with_units_follow_the_period():
     line = cc.Channel("a", 1, 1, trunks=10, agent_cost="30/h", trunk_cost=2)
     assert cc.evaluate(cc.Center([line], period="8h"), [3]).cost == pytest.approx(3 * 240 + 20)

@@ -8,6 +8,9 @@ from hypothesis import strategies as st
 import callcenter_rs as cc
 from callcenter_rs import erlang
 
+# Random settings pair some targets with no input that could make them bind.
+pytestmark = pytest.mark.filterwarnings("ignore:.* has no effect")
+
 
 @pytest.mark.parametrize(
     ("calls", "patience", "within", "agents"),

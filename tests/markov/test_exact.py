@@ -139,7 +139,7 @@ def test_a_long_threshold_takes_in_every_answered_call():
 
 def test_waits_can_be_left_out():
     batch = Evaluator(A, "markov", "exact", Settings(waits=False))(np.array([[1, 2, 2]]))
-    assert np.isnan(batch[0].service_level).all()
+    assert batch[0].service_level is None
     assert batch[0].profit == exact(A, (1, 2, 2)).profit
 
 

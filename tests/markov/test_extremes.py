@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 import callcenter_rs as cc
 from callcenter_rs.inputs.center import column
-from callcenter_rs.methods.markov import exact_cost
+from callcenter_rs.methods.markov import exact_seconds
 from markov.agreement import SHARES, assert_same
 
 both_methods = pytest.mark.parametrize("method", ["exact", "approximation"])
@@ -138,7 +138,7 @@ def staffed_centers(draw):
 @given(staffed_centers())
 def test_every_call_is_accounted_for(method, staffed):
     center, agents = staffed
-    assume(method != "exact" or exact_cost(center, agents) < 0.02)
+    assume(method != "exact" or exact_seconds(center, agents) < 0.02)
     result = cc.evaluate(center, agents, method=method)
     for name in SHARES:
         assert np.all((getattr(result, name) >= 0) & (getattr(result, name) <= 1)), name

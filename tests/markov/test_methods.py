@@ -9,8 +9,9 @@ import pytest
 
 import callcenter_rs as cc
 from callcenter_rs import _core
+from callcenter_rs.methods.choice import for_batch
 from callcenter_rs.methods.evaluator import Evaluator
-from callcenter_rs.methods.markov import choose, exact_cost
+from callcenter_rs.methods.markov import exact_seconds
 from callcenter_rs.methods.settings import Settings
 from centers import CASES, A, C, D
 
@@ -21,8 +22,8 @@ def test_auto_is_exact_only_where_that_is_quick():
 
     assert cc.evaluate(center(12), [7] * 3).method == "exact"
     assert cc.evaluate(center(90), [50] * 3).method == "approximation"
-    assert exact_cost(center(12), [7] * 3) < exact_cost(center(90), [50] * 3) < np.inf
-    assert exact_cost(D, [66, 130, 28, 0]) == np.inf
+    assert exact_seconds(center(12), [7] * 3) < exact_seconds(center(90), [50] * 3) < np.inf
+    assert exact_seconds(D, [66, 130, 28, 0]) == np.inf
 
 
 def test_auto_minds_the_costliest_staffing_of_a_batch():
@@ -30,11 +31,11 @@ def test_auto_minds_the_costliest_staffing_of_a_batch():
     center = cc.Center(channels, cc.Processor(capacity=2, share=0.05))
     barely_stable = [2, 2, 2]
     batch = np.array([[1, 1, 1], barely_stable, [1, 1, 9]])
-    assert choose(center, batch[[0, 2]]) == "exact"
+    assert for_batch(center, "markov", batch[[0, 2]]) == "exact"
     assert (
-        exact_cost(center, batch)
-        == exact_cost(center, barely_stable)
-        > exact_cost(center, batch[[0, 2]])
+        exact_seconds(center, batch)
+        == exact_seconds(center, barely_stable)
+        > exact_seconds(center, batch[[0, 2]])
     )
 
 
@@ -43,7 +44,7 @@ def test_auto_minds_the_costliest_staffing_of_a_batch():
 )
 def test_what_the_chain_lacks_is_simulated_or_named(change):
     center = replace(A, channels=[replace(A.channels[0], name="odd", **change), *A.channels[1:]])
-    assert choose(center, np.array([[1, 2, 2]])) == "simulation"
+    assert for_batch(center, "markov", np.array([[1, 2, 2]])) == "simulation"
     for method in ("exact", "approximation"):
         result = cc.evaluate(center, (1, 2, 2), method=method)
         assert "odd" in result.warnings[0]

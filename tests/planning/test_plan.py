@@ -166,19 +166,14 @@ def test_the_command(callcenter, tmp_path):
     assert callcenter(*command, "--max-mean-wait", "0s")[0] == 3
 
 
-def test_observed_handle_times_do_not_count_the_slowdown_twice():
-    center = cc.Center([cc.Channel("all", 1, 1, patience=3)], cc.Processor(capacity=40, share=0.3))
-    start = pd.date_range("2026-03-02 09:00", periods=2, freq="30min")
-    # At full speed the calls take 3 minutes. With 70 in progress they take 3 (0.7 + 0.3 * 70 / 40).
-    observed = pd.DataFrame(
-        {"start": start, "calls": [30, 70 / 3.675 * 30], "AHT (min)": [3, 3.675]}
+def test_the_headline_counts_the_calls_that_the_days_do():
+    table = from_center(cc.example("retail"), [0.3, 1])
+    staffed, menu = (
+        round(table.calls[(table.channel == "menu") == x].sum()) for x in (False, True)
     )
-    options = {"center": center, "service_level": "80/20"}
-    plan = cc.plan(observed, observed_handle_time=True, **options)
-    assert plan.handle_time == pytest.approx([3, 3])
-    twice = cc.plan(observed, **options)
-    assert twice.agents[1] > plan.agents[1] + 10
-    assert "counts twice" in " ".join(twice.notes)
+    headline, *rest = str(plan(table, center="retail", quiet=True)).splitlines()
+    assert f"for {staffed:,} calls (and {menu:,} automated)" in headline
+    assert any(f" {staffed:,} " in line for line in rest)
 
 
 def test_a_file_of_agents_is_read_like_the_volumes(tmp_path, callcenter):

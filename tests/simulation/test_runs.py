@@ -38,7 +38,7 @@ def test_intervals_cover_the_exact_values(center, agents):
 def test_staffings_meet_the_same_callers():
     def revenues(agents, seed):
         evaluate = Evaluator(B, "markov", "simulation", Settings(seed=seed, calls=12_000))
-        return evaluate(np.array(agents)).measures["replications"]["revenue"]
+        return evaluate(np.array(agents)).measures.replicated_revenue
 
     first, second = revenues([[4, 2, 0], [5, 2, 0]], seed=0)
     assert np.array_equal(second, revenues([[5, 2, 0]], seed=0)[0])

@@ -8,6 +8,7 @@ from scipy.stats import poisson
 import callcenter_rs as cc
 from callcenter_rs import _core
 from callcenter_rs.inputs.horizon import Horizon
+from callcenter_rs.methods.performance import MEASURES
 from callcenter_rs.methods.simulated_log import simulated_log
 from centers import B
 
@@ -20,10 +21,13 @@ def through_time(rates, agents, *, patience=np.inf, error=0.0, runs=4000, thread
     rates = np.array(rates, float)[:, None]
     times = [np.full_like(rates, time) for time in (3, patience)]
     horizon = Horizon(10, rates, *times, np.zeros(len(rates), np.int64), error)
-    tables = _core.simulation.through_time(
+    measures = _core.simulation.through_time(
         center._native, horizon, np.array(agents)[:, None], runs, 0, _core.Run(threads)
     )
-    return [{name: values[:, 0] for name, values in t.items() if values.ndim > 1} for t in tables]
+    return [
+        {name: getattr(table, name)[:, 0] for name in MEASURES if np.ndim(getattr(table, name)) > 1}
+        for table in (measures, measures.margin)
+    ]
 
 
 def test_the_transient_chain():

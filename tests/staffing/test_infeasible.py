@@ -71,6 +71,7 @@ def test_a_miss_without_proof_is_only_none_found():
     assert "The cause is the processor" in found.message
 
 
+@pytest.mark.filterwarnings("ignore:.* has no effect")
 def test_perfection_is_feasible_where_nobody_need_wait():
     line = cc.Channel("a", 1, 2, patience=1, trunks=70, target=cc.Target(max_abandonment=0))
     menu = cc.Channel("menu", 1, 1, automated=True, target=cc.Target(service_level=1))

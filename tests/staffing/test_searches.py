@@ -16,6 +16,7 @@ def assert_is_optimum(found, truth):
 
 
 @pytest.mark.parametrize("seed", range(12))
+@pytest.mark.filterwarnings("ignore:.* has no effect")
 def test_every_full_search_finds_the_true_optimum(seed):
     model = "paper" if seed % 4 == 3 else "markov"
     center = random_problem(seed, model)
@@ -32,6 +33,7 @@ def test_every_full_search_finds_the_true_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(100, 120))
 @pytest.mark.parametrize("is_separable", [True, False])
+@pytest.mark.filterwarnings("ignore:.* has no effect")
 def test_caps_give_the_true_optimum_under_them(seed, is_separable):
     center = random_problem(seed)
     if is_separable:

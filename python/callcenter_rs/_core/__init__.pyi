@@ -1,8 +1,12 @@
 from collections.abc import Callable, Sequence
-from typing import final
+from typing import Any, final
 
+from numpy.typing import NDArray
+
+from ..base.record import Bools, Floats, Ints
 from ..inputs.channel import Channel
 from ..inputs.processor import Processor
+from ..inputs.target import Measure
 from . import erlang as erlang
 from . import markov as markov
 from . import paper as paper
@@ -19,8 +23,44 @@ class Center:
 
 @final
 class Run:
+    threads: int | None
     def __new__(
         cls, threads: int | None = None, tick: Callable[[float | None], object] | None = None
     ) -> Run: ...
 
+@final
+class Measures:
+    """Arrays with a row for each staffing or interval; None for what a method does not give."""
+
+    # By channel.
+    blocking: Floats
+    throughput: Floats
+    abandonment: Floats | None
+    service_level: Floats | None
+    wait_probability: Floats | None
+    mean_wait: Floats | None
+    mean_queue_time: Floats | None
+    occupancy: Floats | None
+    overloaded: Bools | None
+    renege_probability: Floats | None
+    # Of the whole center. Revenues are for a minute, and only a margin has `revenue`.
+    calls_in_progress: Floats | None
+    slowdown: Floats | None
+    log_normalizer: Floats | None
+    revenue: Floats | None
+    replicated_revenue: Floats | None  # by replication; those of one number share their callers
+    margin: Measures | None  # 95% half-widths
+    diagnostics: dict[str, NDArray[Any]] | None
+    def __getitem__(self, name: Measure, /) -> Floats:
+        """One that the method is known to give."""
+
+def miss(
+    center: Center,
+    agents: Ints,
+    measure: Measure,
+    limits: Sequence[float],
+    values: Floats,
+    overloaded: Bools | None,
+    unserved: Floats,
+) -> Floats: ...
 def slowdown(processor: Processor, calls: Sequence[float]) -> list[float]: ...

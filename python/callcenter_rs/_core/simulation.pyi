@@ -1,15 +1,15 @@
 from typing import Any
 
-from ..base.record import Floats, Ints
+from ..base.record import Ints
 from ..inputs.horizon import Horizon
-from . import Center, Run
+from . import Center, Measures, Run
 
 def steady_state(
     center: Center, agents: Ints, calls: float, precision: float | None, seed: int, run: Run
-) -> dict[str, Any]: ...
+) -> tuple[Measures, list[tuple[int | None, float]]]: ...
 def through_time(
     center: Center, horizon: Horizon, agents: Ints, runs: int, seed: int, run: Run
-) -> tuple[dict[str, Floats], dict[str, Floats]]: ...
+) -> Measures: ...
 def call_log(
     center: Center, horizon: Horizon, agents: Ints, seed: int, run: Run
 ) -> dict[str, Any]: ...

@@ -33,8 +33,8 @@ class Meter:
         self.label = label
         self.threads = threads
         self._callback = progress if callable(progress) else None
-        wanted = self._callback is None and units.flag(progress, "progress")
-        self._draws = wanted and sys.stderr is not None and sys.stderr.isatty()
+        self.is_wanted = self._callback is None and units.flag(progress, "progress")
+        self._draws = self.is_wanted and sys.stderr is not None and sys.stderr.isatty()
         self._started = time.monotonic()
         self._next_draw = self._started + _QUIET_SECONDS
         self._width = 0

@@ -6,6 +6,7 @@ import typer
 
 from .. import erlang
 from ..base import units
+from ..erlang.calculator import judge
 from ..errors import InputError, unknown
 from ..inputs.target import Target
 from . import targets
@@ -105,8 +106,9 @@ def _arrival_rate(calls: str | None, per: str | None) -> float | None:
 def _answer(find: str | None, given: dict[str, Any], target: Target) -> erlang.QueuePerformance:
     if find is None and "agents" in given and "arrival_rate" in given:
         _check_flags(given, "--agents", refused=["fractional"])
-        result = erlang.evaluate(**given, within=target.within)
-        _tell_misses(result, target)
+        result, missed = judge(target, **given)
+        for limit in missed:
+            tell(f"these agents miss the target: {limit}")
         return result
     if find is None:
         find = "calls" if "agents" in given and target.limits() else "agents"
@@ -136,10 +138,3 @@ def _check_flags(given: dict[str, Any], mode: str, refused: list[str]) -> None:
     for argument in refused:
         if argument in given:
             raise InputError(f"{_flag(argument)} does not go with {mode}; leave one of them out")
-
-
-def _tell_misses(result: erlang.QueuePerformance, target: Target) -> None:
-    for measure, limit in target.limits().items():
-        excess = getattr(result, measure) - limit
-        if (-excess if measure == "service_level" else excess) > 1e-12:
-            tell(f"these agents miss the target: {target.describe(measure)}")

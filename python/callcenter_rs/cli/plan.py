@@ -61,9 +61,6 @@ def command(
     target = targets.target_from(
         service_level, within, max_abandonment, max_blocking, max_mean_wait, max_occupancy
     )
-    goals = dict(vars(target)) if target else {}
-    if within is None and "/" not in (service_level or ""):
-        goals.pop("within", None)  # so that a scenario's own threshold stands
     options: dict[str, Any] = {
         "handle_time": time_flag(handle_time, "--handle-time"),
         "patience": time_flag(patience, "--patience"),
@@ -73,11 +70,11 @@ def command(
         "agents": _own(agents),
     }
     intervals = read_intervals(file, **reading)
-    if agents and os.path.exists(agents) and os.path.samefile(agents, file):
+    if isinstance(own := options["agents"], Path) and own.samefile(file.expanduser()):
         options["agents"] = intervals
     result = plan(
         intervals,
-        **goals,
+        target=target,
         **options,
         observed_handle_time=observed_handle_time,
         center=center,
@@ -92,9 +89,11 @@ def command(
         raise typer.Exit(TARGETS_MISSED)
 
 
-def _own(agents: str | None) -> int | str | None:
-    if agents is None or os.path.exists(agents):
-        return agents
+def _own(agents: str | None) -> int | Path | None:
+    if agents is None:
+        return None
+    if os.path.exists(path := os.path.expanduser(agents)):
+        return Path(path)
     if not agents.isdecimal():
         raise InputError(
             f"--agents is {shown(agents)}; give a count, or a file with an agents column, "

@@ -6,7 +6,7 @@ import typer
 
 from ..base import units
 from ..errors import InputError, shown
-from ..inputs.target import DEFAULT_WITHIN, Target
+from ..inputs.target import Target
 
 
 def option(metavar: str, text: str) -> typer.models.OptionInfo:
@@ -50,7 +50,7 @@ def target_from(
     threshold = time_flag(within, "--within", zero=True) if threshold is None else threshold
     target = Target(
         level,
-        DEFAULT_WITHIN if threshold is None else threshold,
+        threshold,
         share_flag(max_abandonment, "--max-abandonment"),
         share_flag(max_blocking, "--max-blocking"),
         time_flag(max_mean_wait, "--max-mean-wait", zero=True),

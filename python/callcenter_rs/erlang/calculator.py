@@ -1,6 +1,5 @@
 """The four questions about one queue. Each passes its arguments on by name, as `locals()`."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -9,9 +8,11 @@ from .. import _core
 from ..base import units
 from ..base.progress import Meter, Progress
 from ..errors import InputError, unknown
+from ..inputs import empty_limits
 from ..inputs.target import Target
 from .arguments import Numbers, read
-from .result import DEFINITIONS, LIMITS, QueuePerformance, assemble
+from .empty import MAY_BE_EMPTY, empty_settings
+from .result import DEFINITIONS, LIMITS, QueuePerformance, answer
 
 _UNWATCHED = _core.Run()
 _NEEDED = {
@@ -130,6 +131,15 @@ def most_calls(
     return _solve("arrival_rate", locals())
 
 
+def judge(
+    target: Target, definition: str = "offered", **queue: Any
+) -> tuple[QueuePerformance, list[str]]:
+    """As `evaluate`, with the limits of `target` that the agents miss, in words."""
+    run = {"definition": definition, "threads": None, "progress": True}
+    result = _solve("measures", queue | vars(target) | run)
+    return result, [target.describe(measure) for measure in result._missed]
+
+
 def _solve(sought: str, arguments: dict[str, Any]) -> QueuePerformance:
     definition = arguments["definition"]
     if type(definition) is not str or definition not in DEFINITIONS:
@@ -138,23 +148,13 @@ def _solve(sought: str, arguments: dict[str, Any]) -> QueuePerformance:
         arguments = arguments | _fields_of_target(arguments)
     inputs, shape = read(arguments)
     _check(sought, inputs)
+    if not inputs.keys().isdisjoint(MAY_BE_EMPTY):
+        empty_limits.warn(empty_settings(sought, inputs).values(), stacklevel=4)
     threads, progress = arguments["threads"], arguments["progress"]
     if shape is None and threads is None and progress is True:
-        outputs = _core.erlang.solve(sought, definition, inputs, _UNWATCHED)
-        return assemble(sought, definition, inputs, outputs, shape)
+        return answer(sought, definition, inputs, shape, _UNWATCHED)
     with Meter("solving queues", progress, threads) as meter:
-        if shape is None:
-            outputs = _core.erlang.solve(sought, definition, inputs, meter.run)
-        else:
-            flat = {name: _flat(value, shape) for name, value in inputs.items()}
-            outputs = _core.erlang.solve_rows(sought, definition, flat, math.prod(shape), meter.run)
-    return assemble(sought, definition, inputs, outputs, shape)
-
-
-def _flat(value: Any, shape: tuple[int, ...]) -> Any:
-    if isinstance(value, float):
-        return value
-    return (value if value.shape == shape else np.broadcast_to(value, shape)).ravel()
+        return answer(sought, definition, inputs, shape, meter.run)
 
 
 def _fields_of_target(arguments: dict[str, Any]) -> dict[str, Any]:

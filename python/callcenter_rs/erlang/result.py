@@ -7,15 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..base import display, units
+from .. import _core
+from ..base import display, limits, units
 from ..base.record import Result, hidden
-from ..inputs.target import Target
+from ..inputs import empty_limits
+from ..inputs.target import LIMIT_FIELDS, Measure, Target
+from .empty import empty_settings
 from .shrinkage import gross
 
 if TYPE_CHECKING:
     import pandas as pd
 
-LIMITS = ("service_level", "max_abandonment", "max_blocking", "max_mean_wait", "max_occupancy")
+LIMITS = tuple(LIMIT_FIELDS.values())
 DEFINITIONS = {
     "offered": "calls answered in time, over all calls",
     "answered": "calls answered in time, over calls answered",
@@ -26,6 +29,7 @@ _ECHOED = ("handle_time", "within", "patience", "waiting_room", "retry", "shrink
 _OF_ALL_QUEUES = ("model", "method", "definition")
 _STATUSES = np.array(["infeasible", "optimal"], dtype=object)
 _SHOWN_ROWS = 60
+_POINTS_AROUND = 41
 
 
 def _count(value: float) -> str:
@@ -86,12 +90,33 @@ class QueuePerformance(Result):
     status: Any = None
     _sought: str = hidden()
     _inputs: dict[str, Any] = hidden()
-    _missed: Sequence[str] = hidden(default=())
+    _missed: Sequence[Measure] = hidden(default=())
 
     @property
     def load(self) -> Any:
         """The offered load in erlangs."""
         return self.arrival_rate * self.handle_time
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each target or setting that has no effect."""
+        return tuple(empty_settings(self._sought, self._inputs).values())
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"warnings": list(self.warnings)}
+
+    def _around(self) -> "QueuePerformance":
+        """This one queue with fewer and more agents, from poor service to good."""
+        reach, trunks = (
+            3 + 1.5 * math.sqrt(self.agents),
+            math.inf if self.trunks is None else self.trunks,
+        )
+        counts = np.linspace(self.agents - reach, self.agents + reach, _POINTS_AROUND).round()
+        agents = np.unique(counts.clip(0, min(limits.AGENTS, trunks)))
+        setting = {"arrival_rate": self.arrival_rate, "agents": agents, "trunks": float(trunks)}
+        return answer(
+            "measures", self.definition, self._inputs | setting, agents.shape, _core.Run()
+        )
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -107,7 +132,8 @@ class QueuePerformance(Result):
         rows = [[_COLUMNS[name][0], _COLUMNS[name][1](getattr(self, name))] for name in names]
         rows.insert(2, ["load", display.counted(self.load, "erlang")])
         for row in rows:
-            row[0] += f" in {display.time(self.within)}" * (row[0] == "service level")
+            if row[0] == "service level":
+                row[0] += f" in {display.time(self.within)}"
         return display.Summary(
             self._headline(), [display.Table(["", "value"], rows)], self._notes()
         )
@@ -139,8 +165,8 @@ class QueuePerformance(Result):
         if self._sought == "measures":
             level = f"{display.percent(self.service_level)} in {display.time(self.within)}"
             return f"With {agents}, the service level is {level}."
-        limits = {name: self._inputs.get(name) for name in LIMITS}
-        target = Target(within=units.Minutes(self.within), **limits)
+        given = {name: self._inputs.get(name) for name in LIMITS}
+        target = Target(within=units.Minutes(self.within), **given)
         what = {"trunks": "trunks", "arrival_rate": "calls"}.get(self._sought, "agents")
         if not self.feasible:
             return f"No number of {what} meets the targets. {self._cause(target)}"
@@ -149,11 +175,14 @@ class QueuePerformance(Result):
             "trunks": display.counted(self.trunks or 0, "trunk"),
             "calls": f"Up to {_hourly(self.arrival_rate)} calls an hour with {agents}",
         }
-        return f"{found[what]} for {target.describe()}."
+        empty = empty_settings(self._sought, self._inputs)
+        if binding := [m for m in target.limits() if LIMIT_FIELDS[m] not in empty]:
+            return f"{found[what]} for {', '.join(map(target.describe, binding))}."
+        return f"{found[what]}: {empty_limits.NOTHING_BINDS}."
 
     def _cause(self, target: Target) -> str:
-        limits = target.limits()
-        if any(limits[name] == (name == "service_level") for name in self._missed):
+        wanted = target.limits()
+        if any(wanted[name] == (1 if name == "service_level" else 0) for name in self._missed):
             fix = "calls come at random, so ask for a little less than perfection"
         else:
             fix = "add agents" if self._sought in ("trunks", "arrival_rate") else "add trunks"
@@ -166,10 +195,10 @@ class QueuePerformance(Result):
             notes.append("Overloaded: the load reaches the agents, so the queue grows without end.")
         if self.definition != "offered" or self.patience is not None:
             notes.append(f"Service level: {DEFINITIONS[self.definition]}.")
-        return [*notes, f"Model: markov ({self._formula()}). Method: exact."]
+        return [*notes, f"Model: markov ({self._formula()}). Method: exact.", *self.warnings]
 
     def _formula(self) -> str:
-        retries = "; blocked callers' retries taken as new calls" * bool(np.any(self.retry))
+        retries = "; blocked callers' retries taken as new calls" if np.any(self.retry) else ""
         if np.all(self.waiting_room == 0) or np.all(self.trunks == self.agents):
             return f"Erlang B{retries}"
         formula = "Erlang C" if self.patience is None else "Erlang A"
@@ -180,14 +209,22 @@ def _agents(number: float) -> str:
     return f"{_count(number)} agent{'' if number == 1 else 's'}"
 
 
-def assemble(
+def answer(
     sought: str,
     definition: str,
     inputs: dict[str, Any],
-    fields: dict[str, Any],
     shape: tuple[int, ...] | None,
+    run: _core.Run,
 ) -> QueuePerformance:
-    """Completes the core's outputs. A dataclass's `__init__` would cost more than they did."""
+    """Solves checked `inputs`, which are floats or arrays that broadcast to `shape`.
+
+    The core's fields become the result's own: a dataclass's `__init__` would cost more than they.
+    """
+    if shape is None:
+        fields = _core.erlang.solve(sought, definition, inputs, run)
+    else:
+        flat = {name: _flat(value, shape) for name, value in inputs.items()}
+        fields = _core.erlang.solve_rows(sought, definition, flat, math.prod(shape), run)
     if sought != "trunks" and "trunks" not in inputs:
         del fields["trunks"]
     if sought == "measures":
@@ -202,6 +239,12 @@ def assemble(
     if shape is not None:
         result.__post_init__()
     return result
+
+
+def _flat(value: Any, shape: tuple[int, ...]) -> Any:
+    if isinstance(value, float):
+        return value
+    return (value if value.shape == shape else np.broadcast_to(value, shape)).ravel()
 
 
 def _complete_numbers(sought: str, inputs: dict[str, Any], fields: dict[str, Any]) -> None:

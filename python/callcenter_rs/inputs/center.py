@@ -167,12 +167,9 @@ def with_shared(center: Center, field: str, value: Any) -> Center:
 def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
     """A user's staffing as a count for every channel, 0 where automated."""
     staffed = [channel.name for channel in center.channels if not channel.automated]
-    if isinstance(agents, Mapping) or hasattr(agents, "index") & hasattr(agents, "items"):
-        by_name: dict[Any, Any] = dict(agents.items())  # type: ignore[union-attr]
-        if not isinstance(agents, Mapping) and not set(by_name) & set(center.names):
-            return staffing_of(center, list(by_name.values()), field)  # a Series by position
-        for name in by_name.keys() - set(center.names):
-            raise unknown(f"channel in {field}:", name, center.names)
+    if (by_name := _by_label(agents, staffed, field)) is not None:
+        if strange := [name for name in by_name if name not in center.names]:
+            raise unknown(f"channel in {field}:", strange[0], center.names)
         if missing := [name for name in staffed if name not in by_name]:
             raise InputError(f"{field} has no count for {shown(missing[0])}; add one")
     else:
@@ -188,6 +185,22 @@ def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
         names = staffed if len(counts) == len(staffed) else center.names
         by_name = dict(zip(names, counts, strict=True))
     return np.array([_agents(c, by_name.get(c.name, 0), field) for c in center.channels])
+
+
+def _by_label(agents: Any, staffed: list[str], field: str) -> dict[Any, Any] | None:
+    """A mapping or a Series as a dict. Whole numbers are row numbers, unless they are the names."""
+    if isinstance(agents, Mapping):
+        return dict(agents)
+    if not hasattr(agents, "items") or not hasattr(agents, "index"):
+        return None
+    pairs = list(agents.items())
+    if all(isinstance(label, int | np.integer) for label, _ in pairs):
+        pairs = [(str(label), count) for label, count in pairs]
+        if sorted(label for label, _ in pairs) != sorted(staffed):
+            return None
+    if len(by_name := dict(pairs)) < len(pairs):
+        raise InputError(f"{field} has a label twice; give one count for each channel")
+    return by_name
 
 
 def _agents(channel: Channel, value: object, field: str) -> int:

@@ -164,7 +164,8 @@ def channel_table(channels: Sequence[Channel]) -> display.Table:
 def _row(channel: Channel) -> list[str]:
     trunks = "unlimited" if channel.trunks is None else f"{channel.trunks:,}"
     if channel.waiting_room is not None and not channel.automated:
-        trunks = f"agents + {channel.waiting_room}" + (f", up to {trunks}" * bool(channel.trunks))
+        room = f"agents + {channel.waiting_room}"
+        trunks = f"{room}, up to {trunks}" if channel.trunks else room
     cost = channel.agent_cost
     return [
         channel.name,

@@ -11,7 +11,7 @@ from ..base import display, units
 from ..base.record import Floats, Record
 from ..errors import InputError, shown
 
-Curve = Mapping[float, float] | Iterable[tuple[float, float]]
+SlowdownCurve = Mapping[float, float] | Iterable[tuple[float, float]]
 
 
 @dataclass(frozen=True, repr=False, init=False)
@@ -35,7 +35,7 @@ class Processor(Record):
         share: units.Share = 1,
         speed: float = 1,
         *,
-        slowdown: Curve | None = None,
+        slowdown: SlowdownCurve | None = None,
     ) -> None:
         vars(self).update(
             capacity=None if capacity is None else units.positive(capacity, "capacity"),
@@ -65,7 +65,7 @@ class Processor(Record):
         return display.Summary(f"Processor: {self.describe()}")
 
 
-def _points(curve: Curve) -> tuple[tuple[float, float], ...]:
+def _points(curve: SlowdownCurve) -> tuple[tuple[float, float], ...]:
     try:
         given = list(curve.items() if isinstance(curve, Mapping) else curve)
         pairs = [] if any(isinstance(p, str) for p in given) else [(m, f) for m, f in given]

@@ -1,4 +1,8 @@
-"""Roughly what one evaluation costs on one core, for searches to budget their effort."""
+"""Roughly what one evaluation costs on one core, for choosing methods and budgeting searches.
+
+The constants are rounded from the timings under "How the cost grows" in docs/performance.md, and
+need only be right to a small factor. They are fixed, so that no answer depends on the machine.
+"""
 
 import math
 
@@ -6,19 +10,26 @@ from ..base.record import Ints
 from ..inputs.center import Center, loads
 from . import markov
 
-_OVERHEAD = 1e-5
-_SAMPLED = {"simulation": 0.1, "monte-carlo": 0.01}
+_A_CALL_INTO_THE_CORE = 1e-5
+_SAMPLED = {"simulation": 0.1, "monte-carlo": 0.01}  # at their default lengths
+_A_STATE = 2e-9  # enumerated
+_A_FITTED_WEIGHT, _A_PAIR_OF_FITTED_WEIGHTS = 2e-6, 1e-10  # over the passes of the approximation
+_A_PAIR_OF_CONVOLVED_WEIGHTS = 4e-8  # over the levels of M and the nodes of the quadrature
+_FOR_SHARED_TRUNKS = 10  # which add a dimension
+_USUAL_TRUNKS = 100  # stands in for no limit
 
 
 def seconds(center: Center, model: str, method: str, agents: Ints) -> float:
     if method in _SAMPLED:
         return _SAMPLED[method]
     if method == "exact":
-        return markov.exact_cost(center, agents) + _OVERHEAD
-    # Both convolve the channels' busy agents, which spread as the root of the load.
-    spread = sum(20 + 8 * math.sqrt(load) for load in loads(center))
-    coupling = 10 if center.shared_trunks else 1
+        return markov.exact_seconds(center, agents) + _A_CALL_INTO_THE_CORE
+    # Both convolve the channels' busy agents, which matter to four deviations either way.
+    weights = sum(20 + 8 * math.sqrt(load) for load in loads(center))
+    coupling = _FOR_SHARED_TRUNKS if center.shared_trunks else 1
     if model == "markov":
-        return (2e-6 * spread + 1e-10 * spread**2) * coupling
-    states = math.prod(float(1 + (c.trunks or 100)) for c in center.channels[:20])
-    return min(2e-9 * states, 4e-8 * coupling**2 * spread**2) + _OVERHEAD
+        return (_A_FITTED_WEIGHT * weights + _A_PAIR_OF_FITTED_WEIGHTS * weights**2) * coupling
+    # The first twenty channels already rule enumeration out, and all could overflow.
+    states = math.prod(float(1 + (c.trunks or _USUAL_TRUNKS)) for c in center.channels[:20])
+    convolved = _A_PAIR_OF_CONVOLVED_WEIGHTS * coupling**2 * weights**2
+    return min(_A_STATE * states, convolved) + _A_CALL_INTO_THE_CORE

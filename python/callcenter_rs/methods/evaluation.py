@@ -7,7 +7,8 @@ from ..base.progress import Meter, Progress
 from ..base.record import Ints
 from ..errors import InputError
 from ..inputs.center import Agents, Center, checked_center, staffing_of
-from .evaluator import Evaluator, check_names
+from .choice import with_sampling
+from .evaluator import Evaluator
 from .performance import Performance
 from .settings import Settings
 
@@ -35,9 +36,9 @@ def evaluate(
     until every share is known to within `precision`.
     """
     staffing = staffing_of(checked_center(center), agents)
-    method = sampled_method(model, method, samples=samples, calls=calls, precision=precision)
+    method = with_sampling(model, method, samples=samples, calls=calls, precision=precision)
     with Meter("evaluating", progress, threads) as meter:
-        settings = Settings(meter.run, seed, samples, calls, precision)
+        settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
         return Evaluator(center, model, method, settings)(staffing)[0]
 
 
@@ -66,17 +67,3 @@ def profit_under(
         return float(Evaluator(center, model, "auto", plain)(agents).profit[0])
     except InputError:
         return None
-
-
-def sampled_method(model: str, method: str, **options: object) -> str:
-    """The method, given that a sampling option asks for the method that reads it."""
-    check_names(model, method)
-    for option in (name for name, value in options.items() if value is not None):
-        needs = ("paper", "monte-carlo") if option == "samples" else ("markov", "simulation")
-        if model != needs[0] or method not in ("auto", needs[1]):
-            raise InputError(
-                f"{option} is for model {needs[0]!r} with method {needs[1]!r}; "
-                "choose those, or leave it out"
-            )
-        method = needs[1]
-    return method

@@ -1,18 +1,19 @@
-"""The models and their methods, behind one function from staffings to their performance."""
+"""Every method behind one function, from a batch of staffings to their performance."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .. import _core
 from ..base.record import Floats, Ints, Values
-from ..errors import InputError, unknown
 from ..inputs.center import Center
 from ..inputs.economics import Economics
-from . import markov, paper
-from .performance import Performance
-from .settings import Measures, Settings
-
-_MODELS = {"markov": markov, "paper": paper}
+from . import choice
+from .performance import MEASURES, Performance
+from .settings import Settings
 
 
 @dataclass(frozen=True)
@@ -23,44 +24,54 @@ class Batch:
     model: str
     method: str
     agents: Ints
-    measures: Measures
+    measures: _core.Measures
     revenue: Floats
     cost: Floats
+    warnings: Sequence[Sequence[str]] = ()
+    settings: Settings = field(default_factory=Settings)
 
     @property
     def profit(self) -> Floats:
         return np.asarray((self.revenue - self.cost).sum(axis=1))
 
-    def __getitem__(self, row: int) -> Performance:
-        def pick(arrays: Measures) -> Measures:
-            return {
-                name: values[row].copy() if values.ndim > 1 else values[row].item()
-                for name, values in arrays.items()
-                if isinstance(values, np.ndarray)
-            }
+    @property
+    def converged(self) -> bool:
+        return bool(np.all((self.measures.diagnostics or {}).get("converged", True)))
 
-        fields = pick(self.measures)
-        if "margin" in self.measures:
-            margin = pick(self.measures["margin"])
-            spread = margin["revenue"] * self.center.period
-            fields["margin"] = Values(margin | {"revenue": spread, "cost": 0.0, "profit": spread})
-        if "warnings" in self.measures:
-            fields["warnings"] = tuple(self.measures["warnings"][row])
-        processor = self.center.processor
-        if processor and processor.capacity and "calls_in_progress" in fields:
-            fields["processor_load"] = fields["calls_in_progress"] / processor.capacity
+    def __getitem__(self, row: int) -> Performance:
+        def in_row(values: NDArray[Any]) -> Any:
+            return values[row].copy() if values.ndim > 1 else values[row].item()
+
+        def given(measures: _core.Measures) -> dict[str, Any]:
+            arrays = {name: getattr(measures, name) for name in MEASURES}
+            return {name: in_row(values) for name, values in arrays.items() if values is not None}
+
+        measures, processor = self.measures, self.center.processor
+        margin = load = None
+        if measures.margin is not None and measures.margin.revenue is not None:
+            money = in_row(measures.margin.revenue) * self.center.period
+            margin = Values(
+                given(measures.margin) | {"revenue": money, "cost": 0.0, "profit": money}
+            )
+        if processor and processor.capacity and measures.calls_in_progress is not None:
+            load = in_row(measures.calls_in_progress) / processor.capacity
         revenue, cost = float(self.revenue[row].sum()), float(self.cost[row].sum())
         return Performance(
             center=self.center,
             model=self.model,
             method=self.method,
             channels=self.center.names,
-            agents=self.agents[row].copy(),
+            agents=in_row(self.agents),
+            **given(measures),
+            processor_load=load,
             revenue=revenue,
             cost=cost,
             profit=revenue - cost,
-            diagnostics=Values(pick(self.measures.get("diagnostics", {}))),
-            **fields,
+            margin=margin,
+            diagnostics=Values({n: in_row(v) for n, v in (measures.diagnostics or {}).items()}),
+            warnings=tuple(self.warnings[row]),
+            _threads=self.settings.run.threads,
+            _progress=self.settings.shows_progress,
         )
 
 
@@ -70,7 +81,6 @@ class Evaluator:
     def __init__(
         self, center: Center, model: str, method: str = "auto", settings: Settings | None = None
     ) -> None:
-        check_names(model, method)
         self.center = center
         self.model = model
         self.method = method
@@ -78,25 +88,9 @@ class Evaluator:
         self._economics = Economics(center)
 
     def __call__(self, agents: Ints) -> Batch:
+        center, model, settings = self.center, self.model, self.settings
         agents = np.ascontiguousarray(np.atleast_2d(agents), dtype=np.int64)
-        model = _MODELS[self.model]
-        method = model.choose(self.center, agents) if self.method == "auto" else self.method
-        measures = model.METHODS[method](self.center, agents, self.settings)
-        revenue = self._economics.revenue(measures["throughput"])
-        cost = self._economics.cost(agents)
-        return Batch(self.center, self.model, method, agents, measures, revenue, cost)
-
-
-def check_names(model: object, method: object) -> None:
-    if not isinstance(model, str) or model not in _MODELS:
-        raise unknown("model", model, _MODELS)
-    known = ["auto", *_MODELS[model].METHODS]
-    if isinstance(method, str) and method in known:
-        return
-    for other, module in _MODELS.items():
-        if isinstance(method, str) and method in module.METHODS:
-            raise InputError(
-                f"method {method!r} belongs to model {other!r}; choose that model, "
-                f"or one of this model's methods: {', '.join(known)}"
-            )
-    raise unknown("method", method, known)
+        method = choice.for_batch(center, model, agents) if self.method == "auto" else self.method
+        measures, warnings = choice.METHODS[model][method](center, agents, settings)
+        revenue, cost = self._economics.revenue(measures.throughput), self._economics.cost(agents)
+        return Batch(center, model, method, agents, measures, revenue, cost, warnings, settings)

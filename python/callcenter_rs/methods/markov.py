@@ -7,43 +7,28 @@ import numpy as np
 from .. import _core
 from ..base.record import Ints
 from ..inputs.center import Center
-from .settings import Measures, Method, Settings
+from .settings import Evaluated, Method, Settings
 from .simulation import simulate
 
-_QUICK_SECONDS = 0.3
+
+def solve(center: Center, agents: Ints, settings: Settings) -> Evaluated:
+    measures = _core.markov.solve(center._native, agents, settings.waits, settings.run)
+    return _explained(center, "exact", measures)
 
 
-def solve(center: Center, agents: Ints, settings: Settings) -> Measures:
-    measures, diagnostics = _core.markov.solve(center._native, agents, settings.waits, settings.run)
-    return _explained(center, "exact", measures, diagnostics)
-
-
-def approximate(center: Center, agents: Ints, settings: Settings) -> Measures:
+def approximate(center: Center, agents: Ints, settings: Settings) -> Evaluated:
     start = settings.warm_starts.get("approximation")
-    measures, diagnostics, latest = _core.markov.approximate(
-        center._native, agents, start, settings.run
-    )
+    measures, latest = _core.markov.approximate(center._native, agents, start, settings.run)
     settings.warm_starts["approximation"] = latest or start
-    return _explained(center, "approximation", measures, diagnostics)
+    return _explained(center, "approximation", measures)
 
 
 METHODS: dict[str, Method] = {"exact": solve, "approximation": approximate, "simulation": simulate}
 
 
-def choose(center: Center, agents: Ints) -> str:
-    """The method behind "auto" for this batch of staffings."""
-    if not all(channel.is_memoryless for channel in center.channels):
-        return "simulation"
-    is_quick = _exact_seconds(center, agents, _QUICK_SECONDS) < _QUICK_SECONDS
-    return "exact" if is_quick else "approximation"
-
-
-def exact_cost(center: Center, agents: Ints) -> float:
-    """Roughly the seconds that the costliest of these staffings takes exactly; inf if refused."""
-    return _exact_seconds(center, agents, math.inf)
-
-
-def _exact_seconds(center: Center, agents: Ints, enough: float) -> float:
+def exact_seconds(center: Center, agents: Ints, enough: float = math.inf) -> float:
+    """Roughly what the costliest of these staffings takes exactly, or the first that takes
+    `enough`; infinite if refused."""
     agents = np.atleast_2d(np.asarray(agents, dtype=np.int64))
     # A queue that nothing limits is longest where its agents only just keep up, which can be at
     # any staffing. Otherwise the largest or the smallest staffing has the most states.
@@ -54,7 +39,7 @@ def _exact_seconds(center: Center, agents: Ints, enough: float) -> float:
     return _core.markov.exact_seconds(center._native, agents, enough)
 
 
-def _explained(center: Center, method: str, measures: Measures, diagnostics: Measures) -> Measures:
+def _explained(center: Center, method: str, measures: _core.Measures) -> Evaluated:
     ignored = []
     if names := [channel.name for channel in center.channels if not channel.is_memoryless]:
         ignored.append(
@@ -66,5 +51,5 @@ def _explained(center: Center, method: str, measures: Measures, diagnostics: Mea
         f"Method {method!r} did not converge, so these figures may be off; "
         "check them with method 'simulation'.",
     ]
-    warnings = [ignored if converged else unsettled for converged in diagnostics["converged"]]
-    return measures | {"diagnostics": diagnostics, "warnings": warnings}
+    assert measures.diagnostics
+    return measures, [ignored if done else unsettled for done in measures.diagnostics["converged"]]

@@ -3,26 +3,27 @@
 from .. import _core
 from ..base.record import Ints
 from ..inputs.center import Center
-from .settings import Measures, Method, Settings
+from .settings import Evaluated, Method, Settings
 
 _DEFAULT_SAMPLES = 100_000  # as in the paper
 
 
-def enumeration(center: Center, agents: Ints, settings: Settings) -> Measures:
-    return _core.paper.enumerate(center._native, agents, settings.run)
+def enumeration(center: Center, agents: Ints, settings: Settings) -> Evaluated:
+    return _core.paper.enumerate(center._native, agents, settings.run), [()] * len(agents)
 
 
-def convolution(center: Center, agents: Ints, settings: Settings) -> Measures:
-    return _core.paper.convolve(center._native, agents, settings.run)
+def convolution(center: Center, agents: Ints, settings: Settings) -> Evaluated:
+    return _core.paper.convolve(center._native, agents, settings.run), [()] * len(agents)
 
 
-def monte_carlo(center: Center, agents: Ints, settings: Settings) -> Measures:
+def monte_carlo(center: Center, agents: Ints, settings: Settings) -> Evaluated:
     samples = settings.samples or _DEFAULT_SAMPLES
     measures = _core.paper.sample(center._native, agents, samples, settings.seed, settings.run)
-    diagnostics = measures["diagnostics"]
+    diagnostics = measures.diagnostics
+    assert diagnostics
     evidence = zip(diagnostics["trusted"], diagnostics["effective_sample_size"], strict=True)
     warnings = [[] if trusted else [_distrust(effective)] for trusted, effective in evidence]
-    return measures | {"warnings": warnings}
+    return measures, warnings
 
 
 def _distrust(effective_sample_size: float) -> str:
@@ -38,10 +39,3 @@ METHODS: dict[str, Method] = {
     "convolution": convolution,
     "monte-carlo": monte_carlo,
 }
-
-
-def choose(center: Center, agents: Ints) -> str:
-    """The method behind "auto" for this batch of staffings: the one that suits its largest."""
-    if not len(agents):
-        return "enumeration"
-    return _core.paper.choose(center._native, agents[agents.sum(axis=1).argmax()].tolist())

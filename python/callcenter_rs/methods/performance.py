@@ -7,13 +7,31 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base import display
+from ..base.progress import Meter
 from ..base.record import Bools, Floats, Ints, Result, Values, hidden
 from ..inputs.center import Center
+from .sensitivity import Sensitivity, sensitivities
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MODELS = {"markov": "markov (the real dynamics)", "paper": "paper (Akşin and Harker, 1996)"}
+# The fields that come from the core, under the same names, in the order of a frame's margins.
+MEASURES = (
+    "blocking",
+    "abandonment",
+    "renege_probability",
+    "throughput",
+    "service_level",
+    "wait_probability",
+    "mean_wait",
+    "mean_queue_time",
+    "occupancy",
+    "overloaded",
+    "calls_in_progress",
+    "slowdown",
+    "log_normalizer",
+)
 _OF_AGENTS = ("service_level", "mean_wait", "occupancy")
 _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
     "service_level": ("service level", display.percent),
@@ -61,6 +79,13 @@ class Performance(Result):
     margin: Values | None = None
     diagnostics: Values
     warnings: tuple[str, ...] = ()
+    _threads: int | None = hidden(default=None)
+    _progress: bool = hidden(default=False)
+
+    def _sensitivities(self) -> list[Sensitivity]:
+        """The curves around this staffing. They take dozens of evaluations, so only on request."""
+        with Meter("evaluating nearby staffings", self._progress, self._threads) as meter:
+            return sensitivities(self.center, self.model, self.method, self.agents, meter)
 
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
@@ -99,7 +124,7 @@ def measures_table(performance: Performance, title: str = "") -> display.Table:
         # The whole table with margins would not fit a terminal; `margin` has the rest.
         if name in ("service_level", "renege_probability") and name in margin:
             text += f" ± {write(margin[name][k]).rstrip('%')}"
-        return text + (f" in {display.time(channels[k].within)}" * (name == "service_level"))
+        return f"{text} in {display.time(channels[k].within)}" if name == "service_level" else text
 
     rows = [
         [

@@ -1,11 +1,12 @@
 """What a method is given, and what it returns."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 from .. import _core
 from ..base import units
+from ..base.progress import Meter
 from ..base.record import Ints
 from ..inputs.center import Center
 
@@ -18,23 +19,34 @@ class Settings:
     seed: int = 0
     samples: int | None = None  # Monte-Carlo draws
     calls: int | None = None  # simulated callers
-    precision: Any = None  # the half-width that a simulation runs to
-    waits: bool = True  # False lets a method leave out the service level and waits, as NaN
+    precision: float | None = None  # the half-width that a simulation runs to
+    waits: bool = True  # False lets a method leave out the service level and the mean wait
     warm_starts: dict[str, Any] = field(default_factory=dict)  # kept by a method between batches
+    shows_progress: bool = False
 
-    def __post_init__(self) -> None:
-        vars(self)["seed"] = units.count(self.seed, "seed", most=2**64 - 1)
-        for name, least, most in (("samples", 100, 10**10), ("calls", 1000, 10**11)):
-            if (value := getattr(self, name)) is not None:
-                vars(self)[name] = units.count(value, name, least=least, most=most)
-        if self.precision is not None:
-            share = units.share(self.precision, "precision")
-            vars(self)["precision"] = units.number(share, "precision", least=1e-5, most=0.5)
+    @classmethod
+    def checked(
+        cls,
+        meter: Meter,
+        seed: object = 0,
+        samples: object = None,
+        calls: object = None,
+        precision: object = None,
+    ) -> Self:
+        """From a user's arguments, for work of many evaluations under one `meter`."""
+        settings = cls(
+            meter.run_part,
+            units.count(seed, "seed", most=2**64 - 1),
+            None if samples is None else units.count(samples, "samples", least=100, most=10**10),
+            None if calls is None else units.count(calls, "calls", least=1000, most=10**11),
+            shows_progress=meter.is_wanted,
+        )
+        if precision is None:
+            return settings
+        share = units.share(precision, "precision")
+        return replace(settings, precision=units.number(share, "precision", least=1e-5, most=0.5))
 
 
-# Arrays with a row for each staffing, under the names of `Performance`'s fields. "margin" and
-# "diagnostics" hold dicts of such arrays; the margin's "revenue" is for a minute. "warnings" holds
-# a sequence of sentences for each staffing.
-Measures = dict[str, Any]
-
-Method = Callable[[Center, Ints, Settings], Measures]
+# The measures of a batch of staffings, and for each the sentences on where not to trust them.
+Evaluated = tuple[_core.Measures, Sequence[Sequence[str]]]
+Method = Callable[[Center, Ints, Settings], Evaluated]

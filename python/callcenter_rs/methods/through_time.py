@@ -1,7 +1,7 @@
 """Simulation through successive intervals."""
 
 from .. import _core
-from ..base.record import Floats, Ints
+from ..base.record import Ints
 from ..inputs.center import Center
 from ..inputs.horizon import Horizon
 from .settings import Settings
@@ -9,7 +9,7 @@ from .settings import Settings
 
 def through_time(
     center: Center, horizon: Horizon, agents: Ints, runs: int, settings: Settings
-) -> tuple[dict[str, Floats], dict[str, Floats]]:
+) -> _core.Measures:
     """The measures and their margins, with a row for each interval."""
     return _core.simulation.through_time(
         center._native, horizon, agents, runs, settings.seed, settings.run

@@ -1,30 +1,34 @@
 """The check of a plan: simulate it through time, and add agents where it misses."""
 
+import copy
 from dataclasses import replace
 
 import numpy as np
 
+from .. import _core
 from ..base import units
-from ..base.progress import Meter
 from ..base.record import Bools, Floats, Ints
 from ..errors import LimitError
 from ..methods.settings import Settings
+from ..methods.targets import Targets
 from ..methods.through_time import through_time
 from ..staffing.problem import agent_bounds
 from .demand import Demand
-from .steady import MEASURES, Service, shortfalls, with_calls
+from .interval_results import IntervalResults, with_calls
 
 _RUNS_IN_A_GROUP = 32  # the core runs a multiple of this
+_CALLS_A_ROUND = 1e7  # a second or two
 _USUAL_RUNS = (64, 4096)
-_CALLS_A_ROUND = 1e7
 _MOST_CALLS_A_ROUND = 1e10
-_CALLS_AN_INTERVAL_COSTS = 3
+_CALLS_AN_INTERVAL_COSTS = 3  # to set up, even an empty one
+
+# Rules of thumb for the size of a step. They set how many rounds a repair takes, not its verdict.
 _ROUNDS = 20
 # Late calls fall by a factor e with about this many more agents, times the root of their number.
 _AGENTS_FOR_A_FACTOR_E = 0.45
-_NOBODY_WAITS = 0.002
-_MOST_GROWTH = 4
-_WIDEST_GAP = 5
+_MOST_GROWTH = 4  # of a step, from one round to the next
+_GAPS = (1e-9, 5)  # factors of e
+_NOBODY_WAITS = 0.002  # below this share who wait, a miss is not for want of agents
 # A rise this small is not worth the rounds that trimming it would take.
 _FINE_AGENTS = 1
 _FINE_SHARE = 0.01
@@ -49,72 +53,71 @@ def number_of_runs(demand: Demand, runs: int | None) -> int:
 class Check:
     """Simulates staffings of one demand, all on the same callers."""
 
-    def __init__(self, demand: Demand, runs: int, seed: int, meter: Meter) -> None:
-        self._demand, self._runs, self._seed, self._meter = demand, runs, seed, meter
+    def __init__(self, demand: Demand, runs: int, settings: Settings) -> None:
+        self._demand, self._runs, self._settings = demand, runs, settings
         width = len(demand.center.channels)
         together = demand.center.is_coupled
         self._groups = [slice(0, width)] if together else [slice(k, k + 1) for k in range(width)]
 
-    def simulate(self, agents: Ints, earlier: Service | None = None) -> Service:
+    def simulate(self, agents: Ints, earlier: IntervalResults | None = None) -> IntervalResults:
         """What `agents` deliver. Channels that a change since `earlier` cannot touch are kept."""
-
-        def tables(kept: dict[str, Floats] | None) -> dict[str, Floats]:
-            names = (*MEASURES, "wait_probability")
-            return {name: kept[name].copy() if kept else np.zeros(agents.shape) for name in names}
-
-        measures = tables(earlier.measures if earlier else None)
-        margins = tables(earlier.margins if earlier else None)
+        results = copy.deepcopy(earlier) or IntervalResults.empty(agents.shape, is_sampled=True)
         for group in self._groups:
             if earlier is None or (agents[:, group] != earlier.agents[:, group]).any():
-                values, half_widths = self._simulate_group(agents, group)
-                for name in measures:
-                    measures[name][:, group] = values[name]
-                    margins[name][:, group] = half_widths[name]
-        return Service(agents, measures, "simulation", margins)
+                results.put(np.s_[:, group], agents[:, group], self._simulate_group(agents, group))
+        return results
 
-    def repair(self, service: Service, repairable: Bools) -> Service:
+    def repair(self, results: IntervalResults, repairable: Bools) -> IntervalResults:
         """Adds agents to the `repairable` cells that miss, and no more than they need."""
-        raised = self._raise(service, repairable)
-        return self._raise(self._trim(raised, service.agents), repairable)
+        raised = self._raise(results, repairable)
+        return self._raise(self._trim(raised, results.agents), repairable)
 
-    def _raise(self, service: Service, repairable: Bools) -> Service:
+    def _raise(self, results: IntervalResults, repairable: Bools) -> IntervalResults:
         """A cell's first step is a rule of thumb, and later ones follow the slope seen so far."""
-        steps, gaps = np.zeros_like(service.agents), np.zeros(service.agents.shape)
+        steps, gaps = np.zeros_like(results.agents), np.zeros(results.agents.shape)
         for _ in range(_ROUNDS):
-            earlier_gaps, gaps = gaps, self._gaps(service)
-            usual = _AGENTS_FOR_A_FACTOR_E * np.sqrt(service.agents) * gaps
+            earlier_gaps, gaps = gaps, self._gaps(results)
+            usual = _AGENTS_FOR_A_FACTOR_E * np.sqrt(results.agents) * gaps
             growth = np.minimum(gaps / np.maximum(earlier_gaps - gaps, 1e-9), _MOST_GROWTH)
             wanted = np.maximum(np.rint(np.maximum(usual, steps * growth)), gaps > 0)
-            steps = np.maximum(wanted, self._for_occupancy(service)).astype(np.int64) * repairable
-            agents = self._bounded(service.agents, steps)
-            if np.array_equal(agents, service.agents):
+            steps = np.maximum(wanted, self._for_occupancy(results)).astype(np.int64)
+            steps[~repairable] = 0
+            agents = self._bounded(results.agents, steps)
+            if np.array_equal(agents, results.agents):
                 break
-            service = self.simulate(agents, service)
-        return service
+            results = self.simulate(agents, results)
+        return results
 
-    def _trim(self, service: Service, least: Ints) -> Service:
+    def _trim(self, results: IntervalResults, least: Ints) -> IntervalResults:
         """Bisects, in all cells at once, between the agents before and after a long rise."""
-        low, high = least, service.agents
+        low, high = least, results.agents
         while (is_open := high - low > np.maximum(_FINE_AGENTS, _FINE_SHARE * high)).any():
-            service = self.simulate(np.where(is_open, (low + high) // 2, high), service)
-            is_met = shortfalls(self._demand.center, service.measures) <= 0
-            low = np.where(is_open & ~is_met, service.agents, low)
-            high = np.where(is_open & is_met, service.agents, high)
-        return self.simulate(high, service)
+            results = self.simulate(np.where(is_open, (low + high) // 2, high), results)
+            is_met = ~results.misses_any(self._demand.center)
+            low = np.where(is_open & ~is_met, results.agents, low)
+            high = np.where(is_open & is_met, results.agents, high)
+        return self.simulate(high, results)
 
-    def _gaps(self, service: Service) -> Floats:
-        """The shortfalls, other than in occupancy, that more agents could close."""
-        center, measures = self._demand.center, service.measures
-        gaps = shortfalls(center, measures | {"occupancy": np.zeros(service.agents.shape)})
+    def _gaps(self, results: IntervalResults) -> Floats:
+        """Where more agents could close a miss, other than in occupancy: the log of its factor."""
+        center, measures = self._demand.center, results.measures
+        limits, gaps = Targets.of(with_calls(center)).limits, np.zeros(results.agents.shape)
+        for name, is_missed in results.missed(center).items():
+            value, limit = measures[name], limits[name]
+            if name == "service_level":
+                value, limit = 1 - value, 1 - limit
+            if name != "occupancy":
+                gap = np.log(value.clip(1e-300)) - np.log(limit.clip(1e-300))
+                gaps = np.where(is_missed, np.maximum(gaps, gap.clip(*_GAPS)), gaps)
         is_loss = np.array([channel.waiting_room == 0 for channel in center.channels])
         lacks_agents = is_loss | (measures["wait_probability"] > _NOBODY_WAITS)
-        return np.asarray(np.clip(gaps, 0, _WIDEST_GAP) * lacks_agents)
+        return np.where(lacks_agents, gaps, 0)
 
-    def _for_occupancy(self, service: Service) -> Floats:
+    def _for_occupancy(self, results: IntervalResults) -> Floats:
         """The agents to add under a cap, since occupancy falls in proportion to them."""
         targets = (channel.target for channel in self._demand.center.channels)
         caps = np.array([(target and target.max_occupancy) or np.inf for target in targets])
-        return np.asarray(np.ceil(service.agents * (service.measures["occupancy"] / caps - 1)))
+        return np.asarray(np.ceil(results.agents * (results.measures["occupancy"] / caps - 1)))
 
     def _bounded(self, agents: Ints, steps: Ints) -> Ints:
         center = self._demand.center
@@ -124,9 +127,7 @@ class Check:
             steps = np.diff(np.minimum(steps.cumsum(axis=1), room.clip(0)), axis=1, prepend=0)
         return np.asarray(agents + steps)
 
-    def _simulate_group(
-        self, agents: Ints, group: slice
-    ) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    def _simulate_group(self, agents: Ints, group: slice) -> _core.Measures:
         center, horizon = self._demand.center, self._demand.horizon
         part = replace(
             horizon,
@@ -135,5 +136,4 @@ class Check:
             patience=horizon.patience[:, group],
         )
         channels = replace(center, channels=center.channels[group])
-        settings = Settings(self._meter.run, self._seed)
-        return through_time(channels, part, agents[:, group], self._runs, settings)
+        return through_time(channels, part, agents[:, group], self._runs, self._settings)

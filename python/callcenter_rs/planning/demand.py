@@ -32,7 +32,6 @@ class Demand:
     center: Center
     horizon: Horizon
     cells: tuple[Ints, Ints]
-    notes: list[str]
 
     def spread(self, values: Any, fill: float = np.nan) -> Floats:
         """A value for each row of the file, as a table."""
@@ -42,24 +41,27 @@ class Demand:
 
 
 def lay_out(
-    intervals: Intervals, center: Center | None, handle_time: float | None, patience: float | None
+    intervals: Intervals,
+    center: Center | None,
+    handle_time: float | None,
+    patience: float | None,
+    notes: list[str],
 ) -> Demand:
     """A time that is given comes before the file's, and the file's before the center's."""
     if np.isnan(intervals.calls).all():
         raise InputError(
             "the intervals have no volumes; name their column with --column calls=NAME"
         )
-    notes: list[str] = []
     has_center = center is not None
     codes, names = pd.factorize(intervals.channel)
     center, columns = _matched(list(names), center, notes)
     rows, days = _rows(intervals, len(center.channels))
     empty = np.zeros((len(days), len(center.channels)))
     horizon = Horizon(intervals.interval, empty, empty, empty, days)
-    demand = Demand(intervals, center, horizon, (rows, columns[codes]), notes)
-    rates = _arrival_rates(demand)
+    demand = Demand(intervals, center, horizon, (rows, columns[codes]))
+    rates = _arrival_rates(demand, notes)
     own_times = column(center, "handle_time") if has_center else np.nan
-    times = _times(demand, "handle_time", handle_time, own_times)
+    times = _times(demand, "handle_time", handle_time, own_times, notes)
     if (lacking := np.isnan(times[0]) & rates.any(axis=0)).any():
         raise InputError(
             f"the intervals have no handle time for {shown(center.names[lacking.argmax()])}; give "
@@ -69,28 +71,21 @@ def lay_out(
         horizon,
         arrival_rates=rates,
         handle_times=np.nan_to_num(times, nan=1),
-        patience=_times(demand, "patience", patience, column(center, "patience")),
+        patience=_times(demand, "patience", patience, column(center, "patience"), notes),
     )
-    return replace(demand, horizon=horizon)
+    return replace(demand, center=_with_patience(center, horizon), horizon=horizon)
 
 
-def at_full_speed(demand: Demand, is_observed: bool, is_given: bool) -> Demand:
-    """Takes the slowdown out of handle times that were observed with it, or says that it stays."""
-    processor, horizon = demand.center.processor, demand.horizon
-    columns = np.unique(demand.cells[1][is_given | (demand.intervals.handle_time > 0)])
-    if processor is None or not len(columns):
-        return demand
-    if not is_observed:
-        demand.notes.append(
-            "Handle times are taken as at full speed, and the processor slows them. If they were "
-            "measured on the loaded system, add --observed-handle-time, or that counts twice."
-        )
-        return demand
-    calls = (horizon.arrival_rates * horizon.handle_times).sum(axis=1)  # by Little's law
-    times = horizon.handle_times.copy()
-    times[:, columns] /= processor.slowdown_at(calls)[:, None]
-    demand.notes.append("The slowdown at each interval's load is taken out of its handle times.")
-    return replace(demand, horizon=replace(horizon, handle_times=times))
+def _with_patience(center: Center, horizon: Horizon) -> Center:
+    """The center with the least patience of each channel, so that it tells who can hang up."""
+    least = zip(center.channels, horizon.patience.min(axis=0), strict=True)
+    channels = [
+        replace(channel, patience=units.Minutes(patience))
+        if patience < math.inf
+        else replace(channel, patience=None, patience_distribution=None)
+        for channel, patience in least
+    ]
+    return replace(center, channels=tuple(channels))
 
 
 def _matched(names: list[str], center: Center | None, notes: list[str]) -> tuple[Center, Ints]:
@@ -129,7 +124,7 @@ def _rows(intervals: Intervals, width: int) -> tuple[Ints, Ints]:
     return np.cumsum([0, *steps])[inverse], np.repeat(days, [*steps, 1])
 
 
-def _arrival_rates(demand: Demand) -> Floats:
+def _arrival_rates(demand: Demand, notes: list[str]) -> Floats:
     length = demand.intervals.interval
     rates = demand.spread(demand.intervals.calls / length)
     present = demand.spread(1, fill=0) > 0
@@ -145,7 +140,7 @@ def _arrival_rates(demand: Demand) -> Floats:
     any_open = rates[:, ~absent].any(axis=1, keepdims=True)
     rates[:, absent] = any_open * column(demand.center, "arrival_rate")[absent]
     if bridged:
-        demand.notes.append(
+        notes.append(
             f"The file skips {display.counted(bridged, 'interval')} in gaps of up to "
             f"{display.time(_BRIDGED_MINUTES)}; the plan has no rows for them."
         )
@@ -161,14 +156,16 @@ def _bridged(present: Bools, longest: float) -> Bools:
     return filled
 
 
-def _times(demand: Demand, field: str, given: float | None, usual: Floats | float) -> Floats:
+def _times(
+    demand: Demand, field: str, given: float | None, usual: Floats | float, notes: list[str]
+) -> Floats:
     """Blanks take the channel's mean over its calls, or failing that its `usual` time."""
     in_file = getattr(demand.intervals, field)
     table = demand.spread(np.nan if in_file is None else np.where(in_file > 0, in_file, np.nan))
     words = field.replace("_", " ")
     if given is not None:
         if not np.isnan(table).all():
-            demand.notes.append(f"The {words} of {display.time(given)} replaces the file's.")
+            notes.append(f"The {words} of {display.time(given)} replaces the file's.")
         return np.full_like(table, given)
     finite = np.isfinite(table)
     for extreme in (table[finite].min(), table[finite].max()) if finite.any() else ():
@@ -178,7 +175,7 @@ def _times(demand: Demand, field: str, given: float | None, usual: Floats | floa
     total = weights.sum(axis=0)
     mean = (np.where(finite, table, 0) * weights).sum(axis=0) / np.where(total > 0, total, 1)
     if blanks := (np.isnan(table) & (calls > 0) & (total > 0)).sum():
-        demand.notes.append(
+        notes.append(
             f"The {words} is blank in {display.counted(blanks, 'interval')} with calls, where "
             "the channel's mean stands in."
         )

@@ -20,7 +20,7 @@ _OF_BOTH_FILES = ("date_order", "year", "timezone", "decimal", "encoding", "quie
 
 
 def own_agents(
-    demand: Demand, agents: Any, shrinkage: float, reading: Mapping[str, Any]
+    demand: Demand, agents: Any, shrinkage: float, reading: Mapping[str, Any], notes: list[str]
 ) -> tuple[Floats, Ints]:
     """The agents for each row of the file, NaN where blank, and as a table without blanks."""
     center, channel = demand.center, demand.cells[1]
@@ -37,7 +37,7 @@ def own_agents(
         )
     whole = np.floor(given + 0.5)
     if not np.array_equal(whole, given, equal_nan=True):
-        demand.notes.append("The given agents are rounded to the nearest whole number.")
+        notes.append("The given agents are rounded to the nearest whole number.")
     table = demand.spread(whole)
     for k in set(range(len(center.channels))) - set(np.unique(channel)):
         if not center.channels[k].automated and center.channels[k].arrival_rate:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..base import display
 from ..base.record import Bools, Floats, Result, Values, hidden
+from ..inputs import empty_limits
 from ..inputs.center import Center, column
 
 _COLUMNS = (
@@ -112,20 +113,37 @@ def _headline(plan: Plan) -> str:
     text = display.counted(plan.agent_hours, "agent hour")
     if plan.shrinkage:
         text += f" ({display.amount(plan.scheduled_hours)} scheduled)"
-    text += f" for {display.counted(round(plan.calls[~np.isnan(plan.agents)].sum()), 'call')}"
-    targets = {c.target.describe() for c in plan.center.channels if c.target} - {""}
-    goal = targets.pop() if len(targets) == 1 else "the targets" if targets else ""
+    staffed = plan._staffed_rows()
+    text += f" for {display.counted(round(plan.calls[staffed].sum()), 'call')}"
+    if automated := round(plan.calls[~staffed & ~np.isnan(plan.agents)].sum()):
+        text += f" (and {display.amount(automated)} automated)"
+    goal = _goal(plan.center)
     if missed := (plan.status == Status.MISSED).sum():
-        text += f", missing {goal} in {missed:,} of {display.counted(len(plan.start), 'interval')}"
+        intervals = display.counted(len(plan.start), "interval")
+        text += f", {f'missing {goal}' if goal else 'overloaded'} in {missed:,} of {intervals}"
     elif goal:
         text += f", meeting {goal}"
     if plan.cost is not None:
         text += f": cost {display.amount(plan.cost)}"
     if plan.profit is not None:
         text += f", profit {display.amount(plan.profit)}"
+    if not goal and empty_limits.sentences(plan.center):
+        text += f"; {empty_limits.NOTHING_BINDS}"
     if unplanned := np.isnan(plan.agents).sum():
         text += f". That leaves out {display.counted(unplanned, 'interval')} with blanks"
     return f"{text}."
+
+
+def _goal(center: Center) -> str:
+    """The limits that can bind, in words."""
+    goals = {
+        ", ".join(map(channel.target.describe, binding))
+        for channel in center.channels
+        if channel.target and (binding := empty_limits.binding(center, channel))
+    }
+    if len(goals) <= 1:
+        return "".join(goals)
+    return "the targets that have an effect" if empty_limits.sentences(center) else "the targets"
 
 
 def _totals(plan: Plan, name: str, labels: Any, rows: Bools) -> display.Table:
@@ -181,7 +199,8 @@ def _table(plan: Plan, columns: dict[str, Any], labels: int) -> display.Table:
         "channel": labels == 1 or len(set(plan.channel)) > 1,
     }
     kept = {name: cells for name, cells in columns.items() if needed.get(name, True)}
-    labels -= "channel" in columns and "channel" not in kept
+    if "channel" in columns and "channel" not in kept:
+        labels -= 1
     return display.Table(list(kept), list(zip(*kept.values(), strict=True)), labels=labels)
 
 

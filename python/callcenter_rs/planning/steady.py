@@ -1,132 +1,95 @@
 """Each interval in steady state: the agents that it needs, and what they deliver."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from .. import _core, erlang
+from .. import _core
 from ..base import units
 from ..base.progress import Meter
 from ..base.record import Floats, Ints
+from ..erlang.result import QueuePerformance, answer
 from ..inputs.center import Center, column
 from ..inputs.channel import memoryless
 from ..inputs.horizon import Horizon
+from ..inputs.target import LIMIT_FIELDS
 from ..methods.evaluator import Evaluator
 from ..methods.settings import Settings
 from ..staffing.problem import agent_bounds
 from ..staffing.search.searches import solve
-from .demand import Demand
-
-MEASURES = ("service_level", "abandonment", "occupancy", "mean_wait", "blocking", "throughput")
-
-_NO_WARNING_UP_TO = 60  # the calculator takes a longer bare time for seconds
+from .interval_results import IntervalResults, with_calls
 
 
-@dataclass(frozen=True)
-class Service:
-    """Tables by interval and channel. `margins` are the 95% half-widths of a simulation."""
-
-    agents: Ints
-    measures: dict[str, Floats]
-    method: str
-    margins: dict[str, Floats] | None = None
-
-
-def in_steady_state(demand: Demand, agents: Ints | None, meter: Meter) -> Service:
+def in_steady_state(
+    center: Center, horizon: Horizon, agents: Ints | None, meter: Meter
+) -> IntervalResults:
     """What `agents` deliver, or without them the best agents."""
-    center, shape = demand.center, demand.horizon.arrival_rates.shape
-    service = Service(np.zeros(shape, np.int64), {m: np.zeros(shape) for m in MEASURES}, "exact")
+    intervals, width = horizon.arrival_rates.shape
+    results = IntervalResults.empty((intervals, width))
     for_profit = agents is None and center.has_revenue
     if center.is_coupled or for_profit or column(center, "automated").any():
-        return _whole_center(demand, agents, service, meter)
-    for k in range(shape[1]):
+        solve_rows(center, horizon, agents, np.arange(intervals), results, meter)
+        return results
+    # Plain queues go through the calculator, a whole channel at a time.
+    for k in range(width):
         given = None if agents is None else agents[:, k]
-        queue = _one_queue(center, demand.horizon, k, given, meter.threads)
-        service.agents[:, k] = queue.agents
-        for name in MEASURES:
-            service.measures[name][:, k] = getattr(queue, name)
-        meter.tick((k + 1) / shape[1])
-    return service
-
-
-def shortfalls(center: Center, measures: dict[str, Floats]) -> Floats:
-    """By interval and channel, the log of the factor by which the worst target is missed.
-
-    It is above 0 only where one is missed.
-    """
-    worst = np.full(measures["service_level"].shape, -np.inf)
-    for k, channel in enumerate(center.channels):
-        for name, limit in channel.target.limits().items() if channel.target else ():
-            value = measures[name][:, k]
-            if name == "service_level":
-                # Some caller always waits, even where rounding says that none does.
-                is_certain = channel.answers_all_at_once and center.shared_trunks is None
-                value, limit = np.maximum(1 - value, 0 if is_certain else 1e-17), 1 - limit
-            gap = np.log(np.clip(value, 1e-300, 1e9) / max(limit, 1e-290)) - 1e-9
-            worst[:, k] = np.maximum(worst[:, k], gap)
-    return worst
+        queue = _one_queue(center, horizon, k, given, _core.Run(meter.threads))
+        results.put(np.s_[:, k], queue.agents, queue)
+        meter.tick((k + 1) / width)
+    results.methods.add("exact")
+    return results
 
 
 def _one_queue(
-    center: Center, horizon: Horizon, k: int, agents: Ints | None, threads: int | None
-) -> erlang.QueuePerformance:
+    center: Center, horizon: Horizon, k: int, agents: Ints | None, run: _core.Run
+) -> QueuePerformance:
     channel, rates = center.channels[k], horizon.arrival_rates[:, k]
     queue: dict[str, Any] = {
         "arrival_rate": rates,
-        "handle_time": _in_minutes(horizon.handle_times[:, k]),
-        "patience": _in_minutes(horizon.patience[:, k]),
-        "trunks": channel.trunks,
-        "waiting_room": channel.waiting_room,
-        "threads": threads,
-        "progress": False,
+        "handle_time": horizon.handle_times[:, k],
+        "patience": horizon.patience[:, k],
+        "trunks": float(column(center, "trunks")[k]),
+        "waiting_room": float(column(center, "waiting_room")[k]),
+        "within": float(channel.within),
     }
     if agents is None:
         lower, upper = (bound[k] for bound in agent_bounds(with_calls(center)))
-        least = np.where(rates > 0, lower, 0)
-        if not (channel.target and channel.target.limits()):
-            agents = least
-        else:
-            staffed = erlang.staff(**queue, target=channel.target)
-            agents = np.clip(staffed.agents, least, upper)
+        agents = np.where(rates > 0, lower, 0)
+        if channel.target and (limits := channel.target.limits()):
+            wanted = {LIMIT_FIELDS[measure]: float(limit) for measure, limit in limits.items()}
+            staffed = answer("agents", "offered", queue | wanted, rates.shape, run)
+            agents = np.clip(staffed.agents, agents, upper)
             if np.array_equal(agents, staffed.agents):
                 return staffed
-    return erlang.evaluate(**queue, agents=agents, within=units.Minutes(channel.within))
+    return answer("measures", "offered", queue | {"agents": agents.astype(float)}, rates.shape, run)
 
 
-def with_calls(center: Center) -> Center:
-    """The center with calls on every channel, which is what its bounds on agents are for."""
-    return replace(center, channels=tuple(replace(c, arrival_rate=1) for c in center.channels))
-
-
-def _in_minutes(times: Floats) -> Any:
-    if not (times[np.isfinite(times)] > _NO_WARNING_UP_TO).any():
-        return times
-    return np.array([units.Minutes(time) for time in times], dtype=object)
-
-
-def _whole_center(demand: Demand, agents: Ints | None, service: Service, meter: Meter) -> Service:
-    """Solves each distinct interval once, in order of load so that each warms the next."""
-    horizon = demand.horizon
+def solve_rows(
+    center: Center,
+    horizon: Horizon,
+    agents: Ints | None,
+    rows: Ints,
+    results: IntervalResults,
+    meter: Meter,
+) -> None:
+    """Solves each distinct interval of `rows` once, in order of load, so each warms the next."""
     tables = [horizon.arrival_rates, horizon.handle_times, horizon.patience]
     load = (horizon.arrival_rates * horizon.handle_times).sum(axis=1, keepdims=True)
-    keys = np.hstack([load, *tables, *([] if agents is None else [agents])])
-    _, firsts, inverse = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    settings, methods = Settings(_core.Run(meter.threads)), set()
-    for done, row in enumerate(firsts):
-        center = _center_in(demand.center, *(table[row] for table in tables))
+    keys = np.hstack([load, *tables, *([] if agents is None else [agents])])[rows]
+    _, inverse, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
+    groups = np.split(rows[np.argsort(inverse.ravel())], counts.cumsum()[:-1])
+    settings = Settings(_core.Run(meter.threads))
+    for done, alike in enumerate(groups):
+        interval = _center_in(center, *(table[alike[0]] for table in tables))
         if agents is None:
-            batch = solve(center, settings)
+            batch = solve(interval, settings)
         else:
-            batch = Evaluator(center, "markov", settings=settings)(agents[row])
-        methods.add(batch.method)
-        service.agents[row] = batch.agents[0]
-        for name in MEASURES:
-            service.measures[name][row] = batch.measures[name][0]
-        meter.tick((done + 1) / len(firsts))
-    solved = firsts[inverse.ravel()]
-    measures = {name: table[solved] for name, table in service.measures.items()}
-    return Service(service.agents[solved], measures, " and ".join(sorted(methods, reverse=True)))
+            batch = Evaluator(interval, "markov", settings=settings)(agents[alike[0]])
+        results.put(alike, batch.agents, batch.measures)
+        results.slowdown[alike] = batch.measures.slowdown
+        results.methods.add(batch.method)
+        meter.tick((done + 1) / len(groups))
 
 
 def _center_in(center: Center, rates: Floats, handle_times: Floats, patience: Floats) -> Center:

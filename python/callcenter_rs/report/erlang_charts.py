@@ -1,12 +1,9 @@
 """The charts of the one-queue calculator."""
 
-import math
-
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import erlang
-from ..base import display, limits, units
+from ..base import display
 from ..erlang.result import QueuePerformance
 from . import drawing
 from .drawing import BLUE, GREEN, ORANGE, RED
@@ -24,28 +21,13 @@ def _queue(queue: QueuePerformance) -> Story:
 
 
 def _against_agents(queue: QueuePerformance) -> Chart:
-    reach = 3 + 1.5 * math.sqrt(queue.agents)
-    most = min(limits.AGENTS, math.inf if queue.trunks is None else queue.trunks)
-    agents = np.unique(
-        np.linspace(queue.agents - reach, queue.agents + reach, 41).round().clip(0, most)
-    )
-    around = erlang.evaluate(
-        queue.arrival_rate,
-        units.Minutes(queue.handle_time),
-        agents,
-        within=units.Minutes(queue.within),
-        patience=queue.patience and units.Minutes(queue.patience),
-        trunks=queue.trunks,
-        waiting_room=queue.waiting_room,
-        retry=queue.retry,
-        definition=queue.definition,
-    )
+    around = queue._around()
     lines = {"service_level": BLUE, "occupancy": GREEN, "abandonment": ORANGE, "blocking": RED}
 
     def draw(axes: Axes) -> None:
         for measure, colour in lines.items():
             if (values := getattr(around, measure)).any():
-                axes.plot(agents, values, color=colour, label=measure.replace("_", " "))
+                axes.plot(around.agents, values, color=colour, label=measure.replace("_", " "))
                 axes.plot(queue.agents, getattr(queue, measure), "o", color=colour, markersize=5)
         axes.set_xlabel("agents")
         drawing.counts(axes.xaxis)

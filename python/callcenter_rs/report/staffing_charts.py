@@ -1,47 +1,34 @@
 """The charts of `evaluate`, `optimize`, `size` and `sweep`."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ..base import display
-from ..base.record import Floats, Ints
-from ..errors import InputError
+from ..base.record import Floats
 from ..inputs.center import Center, column, lost_share
-from ..methods.evaluator import Batch
 from ..methods.performance import Performance
+from ..methods.sensitivity import Sensitivity, largest
 from ..staffing.result import Staffing
 from ..staffing.sizing.result import Sizing
 from ..staffing.sweeping.result import Sweep
-from ..staffing.task import Task
 from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE, label
 from .story import Chart, Story, story
 
-_POINTS_EACH_WAY = 6
-
-
-@dataclass(frozen=True)
-class _Section:
-    """The center's results as one channel's agents vary and the others stay."""
-
-    channel: int
-    change: Ints
-    batch: Batch
-
 
 @story.register
 def _performance(performance: Performance) -> Story:
-    center, sections = performance.center, _sections(performance)
+    center, curves = performance.center, performance._sensitivities()
     charts = []
-    if sections and performance.service_level is not None:
-        charts.append(_service_chart(performance, sections))
-    if sections and center.has_revenue:
-        charts.append(_profit_chart(performance, sections))
-    elif sections:  # cost alone is a straight line, which explains nothing
-        charts.append(_served_chart(performance, sections))
+    if curves and performance.service_level is not None:
+        charts.append(_service_chart(performance, curves))
+    if curves and center.has_revenue:
+        charts.append(_profit_chart(performance, curves))
+    elif curves:  # cost alone is a straight line, which explains nothing
+        charts.append(_served_chart(performance, curves))
     charts.append(_losses_chart(performance))
     return Story(
         "Performance", charts, assumptions(center, performance.model), center._summary().tables
@@ -68,7 +55,7 @@ def _sizing(sizing: Sizing) -> Story:
 @story.register
 def _sweep(sweep: Sweep) -> Story:
     first = sweep.performances[0]
-    center, shown = first.center, _largest(first)
+    center, shown = first.center, largest(first.center, first.agents)
     is_even = len(set(sweep.relative)) == 1
     x = sweep.values if is_even else np.arange(len(sweep.values))
     order, name = np.argsort(x), sweep.parameter.replace("_", " ")
@@ -122,89 +109,59 @@ def assumptions(center: Center, model: str) -> list[str]:
     return [*lines, *center._summary().notes]
 
 
-def _largest(performance: Performance) -> list[int]:
-    """The staffed channels, or as many of the largest as there are colours."""
-    staffed = np.flatnonzero(column(performance.center, "automated") == 0)
-    by_size = staffed[np.argsort(-performance.agents[staffed], kind="stable")]
-    return sorted(by_size[: len(COLOURS)].tolist())
-
-
 def _which(center: Center, shown: list[int]) -> str:
     staffed = sum(not channel.automated for channel in center.channels)
     return f"The {len(shown)} largest of {staffed} lines." if len(shown) < staffed else ""
 
 
-def _sections(performance: Performance) -> list[_Section]:
-    task = Task(performance.center, performance.model)
-    evaluate = task.evaluator(task.search_method)
-    stride = math.ceil(1.2 * math.sqrt(performance.agents.max() + 1) / _POINTS_EACH_WAY)
-    sections = []
-    for k in _largest(performance):
-        change = stride * np.arange(-_POINTS_EACH_WAY, _POINTS_EACH_WAY + 1)
-        agents = performance.agents[k] + change
-        most = performance.center.channels[k].trunks
-        change = change[
-            (change == 0) | (agents >= 1) & (agents <= (math.inf if most is None else most))
-        ]
-        staffings = np.tile(performance.agents, (len(change), 1))
-        staffings[:, k] += change
-        try:
-            sections.append(_Section(k, change, evaluate(staffings)))
-        except InputError:
-            continue  # the model refuses a neighbouring staffing, which leaves the result as it is
-    return sections
-
-
 def _against_agents(
-    axes: Axes, performance: Performance, sections: list[_Section], values: list[Floats]
+    axes: Axes, performance: Performance, curves: list[Sensitivity], values: list[Floats]
 ) -> None:
-    offset = performance.agents[sections[0].channel] if len(sections) == 1 else 0
-    for section, y, colour in zip(sections, values, COLOURS, strict=False):
-        name = label(performance.channels[section.channel])
-        axes.plot(offset + section.change, y, color=colour, label=name)
-        axes.plot(offset, y[section.change == 0], "o", color=colour, markersize=5)
-    axes.set_xlabel("agents" if len(sections) == 1 else "agents added to that line")
+    offset = performance.agents[curves[0].channel] if len(curves) == 1 else 0
+    for curve, y, colour in zip(curves, values, COLOURS, strict=False):
+        name = label(performance.channels[curve.channel])
+        axes.plot(offset + curve.change, y, color=colour, label=name)
+        axes.plot(offset, y[curve.change == 0], "o", color=colour, markersize=5)
+    axes.set_xlabel("agents" if len(curves) == 1 else "agents added to that line")
     drawing.counts(axes.xaxis)
 
 
-def _section_caption(performance: Performance, sections: list[_Section]) -> str:
-    which = _which(performance.center, [section.channel for section in sections])
-    method = sections[0].batch.method
-    how = f" By {method}." * (method != performance.method)
-    one_at_a_time = "One line changes at a time. " * (len(sections) > 1)
+def _curves_caption(performance: Performance, curves: list[Sensitivity]) -> str:
+    which = _which(performance.center, [curve.channel for curve in curves])
+    method = curves[0].method
+    how = f" By {method}." if method != performance.method else ""
+    one_at_a_time = "One line changes at a time. " if len(curves) > 1 else ""
     return f"{one_at_a_time}The dot is this staffing.{how} {which}"
 
 
-def _service_chart(performance: Performance, sections: list[_Section]) -> Chart:
+def _service_chart(performance: Performance, curves: list[Sensitivity]) -> Chart:
     def draw(axes: Axes) -> None:
-        levels = [s.batch.measures["service_level"][:, s.channel] for s in sections]
-        _against_agents(axes, performance, sections, levels)
-        drawing.target_lines(axes, (performance.center.channels[s.channel] for s in sections))
+        levels = [np.asarray(c.service_level) for c in curves]
+        _against_agents(axes, performance, curves, levels)
+        drawing.target_lines(axes, (performance.center.channels[c.channel] for c in curves))
         drawing.shares(axes.yaxis)
         drawing.legend(axes)
 
-    return Chart("Service level against agents", _section_caption(performance, sections), draw)
+    return Chart("Service level against agents", _curves_caption(performance, curves), draw)
 
 
-def _profit_chart(performance: Performance, sections: list[_Section]) -> Chart:
+def _profit_chart(performance: Performance, curves: list[Sensitivity]) -> Chart:
     def draw(axes: Axes) -> None:
-        _against_agents(axes, performance, sections, [s.batch.profit for s in sections])
+        _against_agents(axes, performance, curves, [c.profit for c in curves])
         axes.set_ylabel(f"profit {display.per(performance.center.period)}")
         drawing.amounts(axes.yaxis)
         drawing.legend(axes)
 
-    return Chart("Profit against agents", _section_caption(performance, sections), draw)
+    return Chart("Profit against agents", _curves_caption(performance, curves), draw)
 
 
-def _served_chart(performance: Performance, sections: list[_Section]) -> Chart:
+def _served_chart(performance: Performance, curves: list[Sensitivity]) -> Chart:
     def draw(axes: Axes) -> None:
-        center = performance.center
-        lost = [lost_share(center, s.batch.measures["throughput"])[:, s.channel] for s in sections]
-        _against_agents(axes, performance, sections, lost)
+        _against_agents(axes, performance, curves, [c.lost for c in curves])
         drawing.shares(axes.yaxis)
         drawing.legend(axes)
 
-    return Chart("Lost calls against agents", _section_caption(performance, sections), draw)
+    return Chart("Lost calls against agents", _curves_caption(performance, curves), draw)
 
 
 def _losses_chart(performance: Performance) -> Chart:

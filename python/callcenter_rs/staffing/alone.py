@@ -1,6 +1,5 @@
 """Each channel as an Erlang calculator sees it: alone, at a constant speed."""
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -10,21 +9,23 @@ from ..base.record import Floats, Ints
 from ..base.units import Minutes
 from ..inputs.center import Center
 from ..inputs.channel import Channel, memoryless
+from ..inputs.target import Measure
 from ..methods.evaluator import Evaluator
 from ..methods.settings import Settings
 from ..methods.targets import Targets
+from . import headroom
 from .problem import Problem
 
 
 @dataclass(frozen=True)
-class Curve:
+class LoneChannel:
     """One channel's results for each count of agents, up to where more change nothing."""
 
     agents: Ints
     throughput: Floats
     revenue: Floats
     cost: Floats
-    misses: dict[str, Floats]
+    misses: dict[Measure, Floats]
 
     @cached_property
     def shortfall(self) -> Floats:
@@ -37,7 +38,8 @@ class Curve:
     @property
     def least(self) -> int:
         """The fewest agents who meet the targets, or come nearest."""
-        return int(self.agents[np.argmin(self.shortfall.round(9) + (self.shortfall > 0))])
+        nearest = self.shortfall.round(9) if self.shortfall.all() else self.shortfall
+        return int(self.agents[np.argmin(nearest)])
 
     @property
     def best(self) -> int:
@@ -49,7 +51,7 @@ class Curve:
         return int(self.agents[np.argmax(profit >= profit.max() - rounding)])
 
 
-def curves(problem: Problem, settings: Settings, slowdown: float = 1.0) -> list[Curve]:
+def curves(problem: Problem, settings: Settings, slowdown: float = 1.0) -> list[LoneChannel]:
     """Every channel's curve when calls take `slowdown` times as long."""
     settings = Settings(settings.run)
     center, lower, upper = problem.center, problem.lower.tolist(), problem.upper.tolist()
@@ -67,10 +69,10 @@ def _plain(channel: Channel, slowdown: float) -> Channel:
     return memoryless(channel, handle_time=Minutes(channel.handle_time * slowdown))
 
 
-def _curve(center: Center, lower: int, upper: int, settings: Settings) -> Curve:
+def _curve(center: Center, lower: int, upper: int, settings: Settings) -> LoneChannel:
     (channel,) = center.channels
     load = channel.arrival_rate * channel.handle_time
-    ample = load + 12 * math.sqrt(load) + 40  # fewer than 1e-30 of the callers wait
+    ample = float(headroom.ample(load))
     if channel.target and channel.target.max_occupancy:
         ample = max(ample, load / channel.target.max_occupancy + 2)
     if channel.target and channel.trunks is not None and 0 in channel.target.limits().values():
@@ -78,5 +80,5 @@ def _curve(center: Center, lower: int, upper: int, settings: Settings) -> Curve:
     agents = np.arange(lower, max(lower, int(min(upper, ample))) + 1)
     batch = Evaluator(center, "markov", "exact", settings)(agents[:, None])
     misses = {measure: miss[:, 0] for measure, miss in Targets.of(center).misses(batch).items()}
-    throughput = batch.measures["throughput"]
-    return Curve(agents, throughput[:, 0], batch.revenue[:, 0], batch.cost[:, 0], misses)
+    throughput = batch.measures.throughput
+    return LoneChannel(agents, throughput[:, 0], batch.revenue[:, 0], batch.cost[:, 0], misses)

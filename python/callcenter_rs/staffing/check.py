@@ -7,16 +7,16 @@ import numpy as np
 from ..base.record import Floats, Ints
 from ..errors import LimitError
 from ..inputs.center import loads
-from ..methods import markov
+from ..methods import choice
 from ..methods.evaluator import Batch
-from .problem import Outcome, Problem, Score, Step, step
+from .problem import Problem, Score, SearchResult, Step, step
 from .search.local import climb, raise_to_targets
 from .search.searches import prove
 from .task import Task
 
-_RIVALS = 3
+_RUNNERS_UP = 3  # a rule of thumb: each costs a simulation
 _NEAR_MISS = 0.004  # about the approximation's error, on the scale of `Targets.miss`
-_ROUNDS = 8
+_ROUNDS = 8  # a safeguard; a repair usually ends in one or two
 _CALLS_FOR_PROFIT = 1_000_000  # on common random numbers; the fresh run takes three times as many
 _CALLS_AN_ERLANG = 15_000  # a service level to about 0.3 points
 _CALLS_FOR_TARGETS = (3_000_000, 20_000_000)
@@ -48,62 +48,86 @@ class Trial:
         return Step(action, tuple(self.agents.tolist()), float(self.batch.profit[0]))
 
 
-def confirm(task: Task, outcome: Outcome) -> tuple[Task, Outcome, Batch | None]:
+@dataclass(frozen=True)
+class Finding:
     """The task that had the last word, its outcome, and the figures if they were simulated."""
+
+    task: Task
+    outcome: SearchResult
+    simulated: Batch | None = None
+
+
+def confirm(task: Task, outcome: SearchResult) -> Finding:
     if task.model == "paper" or task.is_exact or task.method == "simulation":
-        return task, outcome, None
+        return Finding(task, outcome)
     agents = outcome.best.agents
-    if task.method == "auto" and markov.choose(task.center, agents[None]) == "exact":
+    if task.method == "auto" and choice.for_batch(task.center, task.model, agents[None]) == "exact":
         exact = replace(task, method="exact")
         try:
             path = climb(exact.problem, exact.problem.score(agents))
             steps = (*outcome.steps, *(step("solve exactly", score) for score in path))
-            return exact, prove(exact, Outcome(path[-1], steps)), None
+            return Finding(exact, prove(exact, SearchResult(path[-1], steps)))
         except LimitError:
             pass  # a neighbour is too large for the exact method, so simulation must judge
     trail = list(outcome.steps)
     fresh = _by_simulation(task, outcome.best, trail)
-    return task, Outcome(task.problem.score(fresh.agents), tuple(trail)), fresh.batch
+    return Finding(task, SearchResult(task.problem.score(fresh.agents), tuple(trail)), fresh.batch)
+
+
+class _Selection:
+    """Simulates staffings on common random numbers, and keeps the best as its `incumbent`."""
+
+    def __init__(self, task: Task, first: Trial, steps: list[Step]) -> None:
+        self._task, self._steps = task, steps
+        self._tried = {first.agents.tobytes()}
+        self.incumbent = first
+
+    def challenge(self, agents: Ints, action: str = "simulate rival") -> Trial | None:
+        """None if the staffing was tried before."""
+        if agents.tobytes() in self._tried:
+            return None
+        self._tried.add(agents.tobytes())
+        trial = _simulate(self._task, agents, 0)
+        self._steps.append(trial.step(action))
+        if _beats(trial, self.incumbent):
+            self.incumbent = trial
+        return trial
+
+    def try_neighbours(self, found: Score) -> None:
+        """One that wins shows which way the approximation errs, so that direction is followed."""
+        problem = self._task.problem
+        for neighbour in _runners_up(problem, found):
+            self.challenge(neighbour.agents)
+        direction = self.incumbent.agents - found.agents
+        while direction.any() and self.challenge(
+            problem.confine(self.incumbent.agents + direction)
+        ):
+            pass
+
+    def correct(self) -> None:
+        """Follows the approximation, corrected by each trial in turn."""
+        latest = self.incumbent
+        for _ in range(_ROUNDS):
+            action = "simulate repair" if self.incumbent.fails else "simulate rival"
+            trial = self.challenge(_corrected_best(self._task.problem, latest), action)
+            if trial is None:
+                break
+            latest = trial
 
 
 def _by_simulation(task: Task, found: Score, steps: list[Step]) -> Trial:
-    """The best of `found` and its rivals, repaired if need be, on a run that had no say in it."""
-    problem = task.problem
-    holder = _simulate(task, found.agents, 0)
-    steps.append(holder.step("simulate"))
-    trials = {found.agents.tobytes(): holder}
-
-    def challenge(agents: Ints, action: str) -> bool:
-        """Tries a staffing on the holder's random numbers; false if it was tried before."""
-        nonlocal holder
-        if agents.tobytes() in trials:
-            return False
-        trial = trials[agents.tobytes()] = _simulate(task, agents, 0)
-        steps.append(trial.step(action))
-        holder = trial if _beats(trial, holder) else holder
-        return True
-
-    for rival in _rivals(problem, found):
-        challenge(rival.agents, "simulate rival")
-    # A rival that won shows which way the approximation leans, so that way is followed.
-    lean = holder.agents - found.agents
-    is_new = bool(lean.any())
-    while is_new:
-        is_new = challenge(problem.confine(holder.agents + lean), "simulate rival")
-    latest = holder
+    """The best of `found` and its neighbours, repaired if need be, on a run that had no say."""
+    selection = _Selection(task, _simulate(task, found.agents, 0), steps)
+    steps.append(selection.incumbent.step("simulate"))
+    selection.try_neighbours(found)
     for run in range(1, _ROUNDS + 1):
-        for _ in range(_ROUNDS if problem.targets.limits else 0):
-            proposal = _corrected_best(problem, latest)
-            if not challenge(proposal, "simulate repair" if holder.fails else "simulate rival"):
-                break
-            latest = trials[proposal.tobytes()]
-        fresh = _simulate(task, holder.agents, run)
+        if task.problem.targets.limits:
+            selection.correct()
+        fresh = _simulate(task, selection.incumbent.agents, run)
         steps.append(fresh.step("fresh run"))
-        if not fresh.fails or holder.fails:
+        if not fresh.fails or selection.incumbent.fails:
             break
-        latest = holder = fresh  # the miss came out only now, so the repair goes on from here
-        trials.clear()
-        trials[fresh.agents.tobytes()] = fresh
+        selection = _Selection(task, fresh, steps)  # the miss came out only now, so repair it
     return fresh
 
 
@@ -114,7 +138,9 @@ def _simulate(task: Task, agents: Ints, run: int) -> Trial:
     options = {} if is_set else {"calls": _calls(problem, run)}
     seed = (task.settings.seed + run * 0x9E3779B97F4A7C15) % 2**64
     batch = task.evaluator("simulation", seed=seed, **options)(agents)
-    profits = batch.measures["replications"]["revenue"][0] * task.center.period - batch.cost.sum()
+    revenues = batch.measures.replicated_revenue
+    assert revenues is not None
+    profits = revenues[0] * task.center.period - batch.cost.sum()
     misses = (problem.targets.miss(batch, lenient=lenient)[0] for lenient in (False, True))
     return Trial(batch, profits, *misses)
 
@@ -125,22 +151,22 @@ def _calls(problem: Problem, run: int) -> int:
     return int(np.clip(_CALLS_AN_ERLANG * loads(problem.center).sum(), *_CALLS_FOR_TARGETS))
 
 
-def _beats(trial: Trial, holder: Trial) -> bool:
-    if holder.fails:
-        return trial.shortfall < holder.shortfall
+def _beats(trial: Trial, incumbent: Trial) -> bool:
+    if incumbent.fails:
+        return trial.shortfall < incumbent.shortfall
     # A channel that loses agents has no benefit of the doubt, or noise would wear service down.
-    if trial.fails or (trial.miss[trial.agents < holder.agents] > 0).any():
+    if trial.fails or (trial.miss[trial.agents < incumbent.agents] > 0).any():
         return False
-    gains = trial.profits - holder.profits
+    gains = trial.profits - incumbent.profits
     return bool(gains.mean() > gains.std(ddof=1) / np.sqrt(len(gains)))
 
 
-def _rivals(problem: Problem, found: Score) -> list[Score]:
+def _runners_up(problem: Problem, found: Score) -> list[Score]:
     """The runners-up in profit. Where only cost counts, their order is not in doubt."""
     if not problem.center.has_revenue:
         return []
     close = [s for s in problem.scores.values() if s is not found and s.miss.max() <= _NEAR_MISS]
-    return sorted(close, key=lambda score: -score.profit)[:_RIVALS]
+    return sorted(close, key=lambda score: -score.profit)[:_RUNNERS_UP]
 
 
 def _corrected_best(problem: Problem, trial: Trial) -> Ints:

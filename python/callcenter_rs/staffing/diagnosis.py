@@ -4,12 +4,17 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from ..base import display, limits
+from ..base import display
 from ..errors import InputError, shown
-from ..inputs.center import Center, loads, with_channel, with_shared
+from ..inputs.center import Center, loads
 from ..inputs.processor import Processor
+from . import headroom
 from .search.searches import quick
+from .setting import Setting
 from .task import Task
+
+_MOST_SLOWDOWN = 4  # a rule of thumb: beyond it, more of anything else is no sensible remedy
+_GROWTH = 8  # the least amount is usually near the current one, so the search goes up from there
 
 
 @dataclass(frozen=True)
@@ -42,62 +47,61 @@ class Remedy:
 
 
 @dataclass(frozen=True)
-class _Resource:
-    cause: str
-    field: str
-    channel: str | None
-    current: float
-    plenty: float
-    grain: float
+class _Range:
+    """How far one setting might be raised: in `step`s, up to what `widest` needs."""
+
+    widest: Change
+    step: float
     set: Callable[[Task, float], Task]
 
 
 def remedies(task: Task) -> Iterator[Remedy]:
     """Each kind of resource that would do on its own, or else the kinds that would together."""
-    kinds = [kind for kind in _resources(task) if kind]
+    kinds = [kind for kind in _ranges(task) if kind]
     found = False
     for kind in kinds:
         if remedy := _least(task, kind):
             found = True
             yield remedy
     # Those listed first are cut back first, so the costly processor goes before a mere cap.
-    everything = [resource for kind in reversed(kinds) for resource in kind]
+    everything = [one for kind in reversed(kinds) for one in kind]
     if not found and len(kinds) > 1 and (remedy := _least(task, everything)):
         yield remedy
 
 
-def _least(task: Task, resources: list[_Resource]) -> Remedy | None:
-    """From plenty of everything, cuts each resource back in turn as far as the targets allow."""
-    amounts = [resource.plenty for resource in resources]
+def _least(task: Task, ranges: list[_Range]) -> Remedy | None:
+    """From ample amounts of everything, cuts each back in turn as far as the targets allow."""
+    amounts = [one.widest.needed for one in ranges]
 
     def agents_with(index: int, amount: float) -> int | None:
         changed = task
-        for k, resource in enumerate(resources):
-            changed = resource.set(changed, amount if k == index else amounts[k])
+        for k, one in enumerate(ranges):
+            changed = one.set(changed, amount if k == index else amounts[k])
         return _agents_needed(changed)
 
     if (agents := agents_with(0, amounts[0])) is None:
         return None
-    for index, resource in enumerate(resources):
-        # In grains above the current amount: `short` fails and `enough` does not.
-        short, enough = -1, math.ceil((resource.plenty - resource.current) / resource.grain)
+    for index, one in enumerate(ranges):
+        # In steps above the current amount: `short` fails and `enough` does not.
+        current = one.widest.current
+        short, enough = -1, math.ceil((one.widest.needed - current) / one.step)
         while enough - short > 1:
-            trial = min((short + enough) // 2, 8 * (short + 1))
-            amount = round(resource.current + trial * resource.grain, 9)
+            trial = min((short + enough) // 2, _GROWTH * (short + 1))
+            amount = round(current + trial * one.step, 9)
             if (found := agents_with(index, amount)) is None:
                 short = trial
             else:
                 enough, agents, amounts[index] = trial, found, amount
     changes = tuple(
-        Change(resource.cause, resource.field, resource.channel, resource.current, amount)
-        for resource, amount in zip(resources, amounts, strict=True)
-        if amount > resource.current
+        replace(one.widest, needed=amount)
+        for one, amount in zip(ranges, amounts, strict=True)
+        if amount > one.widest.current
     )
     return Remedy(changes, agents) if changes else None
 
 
 def _agents_needed(task: Task) -> int | None:
-    if task.ceiling.disproof():
+    if task.bound.infeasibility_proof():
         return None
     try:
         best = quick(task, until_met=True)
@@ -106,81 +110,67 @@ def _agents_needed(task: Task) -> int | None:
     return int(best.agents.sum()) if best.meets_targets else None
 
 
-def _resources(task: Task) -> Iterator[list[_Resource]]:
-    center, caps = task.center, task.caps
-    load = loads(center)
-    ample = 4 * (load.sum() + task.problem.lower.sum()) + 50 * len(load)
+def _ranges(task: Task) -> Iterator[list[_Range]]:
+    """By kind of resource."""
+    center, caps, lower = task.center, task.caps, task.problem.lower
+    ample = math.ceil(headroom.ample(loads(center) + lower, _MOST_SLOWDOWN).sum())
     if caps.agents < math.inf:
+        widest = Change("cap", "max_total_agents", None, caps.agents, caps.agents + ample)
         yield [
-            _Resource(
-                *("cap", "max_total_agents", None, caps.agents, caps.agents + math.ceil(ample), 1),
-                lambda task, agents: replace(task, caps=replace(task.caps, agents=agents)),
-            )
+            _Range(widest, 1, lambda task, to: replace(task, caps=replace(task.caps, agents=to)))
         ]
     if caps.budget < math.inf:
-        economics = task.problem.economics
-        plenty = caps.budget + economics.cost(task.problem.lower + int(ample)).sum()
-        usual = max(caps.budget, economics.cost(task.problem.lower).sum(), 1e-6)
+        cost = task.problem.economics.cost
+        widest = Change("cap", "budget", None, caps.budget, caps.budget + cost(lower + ample).sum())
+        step = _round_step(max(caps.budget, cost(lower).sum(), 1e-6) / 10)
         yield [
-            _Resource(
-                *("cap", "budget", None, caps.budget, plenty, _grain(usual / 10)),
-                lambda task, budget: replace(task, caps=replace(task.caps, budget=budget)),
+            _Range(widest, step, lambda task, to: replace(task, caps=replace(task.caps, budget=to)))
+        ]
+    yield _of_channels(center, "cap", "max_agents")
+    yield _of_channels(center, "trunks", "trunks") + _of_channels(center, "trunks", "waiting_room")
+    if center.shared_trunks:
+        yield [_raised(center, "trunks", Setting("shared_trunks"), ample)]
+    if (processor := center.processor) and (capacity := processor.capacity):
+        yield [
+            _raised(
+                center, "processor", Setting("capacity", step=1 if capacity >= 10 else 0.1), ample
             )
         ]
-    yield list(_channel_limits(center, "cap", "max_agents"))
-    yield [
-        *_channel_limits(center, "trunks", "trunks"),
-        *_channel_limits(center, "trunks", "waiting_room"),
+        fastest = max(processor.speed, 1) * (_MOST_SLOWDOWN + ample / capacity)
+        speed = Setting("speed", step=_round_step(processor.speed))
+        yield [_raised(center, "processor", speed, fastest - processor.speed)]
+    elif processor:
+        yield [_quicker_curve(processor, ample)]
+
+
+def _raised(center: Center, cause: str, setting: Setting, by: float) -> _Range:
+    current = setting.given(center) or 0
+    most = current + by if cause == "processor" else min(current + by, setting.most)
+    return _Range(
+        Change(cause, setting.field, setting.channel_name(center), current, most),
+        setting.step,
+        lambda task, amount: replace(task, center=setting.set(task.center, amount)),
+    )
+
+
+def _of_channels(center: Center, cause: str, field: str) -> list[_Range]:
+    ample = headroom.ample(loads(center), _MOST_SLOWDOWN)
+    return [
+        _raised(center, cause, Setting(field, k), math.ceil(ample[k]))
+        for k, channel in enumerate(center.channels)
+        if getattr(channel, field) is not None and (field == "trunks" or not channel.automated)
     ]
-    if shared := center.shared_trunks:
-        plenty = min(shared + math.ceil(ample), limits.SHARED_TRUNKS)
-        yield [
-            _Resource(
-                *("trunks", "shared_trunks", None, shared, plenty, 1),
-                _setter("shared_trunks"),
-            )
-        ]
-    if center.processor:
-        yield from ([resource] for resource in _processor_settings(center.processor, ample))
 
 
-def _channel_limits(center: Center, cause: str, field: str) -> Iterator[_Resource]:
-    for k, channel in enumerate(center.channels):
-        current = getattr(channel, field)
-        if current is None or (channel.automated and field != "trunks"):
-            continue
-
-        def set_limit(task: Task, amount: float, k: int = k) -> Task:
-            return replace(task, center=with_channel(task.center, k, **{field: int(amount)}))
-
-        ample = math.ceil(4 * channel.arrival_rate * channel.handle_time) + 50
-        plenty = min(current + ample, limits.AGENTS)
-        yield _Resource(cause, field, channel.name, current, plenty, 1, set_limit)
-
-
-def _processor_settings(processor: Processor, ample: float) -> Iterator[_Resource]:
-    if (capacity := processor.capacity) is not None:
-        grain = 1 if capacity >= 10 else 0.1
-        yield _Resource(
-            "processor", "capacity", None, capacity, capacity + ample, grain, _setter("capacity")
-        )
-        speed = processor.speed
-        plenty = max(speed, 1) * (4 + ample / capacity)
-        yield _Resource("processor", "speed", None, speed, plenty, _grain(speed), _setter("speed"))
-        return
-
+def _quicker_curve(processor: Processor, ample: float) -> _Range:
     def quicken(task: Task, factor: float) -> Task:
         points = [(calls, slowdown / factor) for calls, slowdown in processor.slowdown or ()]
         return replace(task, center=replace(task.center, processor=Processor(slowdown=points)))
 
-    plenty = 4 * max(1, float(processor.slowdown_at(ample)))
-    yield _Resource("processor", "relative speed", None, 1, plenty, 0.01, quicken)
+    fastest = _MOST_SLOWDOWN * max(1, float(processor.slowdown_at(ample)))
+    return _Range(Change("processor", "relative speed", None, 1, fastest), 0.01, quicken)
 
 
-def _grain(value: float) -> float:
-    """A round step of about a hundredth of the value."""
+def _round_step(value: float) -> float:
+    """A power of ten that is about a hundredth of the value."""
     return float(10 ** round(math.log10(value) - 2))
-
-
-def _setter(field: str) -> Callable[[Task, float], Task]:
-    return lambda task, value: replace(task, center=with_shared(task.center, field, value))

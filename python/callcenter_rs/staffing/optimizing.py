@@ -3,7 +3,7 @@
 import contextlib
 import math
 import time
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,19 +11,31 @@ from ..base import limits, units
 from ..base.progress import Meter, OutOfTime, Progress
 from ..base.record import Ints
 from ..errors import InputError, unknown
+from ..inputs import empty_limits
 from ..inputs.center import Agents, Center, checked_center, loads, staffing_of
-from ..methods.evaluation import sampled_method, with_reality_check
-from ..methods.evaluator import check_names
+from ..methods.choice import check_names, check_sampling, with_sampling
+from ..methods.evaluation import with_reality_check
 from ..methods.performance import Performance
 from ..methods.settings import Settings
 from ..methods.targets import check_objective
 from . import diagnosis, verdict
-from .check import confirm
+from .check import Finding, confirm
 from .comparison import compare_searches
-from .problem import Caps, Outcome, step
+from .problem import Caps, SearchResult, step
 from .result import Staffing
 from .search.searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, nearest
 from .task import Task
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """How to search. `explain` adds the remedies and the comparisons."""
+
+    search: str = "auto"
+    start: Ints | None = None
+    deadline: float = math.inf
+    check: bool = True
+    explain: bool = True
 
 
 def optimize(
@@ -61,19 +73,23 @@ def optimize(
         raise InputError(
             f"search {search!r} takes no start; leave it out, or use: {', '.join(TAKE_A_START)}"
         )
-    first = None if start is None else staffing_of(center, start, "start")
-    method = sampled_method(model, method, samples=samples)
-    sampled_method(model, "auto", calls=calls, precision=precision)
-    check, compare = units.flag(check, "check"), units.flag(compare, "compare")
-    caps = read_caps(center, max_total_agents, budget)
-    deadline = read_deadline(time_limit)
+    method = with_sampling(model, method, samples=samples)
+    check_sampling(model, "auto", calls=calls, precision=precision)  # the check simulates
+    request = Request(
+        search=search,
+        start=None if start is None else staffing_of(center, start, "start"),
+        deadline=read_deadline(time_limit),
+        check=units.flag(check, "check"),
+    )
+    caps, compare = read_caps(center, max_total_agents, budget), units.flag(compare, "compare")
     with Meter("searching", progress, threads) as meter:
-        settings = Settings(meter.run_part, seed, samples, calls, precision)
+        settings = Settings.checked(meter, seed, samples, calls, precision)
+        empty_limits.warn(empty_limits.sentences(center))
         task = Task(center, model, method, caps, settings, meter)
-        staffing = run(task, search, first, deadline, check)
-        if compare:
-            return replace(staffing, comparison=compare_searches(task, first, deadline))
-        return staffing
+        staffing = run(task, request)
+        if not compare:
+            return staffing
+        return replace(staffing, comparison=compare_searches(task, request.start, request.deadline))
 
 
 def read_caps(center: Center, max_total_agents: object, budget: object) -> Caps:
@@ -92,54 +108,71 @@ def read_deadline(time_limit: object) -> float:
     return time.monotonic() + 60 * units.duration(time_limit, "time_limit", bare=False, zero=True)
 
 
-def run(
-    task: Task, search: str, start: Ints | None, deadline: float, check: bool, explain: bool = True
-) -> Staffing:
-    """One search from end to end. `explain` adds the remedies and the comparisons."""
-    is_own = search in OWN_SEARCHES  # the paper's searches are reported as they stand
-    # Even a time limit of nothing has an answer: square-root staffing, unless a start is given.
-    load = loads(task.center)
-    outcome = Outcome(task.problem.score(np.ceil(load + load**0.5) if start is None else start), ())
-    judge, final, ending, ceiling = task, None, "converged", task.ceiling.crude_profit
-    disproof = None if task.problem.allows(task.problem.lower) else task.ceiling.disproof()
-    try:
-        with task.meter.until(deadline):
-            disproof, ceiling = task.ceiling.disproof(), task.ceiling.profit()
-            outcome = (nearest if disproof and is_own else SEARCHES[search])(task, start)
-            if check and is_own and not disproof:
-                judge, outcome, final = confirm(task, outcome)
-    except OutOfTime:
-        best, ending = task.problem.best, "time limit"
-        outcome = Outcome(best, (*outcome.steps, step("best so far", best)))
-    final = final or judge.measure(outcome.best.agents)
-    misses = verdict.misses(task, final)
-    status, bound = verdict.status(judge, outcome, final[0].profit, ceiling, bool(misses))
-    status, bound = ("infeasible", None) if disproof else (status, bound)
+def run(task: Task, request: Request) -> Staffing:
+    """One search from end to end."""
+    proven, finding, ending = _search(task, request)
+    final = finding.simulated or finding.task.measure(finding.outcome.best.agents)
+    performance, misses = with_empty_limits(final[0]), verdict.misses(task, final)
+    status, bound = verdict.status(finding, performance.profit, proven, bool(misses))
     remedies: list[diagnosis.Remedy] = []
-    if explain and (disproof or (misses and is_own)):
-        with contextlib.suppress(OutOfTime), task.meter.until(deadline):
-            remedies.extend(diagnosis.remedies(task))
+    alone = None
+    if request.explain:
+        performance = with_reality_check(performance, task.settings)
+        if proven.infeasibility or (misses and request.search in OWN_SEARCHES):
+            with contextlib.suppress(OutOfTime), task.meter.until(request.deadline):
+                remedies.extend(diagnosis.remedies(task))
+        if task.center.processor and ending != "time limit":
+            alone = _alone(task)
+    problems = task.problem, finding.task.problem
     return Staffing(
         status=status,
         channels=task.center.names,
-        agents=final.agents[0].copy(),
-        profit=final[0].profit,
+        agents=performance.agents,
+        profit=performance.profit,
         bound=bound,
-        performance=with_reality_check(final[0], task.settings) if explain else final[0],
-        search=search,
-        search_method=" and ".join(sorted(task.problem.methods | judge.problem.methods)),
-        ending="cycled" if outcome.cycled else ending,
-        evaluations=len(task.problem.scores.keys() | judge.problem.scores.keys()),
-        steps=outcome.steps,
-        message=verdict.message(misses, disproof, remedies),
+        performance=performance,
+        search=request.search,
+        search_method=" and ".join(sorted(problems[0].methods | problems[1].methods)),
+        ending="cycled" if finding.outcome.cycled else ending,
+        evaluations=len(problems[0].scores.keys() | problems[1].scores.keys()),
+        steps=finding.outcome.steps,
+        message=verdict.message(misses, proven.infeasibility, remedies),
         remedies=tuple(remedies),
-        alone=_alone(task)
-        if explain and task.center.processor and ending != "time limit"
-        else None,
+        alone=alone,
     )
+
+
+def _search(task: Task, request: Request) -> tuple[verdict.Proven, Finding, str]:
+    """What is proven, what is found, and how the search ended."""
+    problem, bound, start = task.problem, task.bound, request.start
+    # Even a time limit of nothing has an answer: square-root staffing, unless a start is given.
+    load = loads(task.center)
+    outcome = SearchResult(problem.score(np.ceil(load + load**0.5) if start is None else start), ())
+    # Caps that exclude every staffing must be reported, however short the time.
+    deadline = request.deadline if problem.allows(problem.lower) else math.inf
+    proven = verdict.Proven(bound.crude_profit, None)
+    try:
+        with task.meter.until(deadline):
+            proven = verdict.Proven(bound.profit(), bound.infeasibility_proof())
+        with task.meter.until(request.deadline):
+            is_own = request.search in OWN_SEARCHES  # the paper's are reported as they stand
+            search = nearest if is_own and proven.infeasibility else SEARCHES[request.search]
+            outcome = search(task, start)
+            if request.check and is_own and not proven.infeasibility:
+                return proven, confirm(task, outcome), "converged"
+        return proven, Finding(task, outcome), "converged"
+    except OutOfTime:
+        steps = (*outcome.steps, step("best so far", problem.best))
+        return proven, Finding(task, SearchResult(problem.best, steps)), "time limit"
+
+
+def with_empty_limits(performance: Performance) -> Performance:
+    """Adds a warning for each limit that cannot bind."""
+    lines = empty_limits.sentences(performance.center)
+    return replace(performance, warnings=(*performance.warnings, *lines))
 
 
 def _alone(task: Task) -> Performance:
     """What the center delivers with the agents that each line would want by itself."""
-    agents = [curve.best for curve in task.ceiling.curves_without_processor]
+    agents = [curve.best for curve in task.bound.curves_without_processor]
     return task.measure(np.array(agents))[0]

@@ -15,7 +15,7 @@ from ..methods.evaluator import Batch
 from ..methods.targets import Targets
 
 # Shortfalls closer than this are equal, so that a search does not creep after a lost cause.
-_SHORTFALL_GRAIN = 1e-5
+_SHORTFALL_RESOLUTION = 1e-5
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Step:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SearchResult:
     """Where a search ended. `complete` says that no allowed staffing can be better."""
 
     best: Score
@@ -140,7 +140,9 @@ class Problem:
         return self._scored(agents[self.allows(agents)])
 
     def _rank(self, agents: Ints, profit: Floats, miss: Floats) -> list[tuple[float, float]]:
-        shortfall = np.ceil(np.maximum(miss, 0).sum(axis=1) / _SHORTFALL_GRAIN) * _SHORTFALL_GRAIN
+        shortfall = (
+            np.ceil(np.maximum(miss, 0).sum(axis=1) / _SHORTFALL_RESOLUTION) * _SHORTFALL_RESOLUTION
+        )
         value = profit - self._tie_break * agents.sum(axis=1)
         return list(zip((-shortfall).tolist(), value.tolist(), strict=True))
 
@@ -151,9 +153,7 @@ class Problem:
             self.tick()
             batch = self.evaluate(agents[list(new.values())])
             self.methods.add(batch.method)
-            self.converged &= bool(
-                np.all(batch.measures.get("diagnostics", {}).get("converged", True))
-            )
+            self.converged &= batch.converged
             profit, miss = batch.profit, self.targets.miss(batch)
             ranks = self._rank(batch.agents, profit, miss)
             scores = map(Score, ranks, batch.agents, profit.tolist(), miss)
@@ -163,8 +163,8 @@ class Problem:
 
 def agent_bounds(center: Center) -> tuple[Ints, Ints]:
     """The least and the most agents that each channel may have."""
-    ceiling = min(center.shared_trunks or limits.AGENTS, limits.AGENTS)
-    upper = np.minimum(column(center, "max_agents"), column(center, "trunks")).clip(max=ceiling)
+    most = min(center.shared_trunks or limits.AGENTS, limits.AGENTS)
+    upper = np.minimum(column(center, "max_agents"), column(center, "trunks")).clip(max=most)
     upper[column(center, "automated") > 0] = 0
     given = column(center, "min_agents")
     usual = np.minimum(column(center, "arrival_rate") > 0, upper)

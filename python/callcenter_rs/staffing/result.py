@@ -8,9 +8,9 @@ import numpy as np
 from ..base import display
 from ..base.record import Ints, Result
 from ..errors import shown
+from ..inputs import empty_limits
 from ..inputs.center import lost_share
 from ..methods.performance import Performance, measures_table, money, notes
-from ..methods.targets import Targets
 from .diagnosis import Remedy
 from .problem import Step
 
@@ -68,13 +68,9 @@ class Staffing(Result):
 
     def _summary(self) -> display.Summary:
         staffing = f"{display.counted(self.agents.sum(), 'agent')}, {money(self.performance)}"
-        if self.meets_targets and Targets.of(self.performance.center).limits:
-            staffing += ", meeting every target"
-        if (overloaded := self.performance.overloaded) is not None and overloaded.any():
-            name = shown(self.channels[overloaded.argmax()])
-            hint = f"; but {name} is overloaded, as nothing there forbids an endless wait"
-            staffing += f"{hint}: give it a patience or a target" * self.meets_targets
-        status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
+        if self.meets_targets:
+            staffing += _claim(self.performance)
+        status = status_text(self.status, self.ending)
         headline = f"{status}: {staffing if self.meets_targets else self.message}"
         nearest = "" if self.meets_targets else f"The nearest staffing found: {staffing}"
         tables = [measures_table(self.performance, nearest)]
@@ -89,10 +85,9 @@ class Staffing(Result):
         method = (
             "" if self.search_method == self.performance.method else f" by {self.search_method}"
         )
-        note = (
-            f"Search: {self.search}, {display.counted(self.evaluations, 'evaluation')}{method}, "
-            f"{'stopped at the ' * (self.ending == 'time limit')}{self.ending}."
-        )
+        ending = "stopped at the time limit" if self.ending == "time limit" else self.ending
+        evaluations = display.counted(self.evaluations, "evaluation")
+        note = f"Search: {self.search}, {evaluations}{method}, {ending}."
         if self.status != "best found" or self.bound is None:
             return note
         if self.performance.center.has_revenue:
@@ -100,6 +95,30 @@ class Staffing(Result):
         return (
             f"{note} No staffing that meets the targets costs under {display.amount(-self.bound)}."
         )
+
+
+def status_text(status: str, ending: str) -> str:
+    return status.capitalize() + (" by the time limit" if ending == "time limit" else "")
+
+
+def _claim(performance: Performance) -> str:
+    """What may be said of a staffing that misses no target."""
+    center = performance.center
+    called = [channel for channel in center.channels if channel.arrival_rate]
+    binds = any(empty_limits.binding(center, channel) for channel in called)
+    if any(empty_limits.in_channel(center, channel) for channel in called):
+        claim = (
+            ", meeting the targets that have an effect"
+            if binds
+            else f"; {empty_limits.NOTHING_BINDS}"
+        )
+    else:
+        claim = ", meeting every target" if binds else ""
+    if performance.overloaded is not None and performance.overloaded.any():
+        name = shown(performance.channels[performance.overloaded.argmax()])
+        claim += f"; but {name} is overloaded, as nothing there forbids an endless wait: "
+        claim += "give it a patience or a target"
+    return claim
 
 
 def _alone_table(alone: Performance, together: Performance) -> display.Table:
@@ -131,7 +150,7 @@ def _comparison_table(comparison: tuple[Comparison, ...], shown: Performance) ->
         [
             row.search,
             ",".join(map(str, np.array(row.agents)[staffed])) if row.agents else display.MISSING,
-            row.ending + ", misses targets" * (row.meets_targets is False),
+            f"{row.ending}, misses targets" if row.meets_targets is False else row.ending,
             display.amount(row.paper_profit),
             display.amount(row.markov_profit),
             display.MISSING if row.seconds is None else f"{row.seconds:.2f}s",

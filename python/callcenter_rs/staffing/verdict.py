@@ -1,30 +1,43 @@
 """What may be claimed of a search's answer, and the words for targets that are missed."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from ..base import display
 from ..errors import shown
+from ..inputs.target import Measure
 from ..methods.evaluator import Batch
+from .check import Finding
 from .diagnosis import Remedy
-from .problem import Outcome
 from .task import Task
 
 _MISSES_NAMED = 4
 _CAUSES = {"processor": "the processor", "trunks": "trunks", "cap": "the cap"}
 
 
+@dataclass(frozen=True)
+class Proven:
+    """What is known before a search: the most profit, and why the targets are out of reach."""
+
+    profit: float
+    infeasibility: str | None
+
+
 def status(
-    task: Task, outcome: Outcome, profit: float, ceiling: float, is_missed: bool
+    finding: Finding, profit: float, known: Proven, is_missed: bool
 ) -> tuple[str, float | None]:
     """The status, and the most that a staffing could earn."""
-    is_proven = outcome.complete and task.is_exact
+    is_exact = finding.task.is_exact
+    is_proven = finding.outcome.complete and is_exact
+    if known.infeasibility or (is_missed and is_proven):
+        return "infeasible", None
     if is_missed:
-        return ("infeasible", None) if is_proven else ("none found", ceiling)
-    if is_proven or (task.is_exact and profit >= ceiling - 1e-9 * abs(profit)):
+        return "none found", known.profit
+    if is_proven or (is_exact and profit >= known.profit - 1e-9 * abs(profit)):
         return "optimal", profit
-    return "best found", max(ceiling, profit)  # sampling error can lift the profit past it
+    return "best found", max(known.profit, profit)  # sampling error can lift the profit past it
 
 
 def misses(task: Task, final: Batch) -> list[str]:
@@ -34,24 +47,29 @@ def misses(task: Task, final: Batch) -> list[str]:
         for k in np.flatnonzero(miss[0] > 0):
             channel, value = task.center.channels[k], final.measures[measure][0, k]
             assert channel.target
-            reached = display.time(value) if measure == "mean_wait" else display.percent(value, 2)
-            reached = (
-                "by a hair"
-                if reached == "100.00%" and measure == "service_level"
-                else f"({reached})"
+            is_overloaded = (
+                final.measures.overloaded is not None and final.measures.overloaded[0, k]
             )
+            reached = "(overloaded)" if is_overloaded else _reached(measure, value)
             text = f"{shown(channel.name)} misses {channel.target.describe(measure)} {reached}"
             found.append((-miss[0, k], text))
     return [text for _, text in sorted(found)]
 
 
-def message(missed: Sequence[str], disproof: str | None, remedies: Sequence[Remedy]) -> str:
+def _reached(measure: Measure, value: float) -> str:
+    text = display.time(value) if measure == "mean_wait" else display.percent(value, 2)
+    looks_perfect = text == "100.00%" if measure == "service_level" else text in ("0.00%", "0s")
+    return "by a hair" if looks_perfect else f"({text})"
+
+
+def message(missed: Sequence[str], infeasibility: str | None, remedies: Sequence[Remedy]) -> str:
     sentences = []
     if missed:
         more = len(missed) - _MISSES_NAMED
-        sentences.append("; ".join(missed[:_MISSES_NAMED]) + f"; and {more} more" * (more > 0))
-    if disproof:
-        sentences.append(f"No staffing will do: {disproof}")
+        named = "; ".join(missed[:_MISSES_NAMED])
+        sentences.append(f"{named}; and {more} more" if more > 0 else named)
+    if infeasibility:
+        sentences.append(f"No staffing will do: {infeasibility}")
     if remedies:
         causes = [
             " with ".join(dict.fromkeys(_CAUSES[change.cause] for change in remedy.changes))

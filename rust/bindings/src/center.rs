@@ -12,18 +12,19 @@ struct Distribution {
     samples: Vec<f64>,
 }
 
-fn distribution(shape: Option<Distribution>) -> core::Distribution {
-    let Some(Distribution { kind, cv, samples }) = shape else {
-        return core::Distribution::Exponential;
+fn distribution(shape: &Bound<'_, PyAny>) -> PyResult<core::Distribution> {
+    let Some(Distribution { kind, cv, samples }) = shape.extract()? else {
+        return Ok(core::Distribution::Exponential);
     };
-    match kind.as_str() {
+    Ok(match kind.as_str() {
         "lognormal" => core::Distribution::Lognormal { cv },
         "gamma" => core::Distribution::Gamma { cv },
-        _ => {
+        "empirical" => {
             let mean = samples.iter().sum::<f64>() / samples.len() as f64;
             core::Distribution::Empirical(samples.iter().map(|value| value / mean).collect())
         }
-    }
+        _ => return Err(PyValueError::new_err("unknown distribution")),
+    })
 }
 
 #[derive(FromPyObject)]
@@ -37,8 +38,10 @@ struct Channel {
     automated: bool,
     revenue: f64,
     within: f64,
-    handle_time_distribution: Option<Distribution>,
-    patience_distribution: Option<Distribution>,
+    #[pyo3(from_py_with = distribution)]
+    handle_time_distribution: core::Distribution,
+    #[pyo3(from_py_with = distribution)]
+    patience_distribution: core::Distribution,
     redial: f64,
     redial_after: f64,
 }
@@ -55,8 +58,8 @@ impl From<Channel> for core::Channel {
             automated: channel.automated,
             revenue: channel.revenue,
             within: channel.within,
-            handle_time_distribution: distribution(channel.handle_time_distribution),
-            patience_distribution: distribution(channel.patience_distribution),
+            handle_time_distribution: channel.handle_time_distribution,
+            patience_distribution: channel.patience_distribution,
             redial: channel.redial,
             redial_after: channel.redial_after,
         }

@@ -64,7 +64,8 @@ fn questions(
             let $name = Column::new(value, $unset, rows)?;
         )*};
     }
-    columns!(0.0 => arrival_rate, handle_time, within, retry, service_level);
+    columns!(0.0 => arrival_rate, handle_time, within, retry);
+    columns!(f64::NEG_INFINITY => service_level);
     columns!(f64::INFINITY => patience, agents, trunks, waiting_room);
     columns!(f64::INFINITY => max_abandonment, max_blocking, max_mean_wait, max_occupancy);
     let definition = match definition {

@@ -4,9 +4,11 @@ mod center;
 mod columns;
 mod erlang;
 mod markov;
+mod measures;
 mod paper;
 mod run;
 mod simulation;
+mod targets;
 mod text;
 
 use pyo3::prelude::*;
@@ -15,7 +17,9 @@ use pyo3::prelude::*;
 fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(center::slowdown, module)?)?;
+    module.add_function(wrap_pyfunction!(targets::miss, module)?)?;
     module.add_class::<center::Center>()?;
+    module.add_class::<measures::Measures>()?;
     module.add_class::<run::Run>()?;
     add_submodule(module, "erlang", erlang::register)?;
     add_submodule(module, "markov", markov::register)?;

@@ -4,16 +4,16 @@ use callcenter_core::markov::{approximation, exact};
 use callcenter_core::parallel::batch;
 use numpy::PyReadonlyArray2;
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use crate::center::Center;
 use crate::columns::Columns;
+use crate::measures::Measures;
 use crate::run::Run;
 
 /// A fit's rates and depth, as plain data so that it pickles.
 type WarmStart = (Vec<[f64; 2]>, f64);
 
-/// The measures, the diagnostics, and a start for the next batch.
+/// The measures, and a start for the next batch.
 #[pyfunction]
 fn approximate<'py>(
     py: Python<'py>,
@@ -21,7 +21,7 @@ fn approximate<'py>(
     agents: PyReadonlyArray2<'py, i64>,
     start: Option<WarmStart>,
     run: &Run,
-) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>, Option<WarmStart>)> {
+) -> PyResult<(Measures, Option<WarmStart>)> {
     let staffings = center.staffings(&agents)?;
     let start = start.map(|(rates, depth)| approximation::WarmStart { rates, depth });
     let rows = run.watch(py, |job| {
@@ -29,16 +29,16 @@ fn approximate<'py>(
             approximation::approximate(&center.0, agents, start.as_ref(), job)
         })
     })?;
-    let (measures, diagnostics) = (Columns::new(py, &rows), Columns::new(py, &rows));
-    measures.markov(|row| &row.performance)?;
+    let mut measures = Measures::markov(py, &rows, |row| &row.performance)?;
+    let diagnostics = Columns::new(py, &rows);
     diagnostics.scalar("iterations", |row| row.iterations as i64)?;
     diagnostics.scalar("converged", |row| row.converged)?;
+    measures.diagnostics = Some(diagnostics.dict.unbind());
     let next = rows.iter().find_map(|row| row.warm_start.clone());
     let next = next.map(|start| (start.rates, start.depth));
-    Ok((measures.dict, diagnostics.dict, next))
+    Ok((measures, next))
 }
 
-/// The measures and the diagnostics.
 #[pyfunction]
 fn solve<'py>(
     py: Python<'py>,
@@ -46,20 +46,24 @@ fn solve<'py>(
     agents: PyReadonlyArray2<'py, i64>,
     waits: bool,
     run: &Run,
-) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)> {
+) -> PyResult<Measures> {
     let staffings = center.staffings(&agents)?;
     let rows = run.watch(py, |job| {
         batch(&staffings, job, |agents| {
             exact::solve(&center.0, agents, waits, job)
         })
     })?;
-    let (measures, diagnostics) = (Columns::new(py, &rows), Columns::new(py, &rows));
-    measures.markov(|row| &row.performance)?;
+    let mut measures = Measures::markov(py, &rows, |row| &row.performance)?;
+    let diagnostics = Columns::new(py, &rows);
     diagnostics.scalar("states", |row| row.states as i64)?;
     diagnostics.scalar("iterations", |row| row.iterations as i64)?;
     diagnostics.scalar("residual", |row| row.residual)?;
     diagnostics.scalar("converged", |row| row.converged)?;
-    Ok((measures.dict, diagnostics.dict))
+    measures.diagnostics = Some(diagnostics.dict.unbind());
+    if !waits {
+        (measures.service_level, measures.mean_wait) = (None, None);
+    }
+    Ok(measures)
 }
 
 /// The most seconds expected for a staffing, looking no further than the first past `enough`.

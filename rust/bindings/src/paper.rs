@@ -3,94 +3,102 @@
 use callcenter_core::paper::{self, Method, PaperPerformance, Subsystem};
 use callcenter_core::parallel::batch;
 use callcenter_core::{self as core, Job};
-use numpy::PyReadonlyArray2;
+use numpy::{PyArray2, PyReadonlyArray2};
 use pyo3::prelude::*;
-use pyo3::types::PyDict;
 
 use crate::center::Center;
-use crate::columns::Columns;
+use crate::columns::{Columns, by_channel, by_row};
+use crate::measures::Measures;
 use crate::run::Run;
 
 type Agents<'py> = PyReadonlyArray2<'py, i64>;
 
-fn measures<'py, 'rows, Row>(
-    py: Python<'py>,
-    rows: &'rows [Row],
+fn measures<Row>(
+    py: Python<'_>,
+    rows: &[Row],
     performance: impl Fn(&Row) -> &PaperPerformance + Copy,
-) -> PyResult<Columns<'py, 'rows, Row>> {
-    let columns = Columns::new(py, rows);
-    columns.by_channel("blocking", |row| &performance(row).channels, |m| m.blocking)?;
-    columns.by_channel(
-        "renege_probability",
-        |row| &performance(row).channels,
-        |m| m.renege_probability,
-    )?;
-    columns.by_channel(
-        "throughput",
-        |row| &performance(row).channels,
-        |m| m.throughput,
-    )?;
-    columns.scalar("log_normalizer", |row| performance(row).log_normalizer)?;
-    Ok(columns)
+) -> PyResult<Measures> {
+    macro_rules! table {
+        ($name:ident) => {
+            Some(by_channel(
+                py,
+                rows,
+                |row| &performance(row).channels,
+                |m| m.$name,
+            )?)
+        };
+    }
+    Ok(Measures {
+        blocking: table!(blocking),
+        renege_probability: table!(renege_probability),
+        throughput: table!(throughput),
+        log_normalizer: Some(by_row(py, rows, |row| performance(row).log_normalizer)),
+        ..Measures::default()
+    })
 }
 
-fn exactly<'py>(
+fn exactly(
     method: fn(&core::Center, &[usize], &Job) -> core::Result<PaperPerformance>,
     center: &Center,
-    agents: Agents<'py>,
+    agents: Agents<'_>,
     run: &Run,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<Measures> {
     let (py, staffings) = (agents.py(), center.staffings(&agents)?);
     let rows = run.watch(py, |job| {
         batch(&staffings, job, |agents| method(&center.0, agents, job))
     })?;
-    Ok(measures(py, &rows, |row| row)?.dict)
+    measures(py, &rows, |row| row)
 }
 
 #[pyfunction]
-fn enumerate<'py>(center: &Center, agents: Agents<'py>, run: &Run) -> PyResult<Bound<'py, PyDict>> {
+fn enumerate(center: &Center, agents: Agents<'_>, run: &Run) -> PyResult<Measures> {
     exactly(paper::enumerate, center, agents, run)
 }
 
 #[pyfunction]
-fn convolve<'py>(center: &Center, agents: Agents<'py>, run: &Run) -> PyResult<Bound<'py, PyDict>> {
+fn convolve(center: &Center, agents: Agents<'_>, run: &Run) -> PyResult<Measures> {
     exactly(paper::convolve, center, agents, run)
 }
 
 #[pyfunction]
-fn sample<'py>(
+fn sample(
     center: &Center,
-    agents: Agents<'py>,
+    agents: Agents<'_>,
     samples: usize,
     seed: u64,
     run: &Run,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<Measures> {
     let (py, staffings) = (agents.py(), center.staffings(&agents)?);
     let rows = run.watch(py, |job| {
         batch(&staffings, job, |agents| {
             paper::sample(&center.0, agents, samples, seed, job)
         })
     })?;
-    let margin = measures(py, &rows, |row| &row.margin)?;
-    margin.scalar("revenue", |row| row.revenue_margin)?;
+    let margin = Measures {
+        revenue: Some(by_row(py, &rows, |row| row.revenue_margin)),
+        ..measures(py, &rows, |row| &row.margin)?
+    };
     let diagnostics = Columns::new(py, &rows);
     diagnostics.scalar("effective_sample_size", |row| row.effective_sample_size)?;
     diagnostics.scalar("samples", |_| samples as i64)?;
     diagnostics.scalar("trusted", |row| row.is_trusted)?;
-    let dict = measures(py, &rows, |row| &row.performance)?.dict;
-    dict.set_item("margin", margin.dict)?;
-    dict.set_item("diagnostics", diagnostics.dict)?;
-    Ok(dict)
+    Ok(Measures {
+        margin: Some(Py::new(py, margin)?),
+        diagnostics: Some(diagnostics.dict.unbind()),
+        ..measures(py, &rows, |row| &row.performance)?
+    })
 }
 
-/// Each channel alone with its fraction of the processor and its trunks, for every row of agents.
+/// Each channel alone with its fraction of the processor and its trunks, for every row of agents:
+/// the measures, with the throughput as the paper counts it if `is_paper`, and the mean calls.
 #[pyfunction]
-fn subsystems<'py>(
+fn subsystems(
     center: &Center,
-    agents: Agents<'py>,
+    agents: Agents<'_>,
     fractions: Vec<f64>,
     trunks: Vec<f64>,
-) -> PyResult<Bound<'py, PyDict>> {
+    is_paper: bool,
+) -> PyResult<(Measures, Py<PyArray2<f64>>)> {
     let (py, staffings, center) = (agents.py(), center.staffings(&agents)?, &center.0);
     let parts = center.channels.iter().zip(fractions).zip(trunks);
     let subsystem = |((channel, fraction), trunks): (_, f64)| {
@@ -104,25 +112,15 @@ fn subsystems<'py>(
             .collect()
     };
     let rows: Vec<_> = py.detach(|| staffings.iter().map(read).collect());
-    let columns = Columns::new(py, &rows);
-    macro_rules! markov {
-        ($($name:ident),*) => {$(
-            columns.by_channel(stringify!($name), Vec::as_slice, |reading| reading.markov.$name)?;
-        )*};
+    let mut measures = Measures::of_channels(py, &rows, Vec::as_slice, |one| &one.markov)?;
+    if is_paper {
+        let served = by_channel(py, &rows, Vec::as_slice, |one| one.paper_throughput)?;
+        measures.throughput = Some(served);
     }
-    markov!(
-        blocking,
-        abandonment,
-        throughput,
-        service_level,
-        mean_wait,
-        occupancy
-    );
-    columns.by_channel("paper_throughput", Vec::as_slice, |reading| {
-        reading.paper_throughput
-    })?;
-    columns.by_channel("calls", Vec::as_slice, |reading| reading.calls)?;
-    Ok(columns.dict)
+    Ok((
+        measures,
+        by_channel(py, &rows, Vec::as_slice, |one| one.calls)?,
+    ))
 }
 
 #[pyfunction]

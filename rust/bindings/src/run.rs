@@ -20,6 +20,7 @@ const MOST_KEPT_POOLS: usize = 4;
 /// is cancelled and the exception passes on.
 #[pyclass(frozen, module = "callcenter_rs._core")]
 pub struct Run {
+    #[pyo3(get)]
     threads: Option<usize>,
     tick: Option<Py<PyAny>>,
 }

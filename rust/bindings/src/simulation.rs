@@ -1,15 +1,18 @@
 //! `_core.simulation`.
 
-use callcenter_core::simulation::{self, Estimated, Length, Period};
-use callcenter_core::{Measures, Performance};
+use callcenter_core::simulation::{self, Length, Period};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::center::Center;
-use crate::columns::Columns;
+use crate::columns::{Columns, by_channel, by_row};
+use crate::measures::Measures;
 use crate::run::Run;
+
+/// A channel that had not settled, and the widest half-width of any share.
+type Doubts = (Option<usize>, f64);
 
 #[pyfunction]
 fn steady_state<'py>(
@@ -19,7 +22,7 @@ fn steady_state<'py>(
     precision: Option<f64>,
     seed: u64,
     run: &Run,
-) -> PyResult<Bound<'py, PyDict>> {
+) -> PyResult<(Measures, Vec<Doubts>)> {
     let (py, center) = (center.py(), center.get());
     let staffings = center.staffings(&agents)?;
     let length = precision.map_or(Length::Calls(calls), |half_width| Length::Precision {
@@ -29,18 +32,24 @@ fn steady_state<'py>(
     let rows = run.watch(py, |job| {
         simulation::steady_state(&center.0, &staffings, length, seed, job)
     })?;
-    let [columns, margin] = [(); 2].map(|()| Columns::new(py, &rows));
-    columns.markov(|row| &row.performance)?;
-    columns.by_channel("revenues", |row| &row.revenues, |&revenue| revenue)?;
-    columns.scalar("calls", |row| row.calls as i64)?;
-    columns.scalar("warm_up", |row| row.warm_up)?;
-    columns.scalar("unsettled", |row| row.unsettled.map_or(-1, |k| k as i64))?;
-    columns.scalar("widest_margin", |row| row.widest_margin().0)?;
-    margin.markov(|row| &row.margin)?;
-    margin.dict.del_item("overloaded")?;
-    margin.scalar("revenue", |row| row.revenue_margin)?;
-    columns.dict.set_item("margin", margin.dict)?;
-    Ok(columns.dict)
+    let margin = Measures {
+        overloaded: None,
+        revenue: Some(by_row(py, &rows, |row| row.revenue_margin)),
+        ..Measures::markov(py, &rows, |row| &row.margin)?
+    };
+    let diagnostics = Columns::new(py, &rows);
+    diagnostics.scalar("calls", |row| row.calls as i64)?;
+    diagnostics.scalar("warm_up", |row| row.warm_up)?;
+    let measures = Measures {
+        replicated_revenue: Some(by_channel(py, &rows, |row| &row.revenues, |&each| each)?),
+        margin: Some(Py::new(py, margin)?),
+        diagnostics: Some(diagnostics.dict.unbind()),
+        ..Measures::markov(py, &rows, |row| &row.performance)?
+    };
+    let doubts = rows
+        .iter()
+        .map(|row| (row.unsettled, row.widest_margin().0));
+    Ok((measures, doubts.collect()))
 }
 
 /// The Python `Horizon`, whose tables have a row for each interval and a column for each channel.
@@ -94,27 +103,18 @@ fn through_time<'py>(
     runs: usize,
     seed: u64,
     run: &Run,
-) -> PyResult<(Bound<'py, PyDict>, Bound<'py, PyDict>)> {
+) -> PyResult<Measures> {
     let (py, center) = (center.py(), center.get());
     let horizon = horizon.staffed(&center.staffings(&agents)?)?;
     let periods = run.watch(py, |job| {
         simulation::through_time(&center.0, &horizon, runs, seed, job)
     })?;
-    let table = |part: fn(&Estimated) -> Measures| {
-        let interval = |periods: &[Estimated]| Performance {
-            channels: periods.iter().map(part).collect(),
-            calls_in_progress: f64::NAN,
-            slowdown: f64::NAN,
-        };
-        let intervals = periods.chunks(center.0.channels.len());
-        let rows: Vec<_> = intervals.map(interval).collect();
-        let columns = Columns::new(py, &rows);
-        columns.markov(|row| row).map(|()| columns.dict)
-    };
-    Ok((
-        table(|period| period.value)?,
-        table(|period| period.margin)?,
-    ))
+    let rows: Vec<_> = periods.chunks(center.0.channels.len()).collect();
+    let margin = Measures::of_channels(py, &rows, |row| row, |period| &period.margin)?;
+    Ok(Measures {
+        margin: Some(Py::new(py, margin)?),
+        ..Measures::of_channels(py, &rows, |row| row, |period| &period.value)?
+    })
 }
 
 #[pyfunction]

@@ -4,12 +4,12 @@ import numpy as np
 
 from ...base.record import Ints
 from ...inputs.center import loads
-from ..problem import Outcome, Problem, step
+from ..problem import Problem, SearchResult, step
 
 _FIRST_STRIDE = 5  # the paper's σ
 
 
-def greedy(problem: Problem) -> Outcome:
+def greedy(problem: Problem) -> SearchResult:
     """Section 4: from the lower bounds, add the agent that gains most, until none gains."""
     one_more = np.eye(len(problem.lower), dtype=np.int64)[problem.free]
     current = problem.score(problem.lower)
@@ -19,10 +19,10 @@ def greedy(problem: Problem) -> Outcome:
     ) > current:
         current = best
         steps.append(step("add", current))
-    return Outcome(current, tuple(steps))
+    return SearchResult(current, tuple(steps))
 
 
-def improve(problem: Problem, start: Ints) -> Outcome:
+def improve(problem: Problem, start: Ints) -> SearchResult:
     """Algorithm 4.4: add 5, then 4, … 1 agents where λ > μ, while the profit does not fall."""
     load = loads(problem.center)
     heavy = np.eye(len(load), dtype=np.int64)[[k for k in problem.free if load[k] > 1]]
@@ -37,4 +37,4 @@ def improve(problem: Problem, start: Ints) -> Outcome:
                     if trial >= current:
                         current = trial
                         steps.append(step(f"add {stride}", current))
-    return Outcome(current, tuple(steps))
+    return SearchResult(current, tuple(steps))

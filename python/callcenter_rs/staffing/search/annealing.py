@@ -3,27 +3,32 @@
 import numpy as np
 
 from ...base.record import Floats, Ints
-from ..problem import Outcome, Problem, Score, step
+from ..problem import Problem, Score, SearchResult, step
 from .local import climb
 
+# Rules of thumb; benches/search_quality.py judges them together.
 _CHAINS = 8
 _ROUNDS = 160
 _COOLING = 1e-3  # the last temperature over the first
+_SHORTFALL_PENALTY = 20  # in typical moves of the profit, for a target missed altogether
 
 
-def anneal(problem: Problem, start: Score, roomy: Ints, rng: np.random.Generator) -> Outcome:
+def anneal(
+    problem: Problem, start: Score, upper_guess: Ints, rng: np.random.Generator
+) -> SearchResult:
     """Anneals from around `start`, then climbs from the best staffing that any chain saw."""
     steps, best = [step("start", start)], start
     if not len(problem.free):
-        return Outcome(start, tuple(steps))
-    reach = np.sqrt(np.maximum(roomy - problem.lower, 1))
+        return SearchResult(start, tuple(steps))
+    reach = np.sqrt(np.maximum(upper_guess - problem.lower, 1))
     chains = _propose(problem, [start] * _CHAINS, reach, rng)
     # The first proposals show what a move is worth, which sets the scale of the temperature.
     scale = max(float(np.std([score.profit for score in [start, *chains]])), 1e-12)
 
     def energy(score: Score) -> float:
         shortfall = -score.rank[0]
-        return -score.profit / scale + (1 + 20 * shortfall) * (shortfall > 0)
+        penalty = 1 + _SHORTFALL_PENALTY * shortfall if shortfall > 0 else 0
+        return penalty - score.profit / scale
 
     for temperature in np.geomspace(2, 2 * _COOLING, _ROUNDS):
         proposals = _propose(problem, chains, reach * min(1, np.sqrt(temperature)), rng)
@@ -36,7 +41,7 @@ def anneal(problem: Problem, start: Score, roomy: Ints, rng: np.random.Generator
             best = max(proposals)
             steps.append(step(f"temperature {temperature:.2g}", best))
     ends = [climb(problem, score)[-1] for score in (best, max(chains))]
-    return Outcome(max(ends), (*steps, step("climb", max(ends))))
+    return SearchResult(max(ends), (*steps, step("climb", max(ends))))
 
 
 def _propose(

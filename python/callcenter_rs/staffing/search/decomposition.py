@@ -6,32 +6,32 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.record import Floats, Ints
-from ..problem import Outcome, Problem, Step, step
+from ..problem import Problem, SearchResult, Step, step
 from .subsystems import Subsystems
 
-_PASSES = 60
+_PASSES = 60  # the paper states no limit; its examples settle or cycle well within this
 _CYCLE = 12  # a search that does not settle gives the best of this many last passes
 
 Staff = Callable[[Subsystems, Ints], Ints]
 Weigh = Callable[[Subsystems, Ints], Floats]
 
 
-def individual(problem: Problem) -> Outcome:
+def individual(problem: Problem) -> SearchResult:
     """Each channel as if it had the whole processor."""
     return _iterate(problem, _search, None)
 
 
-def proportional(problem: Problem) -> Outcome:
+def proportional(problem: Problem) -> SearchResult:
     """Algorithm 4.1: the processor is divided in proportion to the agents."""
     return _iterate(problem, _search, _servers)
 
 
-def occupancy(problem: Problem) -> Outcome:
+def occupancy(problem: Problem) -> SearchResult:
     """Algorithm 4.2: the processor is divided by the mean calls, up to the agents."""
     return _iterate(problem, _search, _busy_servers)
 
 
-def stepwise(problem: Problem) -> Outcome:
+def stepwise(problem: Problem) -> SearchResult:
     """Algorithm 4.3: as 4.2, with each channel moving at most one agent a pass."""
     return _iterate(problem, Subsystems.best_neighbour, _busy_servers)
 
@@ -50,7 +50,7 @@ def split_trunks(pool: int, calls: Floats) -> Floats:
     return np.asarray(np.maximum(trunks.round(), 1))
 
 
-def _iterate(problem: Problem, staff: Staff, weigh: Weigh | None) -> Outcome:
+def _iterate(problem: Problem, staff: Staff, weigh: Weigh | None) -> SearchResult:
     pool = problem.center.shared_trunks
     agents = problem.confine(np.ones_like(problem.lower))
     subsystems = Subsystems(problem, np.ones(len(agents)), np.full(len(agents), pool or np.inf))
@@ -66,11 +66,11 @@ def _iterate(problem: Problem, staff: Staff, weigh: Weigh | None) -> Outcome:
         # The start is no pass, so ending on it proves nothing: the weights are yet to move.
         if len(passes) > 2 and np.array_equal(agents, passes[-2]):
             best = problem.score(agents)
-            return Outcome(best, (*_steps(passes[:-1]), step("settled", best)))
+            return SearchResult(best, (*_steps(passes[:-1]), step("settled", best)))
         if weigh:
             subsystems = replace(subsystems, fractions=_fractions(weigh(seen, agents)))
     best = max(problem.score_allowed(passes[-_CYCLE:]) or [problem.score(agents)])
-    return Outcome(best, (*_steps(passes), step("best of the cycle", best)), cycled=True)
+    return SearchResult(best, (*_steps(passes), step("best of the cycle", best)), cycled=True)
 
 
 def _is_climbing(passes: list[Ints]) -> bool:

@@ -6,13 +6,17 @@ import numpy as np
 
 from ...base import limits
 from ...base.record import Floats, Ints
-from ..problem import Outcome, Problem, Score, Step, step
+from ..problem import Problem, Score, SearchResult, Step, step
 
+# Rules of thumb that trade time for thoroughness; benches/search_quality.py judges them together.
 _MOST_PAIRS = 120  # all of them for eight channels; beyond that, the most promising
-_SINGLE_RAISES = 16
-_IDLE_RAISES = 12
+_SINGLE_RAISES = 16  # before strides begin to double
+_LONGEST_STRIDE = 1 / 16  # of a channel's agents
+_IDLE_RAISES = 12  # in a row, each leaving more than this part of the shortfall:
+_IDLE_SHORTFALL = 0.9999
 _IDLE_RESTARTS = 24
-_SMALL_CENTER = 150  # agents
+_SMALL_CENTER = 150  # agents, up to which a restart from anywhere is quick to climb
+_CHANCE_TO_STARVE = 0.25
 
 
 def raise_to_targets(problem: Problem, start: Ints) -> Score:
@@ -36,12 +40,13 @@ def _raise(problem: Problem, start: Ints, longest: int) -> tuple[Score, int]:
     idle, passes, stride = 0, 0, 1
     while not current.meets_targets and idle < _IDLE_RAISES:
         stride = min(2 ** max(0, (passes - _SINGLE_RAISES) // 2), longest)
-        strides = np.clip(current.agents // 16, 1, stride) * (current.miss > 0)
+        strides = np.clip(current.agents * _LONGEST_STRIDE, 1, stride).astype(np.int64)
+        strides[current.miss <= 0] = 0
         raised, stride = problem.score(current.agents + strides), int(strides.max())
         if raised is current:
             break
         # With no progress the processor or the trunks are the bottleneck, and this would run away.
-        idle = 0 if raised.rank[0] > best.rank[0] * 0.9999 else idle + 1
+        idle = 0 if raised.rank[0] > best.rank[0] * _IDLE_SHORTFALL else idle + 1
         current, best, passes = raised, max(best, raised), passes + 1
     return best, stride
 
@@ -100,22 +105,26 @@ def _effects(
     return effects[:, 0], effects[:, 1:]
 
 
-def climb_from_best(problem: Problem, starts: Iterable[tuple[str, Ints]]) -> Outcome:
+def climb_from_best(problem: Problem, starts: Iterable[tuple[str, Ints]]) -> SearchResult:
     """Raises each named start to the targets, and climbs from the best."""
     raised = [(raise_to_targets(problem, agents), name) for name, agents in starts]
     start, name = max(raised, key=lambda pair: pair[0])
     path = climb(problem, start)
-    return Outcome(path[-1], (step(f"start: {name}", start), *_moves(path)))
+    return SearchResult(path[-1], (step(f"start: {name}", start), *_moves(path)))
 
 
 def restart(
-    problem: Problem, outcome: Outcome, roomy: Ints, effort: int, rng: np.random.Generator
-) -> Outcome:
+    problem: Problem,
+    outcome: SearchResult,
+    upper_guess: Ints,
+    effort: int,
+    rng: np.random.Generator,
+) -> SearchResult:
     """Climbs again from other places, until that stops paying or `effort` evaluations are spent."""
     best, steps = outcome.best, list(outcome.steps)
-    spent, idle, attempt = len(problem.scores) + effort, 0, 0
-    while idle < _IDLE_RESTARTS and len(problem.scores) < spent and len(problem.free):
-        start = _elsewhere(problem, best.agents, roomy, attempt, rng)
+    budget, idle, attempt = len(problem.scores) + effort, 0, 0
+    while idle < _IDLE_RESTARTS and len(problem.scores) < budget and len(problem.free):
+        start = _elsewhere(problem, best.agents, upper_guess, attempt, rng)
         # Raising can overshoot a narrow region that meets the targets, so not every start does it.
         score = raise_to_targets(problem, start) if attempt % 4 < 3 else problem.score(start)
         path = climb(problem, score)
@@ -123,18 +132,18 @@ def restart(
         if path[-1] > best:
             best, idle = path[-1], 0
             steps += [step("restart", path[0]), *_moves(path)]
-    return Outcome(best, tuple(steps))
+    return SearchResult(best, tuple(steps))
 
 
 def _elsewhere(
-    problem: Problem, best: Ints, roomy: Ints, attempt: int, rng: np.random.Generator
+    problem: Problem, best: Ints, upper_guess: Ints, attempt: int, rng: np.random.Generator
 ) -> Ints:
     if attempt == 0:  # where every channel holds the others up, only a joint cut pays
         return best - 1 - np.sqrt(best).astype(np.int64) // 3
-    if attempt % 3 and roomy.sum() <= _SMALL_CENTER:
-        anywhere = rng.integers(problem.lower, roomy, endpoint=True)
+    if attempt % 3 and upper_guess.sum() <= _SMALL_CENTER:
+        anywhere = rng.integers(problem.lower, upper_guess, endpoint=True)
         # The best staffing often starves some channels to leave the processor to others.
-        return np.where(rng.random(len(best)) < 0.25, problem.lower, anywhere)
+        return np.where(rng.random(len(best)) < _CHANCE_TO_STARVE, problem.lower, anywhere)
     spread = 1 + np.sqrt(best) / 2
     return best + np.rint(rng.normal(size=len(best)) * spread).astype(np.int64)
 

@@ -10,7 +10,7 @@ from ...errors import LimitError
 from ...inputs.center import Center
 from ...methods.evaluator import Batch
 from ...methods.settings import Settings
-from ..problem import Outcome, Problem, Score
+from ..problem import Problem, Score, SearchResult
 from ..task import Task
 from . import additive, decomposition
 from .annealing import anneal
@@ -18,17 +18,19 @@ from .exhaustive import exhaustive
 from .local import climb, climb_from_best, raise_to_targets, restart
 from .separable import separable
 
-Search = Callable[[Task, Ints | None], Outcome]
+Search = Callable[[Task, Ints | None], SearchResult]
 
-# Budgets in reckoned seconds of evaluation.
+# Budgets in reckoned seconds of evaluation: what a user would wait for each, unasked or asked.
 _RESTART_SECONDS = 0.3
 _PROOF_SECONDS = 4.0
 _GREEDY_SECONDS = 120.0
 _EXHAUSTIVE_SECONDS = 1800.0
 _MOST_STAFFINGS = 1_000_000  # their scores are kept
+_SECONDS_A_SCORE = 4e-5  # in Python, however quick the evaluation
+_MOST_RESTART_EVALUATIONS = 5000
 _FEW_AGENTS = 100  # up to here the paper's searches are quick enough to give `auto` its starts
 
-DECOMPOSITIONS: dict[str, Callable[[Problem], Outcome]] = {
+DECOMPOSITIONS: dict[str, Callable[[Problem], SearchResult]] = {
     "individual": decomposition.individual,
     "proportional": decomposition.proportional,
     "occupancy": decomposition.occupancy,
@@ -36,28 +38,28 @@ DECOMPOSITIONS: dict[str, Callable[[Problem], Outcome]] = {
 }
 
 
-def auto(task: Task, start: Ints | None) -> Outcome:
+def auto(task: Task, start: Ints | None) -> SearchResult:
     """A proof where one is quick, and otherwise a local search with restarts."""
-    if task.ceiling.is_separable and (outcome := separable(task.problem, task.ceiling.curves)):
+    if task.bound.is_separable and (outcome := separable(task.problem, task.bound.curves)):
         return outcome
     outcome = prove(task, _first_climb(task, start))
     return outcome if outcome.complete else prove(task, _restarts(task, outcome))
 
 
-def prove(task: Task, outcome: Outcome) -> Outcome:
+def prove(task: Task, outcome: SearchResult) -> SearchResult:
     """The outcome made complete, if the staffings that could still beat it are few."""
     if not task.is_exact:
         return outcome
     return _exhaust(task, outcome, _PROOF_SECONDS) or outcome
 
 
-def _exhaust(task: Task, outcome: Outcome, seconds: float) -> Outcome | None:
-    most = min(int(seconds / max(task.seconds, 4e-5)), _MOST_STAFFINGS)
-    found = exhaustive(task.problem, task.ceiling, outcome.best, most)
+def _exhaust(task: Task, outcome: SearchResult, seconds: float) -> SearchResult | None:
+    most = min(int(seconds / max(task.seconds, _SECONDS_A_SCORE)), _MOST_STAFFINGS)
+    found = exhaustive(task.problem, task.bound, outcome.best, most)
     return found and replace(found, steps=outcome.steps + found.steps)
 
 
-def _exhaustive(task: Task, start: Ints | None) -> Outcome:
+def _exhaustive(task: Task, start: Ints | None) -> SearchResult:
     problem = task.problem
     if found := _exhaust(task, nearest(task, start), _EXHAUSTIVE_SECONDS):
         return found
@@ -68,27 +70,27 @@ def _exhaustive(task: Task, start: Ints | None) -> Outcome:
     )
 
 
-def nearest(task: Task, start: Ints | None) -> Outcome:
+def nearest(task: Task, start: Ints | None) -> SearchResult:
     """One climb: a start for more, or a sight of how near one gets to targets out of reach."""
     return climb_from_best(task.problem, alone_starts(task, start))
 
 
-def _local(task: Task, start: Ints | None) -> Outcome:
+def _local(task: Task, start: Ints | None) -> SearchResult:
     return _restarts(task, _first_climb(task, start))
 
 
-def _annealing(task: Task, start: Ints | None) -> Outcome:
+def _annealing(task: Task, start: Ints | None) -> SearchResult:
     first = max(raise_to_targets(task.problem, agents) for _, agents in alone_starts(task, start))
-    return anneal(task.problem, first, task.roomy, task.rng())
+    return anneal(task.problem, first, task.upper_guess, task.rng())
 
 
-def _improve(task: Task, start: Ints | None) -> Outcome:
+def _improve(task: Task, start: Ints | None) -> SearchResult:
     if start is None:
         start = max(search(task.problem).best for search in DECOMPOSITIONS.values()).agents
     return additive.improve(task.problem, start)
 
 
-def _greedy(task: Task, _: Ints | None) -> Outcome:
+def _greedy(task: Task, _: Ints | None) -> SearchResult:
     problem = task.problem
     to_add = int((alone_starts(task, None)[-1][1] - problem.lower).sum())
     if min(to_add, problem.most_agents) * len(problem.free) * task.seconds > _GREEDY_SECONDS:
@@ -99,9 +101,9 @@ def _greedy(task: Task, _: Ints | None) -> Outcome:
     return additive.greedy(problem)
 
 
-def _first_climb(task: Task, start: Ints | None) -> Outcome:
+def _first_climb(task: Task, start: Ints | None) -> SearchResult:
     problem, starts = task.problem, alone_starts(task, start)
-    if not task.ceiling.is_separable and starts[1][1].sum() <= _FEW_AGENTS:
+    if not task.bound.is_separable and starts[1][1].sum() <= _FEW_AGENTS:
         found = {name: search(problem).best for name, search in DECOMPOSITIONS.items()}
         found["improve"] = additive.improve(problem, max(found.values()).agents).best
         found["greedy"] = additive.greedy(problem).best
@@ -109,14 +111,14 @@ def _first_climb(task: Task, start: Ints | None) -> Outcome:
     return climb_from_best(problem, starts)
 
 
-def _restarts(task: Task, outcome: Outcome) -> Outcome:
-    effort = int(np.clip(_RESTART_SECONDS / task.seconds, 1, 5000))
-    return restart(task.problem, outcome, task.roomy, effort, task.rng())
+def _restarts(task: Task, outcome: SearchResult) -> SearchResult:
+    effort = int(np.clip(_RESTART_SECONDS / task.seconds, 1, _MOST_RESTART_EVALUATIONS))
+    return restart(task.problem, outcome, task.upper_guess, effort, task.rng())
 
 
 def alone_starts(task: Task, start: Ints | None) -> list[tuple[str, Ints]]:
     """Named staffings to start from: the fewest agents, the richest, and the user's if any."""
-    curves = task.ceiling.curves
+    curves = task.bound.curves
     starts = [
         ("fewest agents alone", np.array([curve.least for curve in curves])),
         ("most profit alone", np.array([curve.best for curve in curves])),
@@ -124,7 +126,7 @@ def alone_starts(task: Task, start: Ints | None) -> list[tuple[str, Ints]]:
     return starts if start is None else [*starts, ("given", start)]
 
 
-def _from_nothing(search: Callable[[Problem], Outcome]) -> Search:
+def _from_nothing(search: Callable[[Problem], SearchResult]) -> Search:
     return lambda task, _: search(task.problem)
 
 
@@ -144,7 +146,7 @@ TAKE_A_START = (*OWN_SEARCHES, "improve")
 def quick(task: Task, start: Ints | None = None, *, until_met: bool = False) -> Score:
     """One climb with no restarts, for callers who solve hundreds of centers."""
     problem = task.problem
-    if task.ceiling.is_separable and (outcome := separable(problem, task.ceiling.curves)):
+    if task.bound.is_separable and (outcome := separable(problem, task.bound.curves)):
         return outcome.best
     (_, fewest), (_, richest) = alone_starts(task, None)
     best = raise_to_targets(problem, fewest if until_met else richest)

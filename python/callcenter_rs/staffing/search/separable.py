@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from ...base.record import Floats, Ints
-from ..alone import Curve
-from ..problem import Outcome, Problem, step
+from ..alone import LoneChannel
+from ..problem import Problem, SearchResult, step
 
-_MOST_COMBINATIONS = 20_000_000
+_MOST_COMBINATIONS = 20_000_000  # about half a gigabyte of working arrays
 
 
-def separable(problem: Problem, curves: list[Curve]) -> Outcome | None:
+def separable(problem: Problem, curves: list[LoneChannel]) -> SearchResult | None:
     """Each channel's own best, or the best split of a cap. None where that proves nothing."""
     if any(curve.shortfall.all() for curve in curves):
         return None
@@ -28,10 +28,12 @@ def separable(problem: Problem, curves: list[Curve]) -> Outcome | None:
     if not problem.allows(agents):
         return None
     best = problem.score(agents)
-    return Outcome(best, (step("each channel's own best", best),), complete=True)
+    return SearchResult(best, (step("each channel's own best", best),), complete=True)
 
 
-def _knapsack(problem: Problem, curves: list[Curve], uses: list[Floats], cap: float) -> Ints | None:
+def _knapsack(
+    problem: Problem, curves: list[LoneChannel], uses: list[Floats], cap: float
+) -> Ints | None:
     """Dynamic programming over the channels, keeping the choices that no cheaper one beats."""
     used, profit = np.zeros(1), np.zeros(1)
     trail = []

@@ -8,6 +8,7 @@ from ... import _core
 from ...base.record import Floats, Ints
 from ...inputs.center import loads
 from ...methods.evaluator import Batch
+from ...methods.subsystems import subsystems
 from ..problem import Problem
 
 _PROBES = 16  # the gaps into which one round of the search divides its range
@@ -23,7 +24,7 @@ class Subsystems:
 
     def calls(self, agents: Ints) -> Floats:
         """The paper's X: the mean number of calls in each."""
-        return np.asarray(self._evaluate(agents[None]).measures["calls"][0])
+        return np.asarray(self._solve(agents[None])[1][0])
 
     def best(self) -> Ints:
         """The search of Proposition 4: with one peak, the best probe's neighbours enclose it."""
@@ -60,10 +61,10 @@ class Subsystems:
 
     def _evaluate(self, agents: Ints) -> Batch:
         center, model, economics = self.problem.center, self.problem.model, self.problem.economics
-        measures = _core.paper.subsystems(
-            center._native, agents, self.fractions.tolist(), self.trunks.tolist()
-        )
-        if model == "paper":
-            measures["throughput"] = measures["paper_throughput"]
-        revenue, cost = economics.revenue(measures["throughput"]), economics.cost(agents)
+        measures, _ = self._solve(agents)
+        revenue, cost = economics.revenue(measures.throughput), economics.cost(agents)
         return Batch(center, model, "exact", agents, measures, revenue, cost)
+
+    def _solve(self, agents: Ints) -> tuple[_core.Measures, Floats]:
+        center, model = self.problem.center, self.problem.model
+        return subsystems(center, model, agents, self.fractions, self.trunks)

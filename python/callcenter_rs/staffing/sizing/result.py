@@ -7,7 +7,7 @@ from ...base import display
 from ...base.record import Ints, Result
 from ...inputs.center import Center
 from ...methods.performance import measures_table, notes
-from ..result import Staffing
+from ..result import Staffing, status_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -57,15 +57,14 @@ class Sizing(Result):
         return pd.DataFrame([vars(resource) for resource in self.resources])
 
     def _summary(self) -> display.Summary:
-        earns = self.center.has_revenue
-        money = (
-            f"{'profit' if earns else 'cost'} {display.amount(self.profit * (1 if earns else -1))}"
-        )
+        money = f"cost {display.amount(-self.profit)}"
+        if self.center.has_revenue:
+            money = f"profit {display.amount(self.profit)}"
         trunks = sum(row.amount for row in self.resources if row.resource == "trunks")
         bought = [display.counted(self.agents.sum(), "agent")]
         bought += [display.counted(trunks, "trunk")] if trunks else []
         bought += [f"{r.resource} {r.amount:g}" for r in self.resources if r.channel is None]
-        status = self.status.capitalize() + " by the time limit" * (self.ending == "time limit")
+        status = status_text(self.status, self.ending)
         headline = (
             f"{status}: {', '.join(bought)}; {money} {display.per(self.center.period)} in all."
         )

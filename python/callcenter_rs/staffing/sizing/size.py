@@ -8,11 +8,14 @@ import numpy as np
 from ...base import units
 from ...base.progress import Meter, OutOfTime, Progress
 from ...base.record import Floats, Ints
+from ...inputs import empty_limits
 from ...inputs.center import Center, checked_center, column
-from ...methods.evaluator import Batch, check_names
+from ...inputs.target import Measure
+from ...methods.choice import check_names
+from ...methods.evaluator import Batch
 from ...methods.settings import Settings
 from ...methods.targets import check_objective
-from ..optimizing import read_caps, read_deadline, run
+from ..optimizing import Request, read_caps, read_deadline, run
 from ..problem import Score
 from ..result import Staffing
 from ..search.searches import quick
@@ -20,7 +23,9 @@ from ..task import Task
 from .result import Resource, Sizing
 from .technology import Purchase, price_list, with_grade_of_service
 
-_TOP_UPS = 4
+# Rules of thumb. Strides are shares of the present amount, and the last is one step.
+_STRIDES = (1, 0.3, 0.1, 0.05, 0.02, 0.01, 0)
+_TOP_UPS = 4  # of 1, 2, 4 and 8 steps
 
 
 @dataclass(frozen=True)
@@ -47,9 +52,9 @@ class _Designs:
         self._known: dict[Center, _Design] = {}
         self.best = self._staffed(task.center, None)
 
-    def moved(self, design: _Design, purchase: Purchase, grains: int) -> _Design:
+    def moved(self, design: _Design, purchase: Purchase, steps: int) -> _Design:
         center = design.task.center
-        amount = purchase.amount(center) + grains * purchase.grain
+        amount = purchase.amount(center) + steps * purchase.step
         amount = min(max(amount, purchase.least(center)), purchase.most)
         return self._staffed(purchase.set(center, amount), design.staffing.agents)
 
@@ -61,19 +66,19 @@ class _Designs:
         return self._known[center]
 
     def search(self) -> None:
-        """A pattern search. Agents come whole, so profit is a saw in each amount, and a stride
-        that finds nothing may still lie beside a better tooth: all strides are tried again."""
+        """A pattern search. Agents come whole, so profit is jagged in each amount, and a long
+        stride may pay again after short ones: all are tried until none helps."""
         before = None
         while before is not self.best:
             before = self.best
-            for share in (1, 0.3, 0.1, 0.05, 0.02, 0.01, 0):
+            for share in _STRIDES:
                 for purchase in self.purchases:
                     self._follow(purchase, share)
 
     def _follow(self, purchase: Purchase, share: float) -> None:
-        size = purchase.amount(self.best.task.center) / purchase.grain
-        for grains in (max(1, round(share * size)), -max(1, round(min(share, 0.5) * size))):
-            while (trial := self.moved(self.best, purchase, grains)).rank > self.best.rank:
+        size = purchase.amount(self.best.task.center) / purchase.step
+        for steps in (max(1, round(share * size)), -max(1, round(min(share, 0.5) * size))):
+            while (trial := self.moved(self.best, purchase, steps)).rank > self.best.rank:
                 self.best = trial
 
 
@@ -106,8 +111,9 @@ def size(
     priced = with_grade_of_service(priced, purchases, max_blocking)
     caps, deadline = read_caps(center, max_total_agents, None), read_deadline(time_limit)
     check = units.flag(check, "check")
+    empty_limits.warn(empty_limits.sentences(priced))
     with Meter("sizing", progress, threads) as meter:
-        task = Task(priced, model, "auto", caps, Settings(meter.run_part, seed), meter)
+        task = Task(priced, model, "auto", caps, Settings.checked(meter, seed), meter)
         designs, ending = _Designs(task, purchases), "time limit"
         with contextlib.suppress(OutOfTime), meter.until(deadline):
             designs.search()
@@ -133,7 +139,9 @@ def _confirmed(designs: _Designs, deadline: float, check: bool) -> tuple[_Design
     approximation may fail its check for want of trunks, and is then topped up."""
     design = designs.best
     for top_up in range(_TOP_UPS + 1):
-        staffing = run(design.task, "auto", design.staffing.agents, deadline, check)
+        staffing = run(
+            design.task, Request(start=design.staffing.agents, deadline=deadline, check=check)
+        )
         if staffing.meets_targets or not design.staffing.meets_targets or top_up == _TOP_UPS:
             break
         for purchase in designs.purchases:
@@ -147,7 +155,7 @@ def _agents(design: _Design, agents: Ints) -> list[Resource]:
     for k, channel in enumerate(task.center.channels):
         if channel.automated:
             continue
-        more = agents + (np.arange(len(agents)) == k)
+        more = agents + np.eye(len(agents), dtype=np.int64)[k]
         cost = float(task.problem.economics.cost(more).sum() - here.cost.sum())
         row = Resource("agents", channel.name, None, int(agents[k]), 1, cost)
         if task.problem.allows(more):
@@ -163,10 +171,10 @@ def _bought(
 ) -> list[Resource]:
     here, rows = design.task.measure(agents), []
     for purchase in designs.purchases:
-        name = None if purchase.channel is None else given.names[purchase.channel]
+        name = purchase.channel_name(given)
         amounts = purchase.given(given), purchase.amount(design.task.center)
-        cost = purchase.price * purchase.grain
-        row = Resource(purchase.field.replace("_", " "), name, *amounts, purchase.grain, cost)
+        cost = purchase.price * purchase.step
+        row = Resource(purchase.field.replace("_", " "), name, *amounts, purchase.step, cost)
         with contextlib.suppress(OutOfTime), design.task.meter.until(deadline):
             more = designs.moved(design, purchase, 1)
             if more.staffing.meets_targets and design.staffing.meets_targets:
@@ -177,13 +185,13 @@ def _bought(
 
 
 def _with_gains(row: Resource, here: Batch, there: Batch, channel: int | None) -> Resource:
-    def gain(measure: str) -> Floats:
+    def gain(measure: Measure) -> Floats:
         return np.asarray(there.measures[measure][0] - here.measures[measure][0])
 
     row = replace(row, throughput_gain=float(gain("throughput").sum()))
     calls = column(here.center, "arrival_rate") * (1 - column(here.center, "automated"))
     if channel is not None:
-        calls = 1.0 * (np.arange(len(calls)) == channel)
+        calls = np.eye(len(calls))[channel]
     if here.model == "paper" or not calls.any():
         return row
     return replace(row, service_level_gain=float(np.average(gain("service_level"), weights=calls)))

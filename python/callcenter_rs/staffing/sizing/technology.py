@@ -4,46 +4,30 @@ from dataclasses import dataclass, replace
 
 from ...base import limits, units
 from ...errors import InputError
-from ...inputs.center import Center, with_channel, with_shared
+from ...inputs.center import Center, loads, with_channel
 from ...inputs.target import Target
+from .. import headroom
 from ..problem import agent_bounds
+from ..setting import Setting
+
+_SLOWDOWN_AT_THE_START = 2  # a guess, which only sets where the search for trunks begins
 
 
-@dataclass(frozen=True)
-class Purchase:
-    """A setting that costs `price` a unit for a period, and comes in multiples of `grain`."""
+@dataclass(frozen=True, kw_only=True)
+class Purchase(Setting):
+    """A setting that costs `price` a unit for a period."""
 
-    field: str
     price: float
-    grain: float = 1
-    channel: int | None = None
-
-    @property
-    def most(self) -> float:
-        return limits.AGENTS if self.field == "trunks" else limits.SHARED_TRUNKS
 
     def least(self, center: Center) -> float:
         if self.field == "shared_trunks":
             return max(int(agent_bounds(center)[0].sum()), 1)
         if self.channel is None:
-            return self.grain
+            return self.step
         return max(center.channels[self.channel].min_agents or 0, 1)
-
-    def given(self, center: Center) -> float | None:
-        """The center's setting, which is None where it has no limit."""
-        shared = center if self.field == "shared_trunks" else center.processor
-        owner = shared if self.channel is None else center.channels[self.channel]
-        value: float | None = getattr(owner, self.field)
-        return value
 
     def amount(self, center: Center) -> float:
         return self.given(center) or 0
-
-    def set(self, center: Center, amount: float) -> Center:
-        amount = round(amount, 9)
-        if self.channel is not None:
-            return with_channel(center, self.channel, trunks=int(amount))
-        return with_shared(center, self.field, amount)
 
     def cost(self, center: Center) -> float:
         """What it adds to the center's own cost, which already counts each channel's trunks."""
@@ -64,7 +48,7 @@ def price_list(
             raise InputError(f"{field} is 0, so no amount is too much; give a cost above 0")
         return value
 
-    ample = [int(2 * c.arrival_rate * c.handle_time) + 20 for c in center.channels]
+    ample = headroom.ample(loads(center), _SLOWDOWN_AT_THE_START).astype(int).tolist()
     purchases = []
     for k, channel in enumerate(center.channels):
         if trunk_cost is not None:
@@ -76,13 +60,15 @@ def price_list(
         channel = center.channels[k]
         cost = units.per_period(channel.trunk_cost, center.period)
         if cost and channel.trunks is not None:
-            purchases.append(Purchase("trunks", cost, channel=k))
+            purchases.append(Purchase("trunks", k, price=cost))
     if shared_trunk_cost is not None:
         shared = center.shared_trunks or min(sum(ample), limits.SHARED_TRUNKS)
         shared = max(shared, int(agent_bounds(center)[0].sum()))
         center = replace(center, shared_trunks=shared)
-        purchases.append(Purchase("shared_trunks", price(shared_trunk_cost, "shared_trunk_cost")))
-    for field, cost_given, grain in (("capacity", capacity_cost, 1), ("speed", speed_cost, 0.01)):
+        purchases.append(
+            Purchase("shared_trunks", price=price(shared_trunk_cost, "shared_trunk_cost"))
+        )
+    for field, cost_given, step in (("capacity", capacity_cost, 1), ("speed", speed_cost, 0.01)):
         if cost_given is None:
             continue
         if center.processor is None or center.processor.capacity is None:
@@ -90,7 +76,7 @@ def price_list(
                 f"{field}_cost is given, but the center has no processor with a {field}; "
                 "describe one by its capacity and share"
             )
-        purchases.append(Purchase(field, price(cost_given, f"{field}_cost"), grain))
+        purchases.append(Purchase(field, step=step, price=price(cost_given, f"{field}_cost")))
     if not purchases:
         raise InputError(
             "nothing but agents has a cost; give trunk_cost, shared_trunk_cost, capacity_cost or "

@@ -81,7 +81,8 @@ class Sweep(Result):
         ends = self.performances[0], self.performances[-1]
 
         def span(values: Iterable[str]) -> str:
-            first, *_, last = [*values] * 2
+            listed = list(values)
+            first, last = listed[0], listed[-1]
             return f"stays at {first}" if first == last else f"goes from {first} to {last}"
 
         money = span(display.amount(each.profit if earns else each.cost) for each in ends)

@@ -1,6 +1,5 @@
 """`sweep`: what if one parameter were different."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
@@ -11,12 +10,14 @@ from ...base import units
 from ...base.progress import Meter, Progress
 from ...base.record import Ints
 from ...errors import InputError, LimitError, unknown
+from ...inputs import empty_limits
 from ...inputs.center import Agents, Center, checked_center, staffing_of, with_channel, with_shared
-from ...methods.evaluator import Evaluator, check_names
+from ...methods.choice import check_names
+from ...methods.evaluator import Evaluator
 from ...methods.performance import Performance
 from ...methods.settings import Settings
 from ...methods.targets import Targets, check_objective
-from ..optimizing import run
+from ..optimizing import Request, run, with_empty_limits
 from ..task import Task
 from .result import Sweep
 
@@ -65,9 +66,9 @@ def sweep(
     if held is None:
         check_objective(center, model)
     with Meter("sweeping", progress, threads) as meter:
-        task = Task(center, model, method, settings=Settings(meter.run_part, seed), meter=meter)
+        task = Task(center, model, method, settings=Settings.checked(meter, seed), meter=meter)
         if parameter == "agents":
-            base = run(task, "auto", None, math.inf, check).agents if held is None else held
+            base = run(task, Request(check=check)).agents if held is None else held
             cases = [(center, _restaffed(center, base, chosen, *value)) for value in read]
             rows = [_held(task, *case) for case in cases]
         else:
@@ -77,6 +78,8 @@ def sweep(
                 for changed in centers
             ]
     performances = tuple(performance for _, performance in rows)
+    centers = [performance.center for performance in performances]
+    empty_limits.warn(dict.fromkeys(line for c in centers for line in empty_limits.sentences(c)))
     return Sweep(
         parameter=parameter,
         channel=channel,
@@ -91,18 +94,22 @@ def sweep(
 
 
 def _searched(task: Task, center: Center, check: bool) -> tuple[str, Performance]:
-    staffing = run(replace(task, center=center), "auto", None, math.inf, check, explain=False)
+    staffing = run(replace(task, center=center), Request(check=check, explain=False))
     return staffing.status, staffing.performance
 
 
 def _held(task: Task, center: Center, agents: Ints) -> tuple[str, Performance]:
     task.meter.tick()
     batch = Evaluator(center, task.model, task.method, task.settings)(staffing_of(center, agents))
-    limits = {name: v for name, v in Targets.of(center).limits.items() if name in batch.measures}
-    if not limits:
-        return "no targets", batch[0]
-    is_missed = (Targets(limits).miss(batch, lenient=True) > 0).any()
-    return "misses targets" if is_missed else "meets targets", batch[0]
+    limits = Targets.of(center).limits
+    judged = {m: limit for m, limit in limits.items() if getattr(batch.measures, m) is not None}
+    if (Targets(center, judged).miss(batch, lenient=True) > 0).any():
+        status = "misses targets"
+    elif any(m in judged for c in center.channels for m in empty_limits.binding(center, c)):
+        status = "meets targets"
+    else:
+        status = "no targets"
+    return status, with_empty_limits(batch[0])
 
 
 def _listed(values: object) -> list[Any]:

@@ -9,7 +9,7 @@ mod waits;
 
 pub use question::{Answer, Definition, Missed, Question, Targets};
 pub use search::Unknown;
-pub use steady::{Busy, Outcome, Queue, measures};
+pub use steady::{Busy, Queue, SteadyState, measures};
 pub use waits::Waits;
 
 #[cfg(test)]

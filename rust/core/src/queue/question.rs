@@ -1,9 +1,9 @@
 //! A planner's question about one queue, and whether a setting meets its targets.
 
 use super::search::bisect;
-use super::steady::ROUNDING;
-use super::{Outcome, Queue};
+use super::{Queue, SteadyState};
 use crate::Measures;
+use crate::targets::{Measure, Possible, Target};
 
 /// What the service level is a share of. A short abandon is a hang-up within the threshold.
 /// All but the first leave out blocked calls, which a phone system never sees.
@@ -19,7 +19,7 @@ pub enum Definition {
     CreditShortAbandons,
 }
 
-/// A floor of 0 or an infinite ceiling is no target.
+/// An infinite limit, negative for the service level, is no target.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Targets {
     pub service_level: f64,
@@ -29,34 +29,27 @@ pub struct Targets {
     pub max_occupancy: f64,
 }
 
-/// The targets that a setting misses. An overload misses whatever the targets are.
+/// The targets that a setting misses, in the order of [`Measure::ALL`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Missed {
-    pub service_level: bool,
-    pub abandonment: bool,
-    pub blocking: bool,
-    pub mean_wait: bool,
-    pub occupancy: bool,
-    pub overloaded: bool,
-}
+pub struct Missed([bool; 5]);
 
 impl Missed {
     pub fn any(self) -> bool {
         self != Self::default()
     }
 
-    /// The names of the measures that miss.
+    pub fn has(self, measure: Measure) -> bool {
+        self.0[measure as usize]
+    }
+
+    pub(super) fn without(mut self, measure: Measure) -> Self {
+        self.0[measure as usize] = false;
+        self
+    }
+
     pub fn names(self) -> Vec<&'static str> {
-        let all = [
-            ("service_level", self.service_level),
-            ("abandonment", self.abandonment),
-            ("blocking", self.blocking),
-            ("mean_wait", self.mean_wait),
-            ("occupancy", self.occupancy),
-        ];
-        all.into_iter()
-            .filter_map(|(name, missed)| missed.then_some(name))
-            .collect()
+        let missed = Measure::ALL.into_iter().filter(|&m| self.has(m));
+        missed.map(Measure::name).collect()
     }
 }
 
@@ -124,7 +117,7 @@ impl Question {
         at(factor)
     }
 
-    fn service_level(&self, outcome: &Outcome) -> f64 {
+    fn service_level(&self, outcome: &SteadyState) -> f64 {
         let Measures {
             service_level: in_time,
             wait_probability,
@@ -155,28 +148,33 @@ impl Question {
         if queue.arrival_rate == 0.0 {
             return Missed::default();
         }
-        // Perfection is judged by what can happen, since a rare event rounds to none.
-        let (can_wait, can_block) = (queue.trunks > queue.agents, queue.trunks.is_finite());
-        let can_be_late = can_wait || (can_block && self.definition == Definition::Offered);
-        let can_abandon = can_wait && queue.renege_rate > 0.0;
-        let over = |value: f64, limit: f64, can_happen: bool| {
-            value > limit * (1.0 + ROUNDING) || (limit == 0.0 && can_happen)
+        let (wait, block) = (queue.trunks > queue.agents, queue.trunks.is_finite());
+        let possible = Possible {
+            wait,
+            block,
+            abandon: wait && queue.renege_rate > 0.0,
+            late: wait || (block && self.definition == Definition::Offered),
         };
-        let targets = &self.targets;
-        Missed {
-            service_level: measures.service_level < targets.service_level * (1.0 - ROUNDING)
-                || (targets.service_level == 1.0 && can_be_late),
-            abandonment: over(measures.abandonment, targets.max_abandonment, can_abandon),
-            blocking: over(measures.blocking, targets.max_blocking, can_block),
-            mean_wait: over(measures.mean_wait, targets.max_mean_wait, can_wait),
-            occupancy: over(measures.occupancy, targets.max_occupancy, true),
-            overloaded: measures.overloaded,
-        }
+        Missed(Measure::ALL.map(|measure| {
+            let target = Target(measure, self.targets.limit(measure));
+            target.is_missed(measure.of(measures), measures.overloaded, possible)
+        }))
     }
 }
 
 impl Targets {
-    /// With each demand for perfection eased to one in ten thousand, or dropped for occupancy.
+    fn limit(&self, measure: Measure) -> f64 {
+        match measure {
+            Measure::ServiceLevel => self.service_level,
+            Measure::Abandonment => self.max_abandonment,
+            Measure::Blocking => self.max_blocking,
+            Measure::MeanWait => self.max_mean_wait,
+            Measure::Occupancy => self.max_occupancy,
+        }
+    }
+
+    /// With each demand for perfection eased to one in ten thousand, or for occupancy to a
+    /// stable queue.
     pub(super) fn eased(self) -> Self {
         const NEARLY: f64 = 1e-4;
         let ease = |limit: f64, to: f64| if limit == 0.0 { to } else { limit };
@@ -185,7 +183,7 @@ impl Targets {
             max_abandonment: ease(self.max_abandonment, NEARLY),
             max_blocking: ease(self.max_blocking, NEARLY),
             max_mean_wait: ease(self.max_mean_wait, NEARLY),
-            max_occupancy: ease(self.max_occupancy, f64::INFINITY),
+            max_occupancy: ease(self.max_occupancy, 1.0),
         }
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! Where nothing meets them, the answer is the nearest setting, with its misses marked.
 
-use super::{Answer, Missed, Question, Queue};
+use super::{Answer, Question, Queue};
+use crate::targets::Measure::{Blocking, ServiceLevel};
 use crate::{Error, Job, Result};
 
 /// The stated limit on agents and on trunks.
@@ -86,13 +87,12 @@ impl Question {
         let most = queue.trunks.min(MOST);
         let found = least(1.0, most, self.guess_agents(), |agents| {
             let answer = self.with_agents(agents, job)?;
-            let blocking = answer.missed.blocking && agents_cure_blocking(agents);
-            Ok((!Missed {
-                blocking,
-                ..answer.missed
-            }
-            .any())
-            .then_some(answer))
+            let curable = if agents_cure_blocking(agents) {
+                answer.missed
+            } else {
+                answer.missed.without(Blocking)
+            };
+            Ok((!curable.any()).then_some(answer))
         })?;
         match found {
             None if queue.trunks <= MOST => self.with_agents(most, job).map(Some),
@@ -101,10 +101,11 @@ impl Question {
     }
 
     /// Square-root staffing, with ln P(wait) of Halfin and Whitt (1981) taken as quadratic in
-    /// the safety factor, less the load that hangs up.
+    /// the safety factor, less the load that hangs up. The coefficients are rough: they set only
+    /// where the search starts.
     fn guess_agents(&self) -> f64 {
         let (queue, targets, load) = (&self.queue, &self.targets, self.load());
-        let late = (1.0 - targets.service_level).max(1e-9);
+        let late = (1.0 - targets.service_level).clamp(1e-9, 1.0);
         let linear = 1.25 + load.sqrt() * queue.service_rate * queue.within;
         let rarity = -late.ln();
         let safety = 2.0 * rarity / (linear + (linear * linear + 1.08 * rarity).sqrt());
@@ -150,8 +151,8 @@ impl Question {
             let needs_more = if is_loss {
                 answer.missed.any()
             } else {
-                answer.missed.blocking
-                    || answer.missed.service_level
+                answer.missed.has(Blocking)
+                    || answer.missed.has(ServiceLevel)
                         && with_trunks(trunks + 1.0)?.measures.service_level > level
             };
             Ok((!needs_more).then_some(answer))

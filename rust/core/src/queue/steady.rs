@@ -6,6 +6,7 @@
 use statrs::function::gamma::{gamma_ur, ln_gamma};
 
 use super::{Waits, long_queue, patient_queue};
+use crate::targets::ROUNDING;
 use crate::{Measures, StaffedChannel, UNLIMITED};
 
 const NEGLIGIBLE: f64 = 1e-17;
@@ -15,8 +16,6 @@ const VANISHING: f64 = 1e-100;
 const OVERWHELMING: f64 = 1e280;
 /// Past this many queue lengths, integrating is quicker than summing.
 const MOST_TERMS: f64 = 3000.0;
-/// Figures this close are equal: a load of 100 / 30 × 3 overloads 10 agents.
-pub(super) const ROUNDING: f64 = 1e-12;
 
 /// The measures of a channel alone, at the constant speed that its `service_rate` gives.
 pub fn measures(channel: &StaffedChannel) -> Measures {
@@ -70,7 +69,7 @@ impl From<&StaffedChannel> for Queue {
 
 /// The measures, and the shares of all arrivals that other definitions of service level need.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Outcome {
+pub struct SteadyState {
     pub measures: Measures,
     pub answered: f64,
     /// In the queue at the threshold.
@@ -85,9 +84,9 @@ pub struct Busy {
 }
 
 impl Queue {
-    pub fn outcome(&self) -> Outcome {
+    pub fn outcome(&self) -> SteadyState {
         if self.arrival_rate == 0.0 {
-            return Outcome {
+            return SteadyState {
                 measures: Measures::idle(),
                 answered: 1.0,
                 still_waiting: 0.0,
@@ -205,7 +204,7 @@ impl Queue {
         weights
     }
 
-    pub(crate) fn shares(&self, free: f64, blocked: f64, waits: &Waits) -> Outcome {
+    pub(crate) fn shares(&self, free: f64, blocked: f64, waits: &Waits) -> SteadyState {
         let admitted = free + waits.joined;
         let share = |weight: f64| (weight / (admitted + blocked)).min(1.0);
         let answered = free + waits.answered;
@@ -226,14 +225,14 @@ impl Queue {
             occupancy: mean(throughput / self.service_rate, self.agents).min(1.0),
             overloaded: false,
         };
-        Outcome {
+        SteadyState {
             measures,
             answered: share(answered),
             still_waiting: share(waits.still_waiting),
         }
     }
 
-    pub(crate) fn overloaded(&self) -> Outcome {
+    pub(crate) fn overloaded(&self) -> SteadyState {
         let throughput = (self.agents * self.service_rate).min(self.arrival_rate);
         let measures = Measures {
             throughput,
@@ -244,7 +243,7 @@ impl Queue {
             overloaded: true,
             ..Measures::default()
         };
-        Outcome {
+        SteadyState {
             measures,
             answered: throughput / self.arrival_rate,
             still_waiting: 1.0,

@@ -11,17 +11,17 @@ import numpy as np
 from ..base import display
 from ..base.record import Bools, Floats
 from ..errors import shown
-from ..inputs.center import column
+from ..inputs.center import Center, column
 from ..inputs.channel import Channel
 from ..methods.settings import Settings
-from ..methods.targets import asks_the_impossible
-from .alone import Curve, curves
+from .alone import LoneChannel, curves
 from .problem import Problem
 
 _ROUNDING = 1e-9
+_TRISECTIONS = 40  # each keeps two thirds of the range of prices, and 1e-7 of it is left
 
 
-class Ceiling:
+class UpperBound:
     def __init__(self, problem: Problem, settings: Settings) -> None:
         self._problem = problem
         self._settings = settings
@@ -47,12 +47,12 @@ class Ceiling:
         return self._problem.model == "markov" and is_steady and not self._shares_trunks
 
     @cached_property
-    def curves(self) -> list[Curve]:
+    def curves(self) -> list[LoneChannel]:
         """Each channel alone at top speed."""
         return curves(self._problem, self._settings, float(self._slowdowns.min()))
 
     @property
-    def curves_without_processor(self) -> list[Curve]:
+    def curves_without_processor(self) -> list[LoneChannel]:
         return self.curves if self._slowdowns.min() == 1 else curves(self._problem, self._settings)
 
     def channel_profit(self, k: int) -> Floats:
@@ -81,12 +81,17 @@ class Ceiling:
         # Any price on the processor's work gives a bound, convex in the price.
         work = column(problem.center, "handle_time")
         low, high = 0.0, float((problem.economics.revenue_per_throughput / work).max())
-        for _ in range(40 if problem.center.processor and high else 0):
+        if problem.center.processor is None or not high:
+            return self._lagrangian_bound(0)
+        for _ in range(_TRISECTIONS):
             left, right = (2 * low + high) / 3, (low + 2 * high) / 3
-            low, high = (low, right) if self._priced(left) <= self._priced(right) else (left, high)
-        return min(self._priced(0), self._priced(low))
+            if self._lagrangian_bound(left) <= self._lagrangian_bound(right):
+                high = right
+            else:
+                low = left
+        return min(self._lagrangian_bound(0), self._lagrangian_bound(low))
 
-    def _priced(self, price: float) -> float:
+    def _lagrangian_bound(self, price: float) -> float:
         total = price * self._most_work
         revenues = self._problem.economics.revenue_per_throughput
         for k, channel in enumerate(self._problem.center.channels):
@@ -95,15 +100,15 @@ class Ceiling:
             total += (margin * served - curve.cost)[self._possible[k]].max(initial=-np.inf)
         return float(total)
 
-    def disproof(self) -> str | None:
+    def infeasibility_proof(self) -> str | None:
         """Why no staffing can meet the targets, where that is certain."""
         problem = self._problem
         least = problem.lower
         for channel in problem.center.channels:
-            if asks_the_impossible(problem.center, channel):
+            if _asks_the_impossible(problem.center, channel):
                 return f"some callers of {shown(channel.name)} will always wait or be turned away"
         if self._applies and problem.targets.limits:
-            if reason := self._work_disproof():
+            if reason := self._proof_by_work():
                 return reason
             for channel, possible in zip(problem.center.channels, self._possible, strict=True):
                 if not possible.any():
@@ -123,7 +128,7 @@ class Ceiling:
             )
         return None
 
-    def _work_disproof(self) -> str | None:
+    def _proof_by_work(self) -> str | None:
         center = self._problem.center
         work = float(self._least_served @ column(center, "handle_time"))
         calls = work * self._slowdowns.min()
@@ -150,14 +155,13 @@ class Ceiling:
         """The least share of a channel's calls that its targets leave to be served."""
         limits = channel.target.limits() if channel.target else {}
         can_block = channel.is_bounded or self._problem.center.shared_trunks is not None
-        lost = limits.get("blocking", 1) * can_block
-        lost += limits.get("abandonment", 1) * (channel.patience is not None)
+        if not can_block and channel.patience is None:
+            return 1 if limits else 0  # unserved calls pile up, and an overload meets no target
+        blocked = limits.get("blocking", 1) if can_block else 0
+        abandoned = 0 if channel.patience is None else limits.get("abandonment", 1)
         hangs_up_in_service = channel.automated and channel.patience is not None
         answered = 0 if hangs_up_in_service else limits.get("service_level", 0)
-        if not can_block and channel.patience is None:
-            # Unserved calls pile up, which only a target on waiting forbids.
-            return float(answered > 0 or "mean_wait" in limits)
-        return max(1 - lost, answered, 0)
+        return max(1 - blocked - abandoned, answered, 0)
 
     @cached_property
     def _possible(self) -> list[Bools]:
@@ -165,8 +169,17 @@ class Ceiling:
         possible = []
         for curve, needed in zip(self.curves, self._least_served, strict=True):
             mask = curve.throughput >= needed * (1 - _ROUNDING)
-            for measure, miss in () if self._shares_trunks else curve.misses.items():
+            for measure, miss in curve.misses.items():
                 # Answered callers may wait less in a slower center, where more of them give up.
-                mask &= (miss <= _ROUNDING) | (measure == "mean_wait" and not self.is_separable)
+                may_improve = measure == "mean_wait" and not self.is_separable
+                if not self._shares_trunks and not may_improve:
+                    mask &= miss <= _ROUNDING
             possible.append(mask)
         return possible
+
+
+def _asks_the_impossible(center: Center, channel: Channel) -> bool:
+    """Whether the channel wants all calls answered in time, though some must wait or be lost."""
+    is_certain = channel.answers_all_at_once and center.shared_trunks is None
+    wants_all = channel.target is not None and channel.target.service_level == 1
+    return wants_all and channel.arrival_rate > 0 and not is_certain

@@ -1,0 +1,77 @@
+"""The methods of each model by name, and which of them "auto" stands for."""
+
+from .. import _core
+from ..base.record import Ints
+from ..errors import InputError, unknown
+from ..inputs.center import Center
+from . import markov, paper
+
+METHODS = {"markov": markov.METHODS, "paper": paper.METHODS}
+EXACT_METHODS = frozenset({"exact", "enumeration", "convolution"})
+_SAMPLED = {"markov": "simulation", "paper": "monte-carlo"}
+
+# What one exact evaluation may cost: alone, about what a user does not notice; among a search's
+# hundreds, a few times what the approximation takes.
+_SECONDS_FOR_ONE = 0.3
+_SECONDS_FOR_ONE_OF_MANY = 0.004
+
+
+def for_batch(center: Center, model: str, agents: Ints) -> str:
+    """The method for these staffings, as `evaluate` takes it."""
+    if model == "paper":
+        if not len(agents):
+            return "enumeration"
+        return _core.paper.choose(center._native, agents[agents.sum(axis=1).argmax()].tolist())
+    if not all(channel.is_memoryless for channel in center.channels):
+        return "simulation"
+    return _exact_within(center, agents, _SECONDS_FOR_ONE)
+
+
+def for_many(center: Center, model: str, extremes: Ints) -> str:
+    """The method for hundreds of staffings between `extremes`: one, so that they compare.
+
+    The paper's exact methods agree to the digit, so there each batch may still choose.
+    """
+    if model == "paper":
+        return "auto"
+    if not center.is_coupled:
+        return "exact"
+    return _exact_within(center, extremes, _SECONDS_FOR_ONE_OF_MANY)
+
+
+def _exact_within(center: Center, agents: Ints, seconds: float) -> str:
+    return "exact" if markov.exact_seconds(center, agents, seconds) < seconds else "approximation"
+
+
+def check_names(model: object, method: object) -> None:
+    if not isinstance(model, str) or model not in METHODS:
+        raise unknown("model", model, METHODS)
+    known = ["auto", *METHODS[model]]
+    if isinstance(method, str) and method in known:
+        return
+    for other, methods in METHODS.items():
+        if isinstance(method, str) and method in methods:
+            raise InputError(
+                f"method {method!r} belongs to model {other!r}; choose that model, "
+                f"or one of this model's methods: {', '.join(known)}"
+            )
+    raise unknown("method", method, known)
+
+
+def with_sampling(model: str, method: str, **options: object) -> str:
+    """The method, given that a sampling option asks for the method that reads it."""
+    check_sampling(model, method, **options)
+    is_sampled = any(value is not None for value in options.values())
+    return _SAMPLED[model] if is_sampled else method
+
+
+def check_sampling(model: str, method: str, **options: object) -> None:
+    """Refuses a sampling option that the model and the method would not read."""
+    check_names(model, method)
+    for option, value in options.items():
+        needs = "paper" if option == "samples" else "markov"
+        if value is not None and (model != needs or method not in ("auto", _SAMPLED[needs])):
+            raise InputError(
+                f"{option} is for model {needs!r} with method {_SAMPLED[needs]!r}; "
+                "choose those, or leave it out"
+            )

@@ -1,0 +1,101 @@
+"""From the tables by interval and channel to a `Plan`, with a row for each of the file's."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import erlang
+from ..base.record import Bools, Floats, Values
+from ..inputs import empty_limits
+from ..inputs.economics import Economics
+from ..inputs.target import Measure
+from .demand import Demand
+from .interval_results import IntervalResults
+from .request import PlanRequest
+from .result import Plan, Status
+
+_SHOWN: tuple[Measure, ...] = ("service_level", "abandonment", "occupancy", "mean_wait", "blocking")
+
+
+@dataclass(frozen=True)
+class Stages:
+    """The results in steady state, as first simulated, and as repaired; without a check of `runs`,
+    all three are the same. `given` are the user's own agents, by row of the file."""
+
+    steady: IntervalResults
+    unrepaired: IntervalResults
+    final: IntervalResults
+    given: Floats | None
+    runs: int | None
+
+
+def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[str]) -> Plan:
+    intervals, center, cells = demand.intervals, demand.center, demand.cells
+    before, final, runs = stages.unrepaired, stages.final, stages.runs
+    status = _statuses(demand, stages)
+    unplanned = (status == Status.NO_VOLUME) | (status == Status.NO_AGENTS)
+
+    def by_row(table: Any) -> Any:
+        return np.where(unplanned, np.nan, table[cells]) if unplanned.any() else table[cells]
+
+    def total(table: Any) -> float:
+        return float(np.nansum(by_row(table)))
+
+    scheduled = erlang.scheduled(final.agents, request.shrinkage)
+    economics, periods = Economics(center), intervals.interval / center.period
+    paid = economics.cost(final.agents) + (scheduled - final.agents) * economics.agent_cost
+    cost, revenue = total(paid) * periods, total(economics.revenue(final.measures["throughput"]))
+    is_priced = request.center is not None or request.agent_cost is not None
+    method = " and ".join(sorted(stages.steady.methods, reverse=True))
+    if not runs and not all(channel.is_memoryless for channel in center.channels):
+        notes = [*notes, "The scenario's distributions and redials count only with --check."]
+    return Plan(
+        center=center,
+        method="simulation" if runs else method,
+        steady_method=method,
+        interval=intervals.interval,
+        shrinkage=request.shrinkage,
+        own_staffing=stages.given is not None,
+        runs=runs,
+        forecast_error=request.forecast_error,
+        agent_hours=total(final.agents) * intervals.interval / 60,
+        scheduled_hours=total(scheduled) * intervals.interval / 60,
+        cost=cost if is_priced else None,
+        revenue=revenue * periods if center.has_revenue else None,
+        profit=revenue * periods - cost if center.has_revenue else None,
+        meets_targets=not (status == Status.MISSED).any(),
+        start=intervals.start,
+        channel=intervals.channel,
+        utc_offset=intervals.utc_offset,
+        calls=intervals.calls,
+        handle_time=demand.horizon.handle_times[cells],
+        agents=by_row(final.agents),
+        scheduled=by_row(scheduled),
+        **{str(name): by_row(final.measures[name]) for name in _SHOWN},
+        status=status,
+        margin=Values({name: by_row(final.margins[name]) for name in _SHOWN}) if runs else None,
+        added=by_row(final.agents - before.agents) if runs else None,
+        service_level_before=by_row(before.measures["service_level"]) if runs else None,
+        notes=tuple(notes),
+    )
+
+
+def _statuses(demand: Demand, stages: Stages) -> Any:
+    calls, cells, given = demand.intervals.calls, demand.cells, stages.given
+    cases = {
+        Status.NO_VOLUME: np.isnan(calls),
+        Status.NO_AGENTS: np.zeros(len(calls), bool) if given is None else np.isnan(given),
+        Status.MISSED: _missed(demand, stages)[cells] & (calls > 0),
+        Status.REPAIRED: (stages.final.agents > stages.unrepaired.agents)[cells],
+        Status.OK: np.ones(len(calls), bool),
+    }
+    return np.array([case.value for case in cases], object)[np.argmax([*cases.values()], axis=0)]
+
+
+def _missed(demand: Demand, stages: Stages) -> Bools:
+    """A simulation ends, so it shows an overload only through a limit that can bind. In a channel
+    with none, the steady state tells."""
+    center = demand.center
+    binds = [bool(empty_limits.binding(center, channel)) for channel in center.channels]
+    return np.where(binds, stages.final.misses_any(center), stages.steady.misses_any(center))
