@@ -79,6 +79,43 @@ def test_a_check_with_a_processor_keeps_within_shared_trunks():
     assert tight.to_frame().groupby("start").agents.sum().max() <= 40
 
 
+def level_day(center, intervals=16):
+    """The center's own rates, for long enough to settle."""
+    return pd.concat(
+        [day([15 * c.arrival_rate] * intervals, channel=c.name) for c in center.channels]
+    )
+
+
+@pytest.mark.parametrize("processor", [cc.Processor(capacity=12), None])
+def test_every_channel_settles_at_the_exact_steady_state(processor):
+    """Neither channel alone would fill the processor."""
+    channels = [cc.Channel("a", 3, 2, patience=2), cc.Channel("b", 2, 3, patience=1)]
+    center, agents = cc.Center(channels, processor), {"a": 8, "b": 9}
+    checked = plan(level_day(center), center=center, agents=agents, check=True, quiet=True)
+    truth = cc.evaluate(center, agents, method="exact").service_level
+    gap = np.abs(checked.service_level[-2:] - truth)
+    assert np.all(gap <= 2.2 * checked.margin.service_level[-2:])
+
+
+def test_the_work_left_from_a_peak_is_kept_under_the_cap_on_occupancy():
+    options = OPTIONS | {"service_level": None, "max_occupancy": 0.7}
+    checked = plan(day(PEAK), **options, check=True, runs=256)
+    assert checked.meets_targets
+    assert checked.added[5] > 20
+    assert 0.65 < checked.occupancy[5] <= 0.7
+
+
+def test_no_agents_are_added_where_nobody_waits_for_one():
+    """The menu's calls still hold the trunks after its peak, which no agent can mend."""
+    line = cc.Channel("line", 1, 1, min_agents=7, target=cc.Target(max_blocking=0.001))
+    center = cc.Center([cc.Channel("menu", 1, 30, automated=True), line], shared_trunks=60)
+    table = pd.concat([day([300, 300, 0], channel="menu"), day([0, 0, 15], channel="line")])
+    checked = plan(table, center=center, check=True, runs=512, quiet=True)
+    assert checked.blocking[-1] > 0.005
+    assert not checked.meets_targets
+    assert checked.agents[-1] == 7
+
+
 def test_a_seed_gives_one_plan():
     one, two = (plan(day(PEAK), **OPTIONS, check=True, runs=64, threads=n) for n in (1, 2))
     assert one == two
