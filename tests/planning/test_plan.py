@@ -167,13 +167,12 @@ def test_the_command(callcenter, tmp_path):
 
 
 def test_the_headline_counts_the_calls_that_the_days_do():
-    table = from_center(cc.example("retail"), [0.3, 1])
-    staffed, menu = (
-        round(table.calls[(table.channel == "menu") == x].sum()) for x in (False, True)
-    )
-    headline, *rest = str(plan(table, center="retail", quiet=True)).splitlines()
-    assert f"for {staffed:,} calls (and {menu:,} automated)" in headline
-    assert any(f" {staffed:,} " in line for line in rest)
+    day = from_center(cc.example("retail"), [1] * 12)
+    staffed, menu = (round(day.calls[(day.channel == "menu") == x].sum()) for x in (False, True))
+    both = pd.concat([day, day.assign(start=day.start + pd.Timedelta("1D"))])
+    headline, *rest = str(plan(both, center="retail", quiet=True)).splitlines()
+    assert f"for {2 * staffed:,} calls (and {2 * menu:,} automated)" in headline
+    assert sum(f" {staffed:,} " in line for line in rest) == 2
 
 
 def test_a_file_of_agents_is_read_like_the_volumes(tmp_path, callcenter):
