@@ -38,6 +38,9 @@ class Model:
         logs = np.log(ratios).cumsum(axis=1) + (calls - handled) * np.log(slowdown)
         return np.pad(logs, ((0, 0), (1, 0)))
 
+    def states(self):
+        return np.indices(self.trunks + 1).reshape(len(self.trunks), -1).T
+
     def log_weight(self, states):
         level = np.minimum(states, self.agents).sum(axis=1)
         factors = sum(table[level, states[:, k]] for k, table in enumerate(self.tables))
@@ -66,8 +69,18 @@ class Model:
 
 def enumeration(center, agents):
     model = Model(center, agents)
-    states = np.indices(model.trunks + 1).reshape(len(model.trunks), -1).T
+    states = model.states()
     return model.average(states, model.log_weight(states))
+
+
+def state_probabilities(center, agents):
+    """Each channel's marginal, that of M, and log G."""
+    model = Model(center, agents)
+    states = model.states()
+    log_weight = model.log_weight(states)
+    chance = np.exp(log_weight - logsumexp(log_weight))
+    in_progress = np.bincount(np.minimum(states, model.agents).sum(axis=1), chance)
+    return [np.bincount(calls, chance) for calls in states.T], in_progress, logsumexp(log_weight)
 
 
 def convolution(center, agents):

@@ -3,7 +3,8 @@
 use callcenter_core::paper::{self, Method, PaperPerformance, Subsystem};
 use callcenter_core::parallel::batch;
 use callcenter_core::{self as core, Job};
-use numpy::{PyArray2, PyReadonlyArray2};
+use numpy::{PyArray1, PyArray2, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::center::Center;
@@ -89,6 +90,57 @@ fn sample(
     })
 }
 
+type Probabilities<'py> = Bound<'py, PyArray1<f64>>;
+
+/// Each channel's marginal, that of M, and ln G. Both methods convolve, and "enumeration" keeps
+/// every weight that a double holds.
+#[pyfunction]
+fn state_probabilities<'py>(
+    py: Python<'py>,
+    center: &Center,
+    agents: Vec<usize>,
+    method: &str,
+    run: &Run,
+) -> PyResult<(Vec<Probabilities<'py>>, Probabilities<'py>, f64)> {
+    check_counts(center, "agents", &agents)?;
+    let keeps_all = match method {
+        "enumeration" => true,
+        "convolution" => false,
+        _ => {
+            return Err(PyValueError::new_err(format!(
+                "'{method}' is no exact method"
+            )));
+        }
+    };
+    let found = run.watch(py, |job| {
+        paper::marginals(&center.0, &agents, keeps_all, job)
+    })?;
+    let array = |values| PyArray1::from_vec(py, values);
+    let marginals = found.calls.into_iter().map(array).collect();
+    Ok((marginals, array(found.in_progress), found.log_normalizer))
+}
+
+/// ln ψ of equation 1, which is −∞ for a state that cannot occur.
+#[pyfunction]
+fn log_weight(
+    py: Python<'_>,
+    center: &Center,
+    agents: Vec<usize>,
+    state: Vec<usize>,
+) -> PyResult<f64> {
+    check_counts(center, "agents", &agents)?;
+    check_counts(center, "state", &state)?;
+    Run::SERIAL.watch(py, |job| paper::ln_weight(&center.0, &agents, &state, job))
+}
+
+fn check_counts(center: &Center, name: &str, counts: &[usize]) -> PyResult<()> {
+    if counts.len() != center.0.channels.len() {
+        let message = format!("{name} needs a count for each channel");
+        return Err(PyValueError::new_err(message));
+    }
+    Ok(())
+}
+
 /// Each channel alone with its fraction of the processor and its trunks, for every row of agents:
 /// the measures, with the throughput as the paper counts it if `is_paper`, and the mean calls.
 #[pyfunction]
@@ -135,6 +187,8 @@ fn choose(py: Python<'_>, center: &Center, agents: Vec<usize>) -> PyResult<&'sta
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(choose, module)?)?;
+    module.add_function(wrap_pyfunction!(log_weight, module)?)?;
+    module.add_function(wrap_pyfunction!(state_probabilities, module)?)?;
     module.add_function(wrap_pyfunction!(sample, module)?)?;
     module.add_function(wrap_pyfunction!(subsystems, module)?)?;
     module.add_function(wrap_pyfunction!(convolve, module)?)?;

@@ -6,14 +6,17 @@
 //! ψ(n) = Π_{i ≤ M} 1/s(i) · Π_k s(M)^−(n_k − m_k) Π_{j ≤ n_k} λ_k / (μ_k min(j, S_k) + r_k(j) / s(M))
 //! ```
 //!
-//! [`enumerate`] and [`convolve`] sum it exactly, and [`sample`] estimates it.
+//! [`enumerate`] and [`convolve`] sum it exactly, and [`sample`] estimates it. [`marginals`]
+//! and [`ln_weight`] give the probabilities of the states themselves.
 
 mod convolution;
+mod cuts;
 mod enumeration;
 mod level;
 mod monte_carlo;
 mod series;
 mod simd;
+mod states;
 mod subsystem;
 mod sums;
 mod survey;
@@ -22,6 +25,7 @@ mod system;
 pub use self::convolution::convolve;
 pub use self::enumeration::enumerate;
 pub use self::monte_carlo::{Estimate, sample};
+pub use self::states::{Marginals, ln_weight, marginals};
 pub use self::subsystem::{Reading, Subsystem};
 pub use self::sums::{PaperMeasures, PaperPerformance};
 use self::system::System;

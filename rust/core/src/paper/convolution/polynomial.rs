@@ -17,8 +17,8 @@ pub enum Coupling {
 }
 
 impl Coupling {
-    pub fn new(is_everything: bool, fills_trunks: bool) -> Self {
-        match (is_everything, fills_trunks) {
+    pub fn new(ignores_handled: bool, fills_trunks: bool) -> Self {
+        match (ignores_handled, fills_trunks) {
             (true, false) => Self::None,
             (true, true) => Self::Trunks,
             (false, false) => Self::Handled,
@@ -27,7 +27,7 @@ impl Coupling {
     }
 
     #[inline(always)]
-    fn powers(self, handled: usize, waiting: usize) -> Powers {
+    pub fn powers(self, handled: usize, waiting: usize) -> Powers {
         match self {
             Self::None => (0, 0),
             Self::Handled => (handled, 0),

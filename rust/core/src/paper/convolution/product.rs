@@ -25,14 +25,14 @@ const CLOSED: usize = 1;
 const QUADRATURE_ERROR: f64 = 1e4;
 
 pub struct Product<'a> {
-    level: Level<'a>,
-    coupling: Coupling,
-    cutoff: f64,
+    pub level: Level<'a>,
+    pub coupling: Coupling,
+    pub cutoff: f64,
     /// The lines in the order of multiplication, and their polynomials.
-    order: Vec<usize>,
-    polynomials: Vec<Vec<Term>>,
+    pub order: Vec<usize>,
+    pub polynomials: Vec<Vec<Term>>,
     /// The products of the first 0, 1, … polynomials.
-    prefixes: Vec<Grid>,
+    pub prefixes: Vec<Grid>,
     wanted: [Grid; 2],
 }
 
@@ -50,8 +50,8 @@ impl<'a> Product<'a> {
         }
     }
 
-    /// Leaves out weights below `cutoff` times the site's bound.
-    pub fn sum(&mut self, site: &Site, cutoff: f64, job: &Job) -> Result<Sums> {
+    /// Moves to `site`, and leaves out weights below `cutoff` times its bound.
+    pub fn select(&mut self, site: &Site, cutoff: f64, counts_handled: bool) {
         self.level.select(site.calls.clone(), cutoff);
         self.level.apply(site.tilt);
         let (level, system) = (&self.level, self.level.system);
@@ -60,11 +60,16 @@ impl<'a> Product<'a> {
             .iter()
             .map(|factor| factor.busy.terms.len().saturating_sub(1) + factor.busy.first);
         let fills = waiting.sum::<usize>() >= system.room(*site.calls.end());
-        self.coupling = Coupling::new(level.is_everything(), fills || site.tilt.waiting < 0.0);
+        let ignores_handled = level.is_everything() && !counts_handled;
+        self.coupling = Coupling::new(ignores_handled, fills || site.tilt.waiting < 0.0);
         self.cutoff = cutoff;
         // The last product needs few coefficients, so the longest polynomial goes there.
         (self.order).sort_unstable_by_key(|&k| (level.factors[k].free.terms.len(), k));
+    }
 
+    pub fn sum(&mut self, site: &Site, cutoff: f64, job: &Job) -> Result<Sums> {
+        self.select(site, cutoff, false);
+        let (level, system) = (&self.level, self.level.system);
         let ln_untilt = level.ln_largest_untilt();
         let mut sums = Sums::new(system, level.ln_sum() + ln_untilt);
         let mut nodes = vec![(0.0, 0.0); 2];
@@ -131,7 +136,7 @@ impl<'a> Product<'a> {
     }
 
     /// What a coefficient of the whole product is worth, and whether the shared trunks are full.
-    fn worth(&self, (column, row): Powers, ln_unit: f64) -> (f64, bool) {
+    pub fn worth(&self, (column, row): Powers, ln_unit: f64) -> (f64, bool) {
         let (level, pool) = (&self.level, self.level.system.room(0));
         let ln_untilt = match self.coupling {
             Coupling::None => 0.0,
@@ -147,7 +152,7 @@ impl<'a> Product<'a> {
 
 vectorized!(
     /// The first pass of a site, which has t = 0 in its first lane, finds the bounds for the rest.
-    fn forward(product: &mut Product, times: Simd, is_first: bool, job: &Job) -> Result<()> {
+    pub fn forward(product: &mut Product, times: Simd, is_first: bool, job: &Job) -> Result<()> {
         for (terms, &k) in product.polynomials.iter_mut().zip(&product.order) {
             build(
                 terms,
