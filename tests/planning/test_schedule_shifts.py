@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 import callcenter_rs as cc
 from callcenter_rs import examples
 from callcenter_rs.scheduling.shifts import checked_shifts
-from callcenter_rs.scheduling.tours import tours
+from callcenter_rs.scheduling.timed_shifts import timed_shifts
 
 
 def starts_of(shift, interval=30, phase=0):
-    return [tour.start / 60 for tour in tours(shift, interval, phase)]
+    return [timed.start / 60 for timed in timed_shifts(shift, interval, phase)]
 
 
 @pytest.mark.parametrize(
@@ -54,7 +54,7 @@ def test_a_shift_is_a_record_whose_fields_can_be_passed_back():
 
 def test_the_example_pays_for_all_but_lunch():
     full_time = checked_shifts(examples.files()["shifts.toml"])[0]
-    assert {tour.cost for tour in tours(full_time, 30, 0)} == {8 * 24}
+    assert {timed.cost for timed in timed_shifts(full_time, 30, 0)} == {8 * 24}
 
 
 @pytest.mark.parametrize(
@@ -92,11 +92,11 @@ values = words | st.sampled_from(
 
 
 @given(values, values, values, values)
-def test_any_text_gives_tours_or_an_input_error(length, starts, window, days):
+def test_any_text_gives_shifts_or_an_input_error(length, starts, window, days):
     try:
         shift = cc.Shift("a", length, starts, breaks=[cc.Break("15min", window)], days=days)
-        found = list(tours(shift, 30, 0))
+        found = list(timed_shifts(shift, 30, 0))
     except cc.InputError:
         return
     assert found
-    assert all(0 <= at <= tour.length - 15 for tour in found for at in tour.pauses[0].starts)
+    assert all(0 <= at <= timed.length - 15 for timed in found for at in timed.windows[0].starts)

@@ -20,8 +20,8 @@ from ..base.progress import Meter
 from ..base.record import Bools, Floats
 from ..errors import Error
 
-_TICK_SECONDS = 0.05
-_GRACE_SECONDS = 0.3
+_TICK_SECONDS = 0.05  # as the core's
+_GRACE_SECONDS = 0.3  # for HiGHS to hand over its best at the deadline: a rule of thumb
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kUnknown)
 
@@ -69,7 +69,7 @@ class Watch:
             self.cancelled = True
 
 
-class Model:
+class HighsModel:
     """Least cost · x over x ≥ 0, with lower ≤ matrix · x ≤ upper."""
 
     def __init__(

@@ -13,7 +13,7 @@ from ..base.record import Floats, Ints, Result, hidden, plain
 Times = NDArray[np.datetime64]
 Words = NDArray[np.object_]
 
-_FEW_ROWS = 20
+_FEW_ROWS = 20  # a longer table of shifts comes after one of days
 _PER_SHIFT = ("start", "end", "channel", "shift", "breaks", "agents", "paid_hours", "shift_cost")
 
 

@@ -1,16 +1,16 @@
-"""A good schedule from linear programs alone, by rounding up one unknown at a time."""
+"""A good schedule from linear programs alone, by rounding up one variable at a time."""
 
 import math
 
 import numpy as np
 
 from ..base.record import Floats, Ints
-from .highs import Model
+from .highs import HighsModel
 from .parts import TOLERANCE
 
 
-def dive(model: Model, values: Floats, order: list[Ints]) -> Floats | None:
-    """Whole values for the unknowns in `order`, first groups first, or None if time runs out."""
+def dive(model: HighsModel, values: Floats, order: list[Ints]) -> Floats | None:
+    """Whole values for the variables in `order`, first groups first, or None if time runs out."""
     while (column := _nearest_to_next(values, order)) is not None:
         below = math.floor(values[column])
         model.bound(column, below + 1, math.inf)

@@ -10,14 +10,14 @@ from ..base import limits, units
 from ..base.progress import Meter, Progress
 from ..base.record import Floats
 from ..errors import LimitError, shown
-from .need import Need, PlanSource, blank_note, read_plan
 from .parts import Program
-from .program import Line, Placed, build, place, used
+from .program import ShiftInstances, Timeline, build, place, used
+from .requirement import PlanSource, Requirement, blank_note, read_plan
 from .result import Cover, Schedule
 from .shifts import Shifts, checked_shifts
 from .solver import Solution, solve
 
-_WIDEST_COST_RATIO = 1000
+_WIDEST_COST_RATIO = 1000  # keeps the cheapest shift 100 times the solver's slack on cost
 
 
 def schedule(
@@ -50,13 +50,14 @@ def schedule(
     gap = None if gap is None else units.share(gap, "gap")
     kinds = checked_shifts(shifts)
     with Meter("scheduling", progress, threads) as meter:
-        need = Need(read_plan(plan, reading), units.flag(cyclic, "cyclic"))
-        placed = place(kinds, need)
-        _check_costs(placed)
-        line = Line(placed, need)
-        program = build(placed, line, cap)
+        rows = read_plan(plan, reading)
+        requirement = Requirement(rows, units.flag(cyclic, "cyclic"))
+        instances = place(kinds, requirement)
+        _check_costs(instances)
+        timeline = Timeline(instances, requirement)
+        program = build(instances, timeline, cap)
         solution = solve(program, gap, seconds, meter)
-    covered = line.least_cover(solution.counts)
+    covered = timeline.least_cover(solution.counts)
     missing = program.missing(solution.counts)
     cost = float(program.cost @ solution.counts)
     return Schedule(
@@ -64,9 +65,9 @@ def schedule(
         cost=cost,
         bound=cost if solution.is_cheapest else min(solution.bound, cost),
         uncovered_hours=missing / 60,
-        **_rows(placed, solution.counts, need),
-        cover=Cover(need.plan.start, need.plan.channel, need.agents, covered, need.plan.interval),
-        notes=tuple(_notes(need, program, solution, missing)),
+        **_rows(instances, solution.counts, requirement),
+        cover=Cover(rows.start, rows.channel, requirement.agents, covered, rows.interval),
+        notes=tuple(_notes(requirement, program, solution, missing)),
     )
 
 
@@ -76,40 +77,43 @@ def _status(solution: Solution, missing: float) -> str:
     return "optimal" if solution.is_cheapest else "best found"
 
 
-def _rows(placed: Sequence[Placed], counts: Floats, need: Need) -> dict[str, Any]:
+def _rows(
+    instances: Sequence[ShiftInstances], counts: Floats, requirement: Requirement
+) -> dict[str, Any]:
     groups = [
-        (int(one.begin[at]), int(one.channel[at]), one.tour, agents, breaks)
-        for one, at, values in used(placed, counts)
-        for agents, breaks in one.tour.patterns(values)
+        (int(one.begin[at]), int(one.channel[at]), one.timed, agents, breaks)
+        for one, at, values in used(instances, counts)
+        for agents, breaks in one.timed.break_patterns(values)
     ]
     groups.sort(key=lambda group: group[:2])
-    begin, channel, tours, agents, breaks = zip(*groups, strict=True) if groups else [()] * 5
+    begin, channel, shifts, agents, breaks = zip(*groups, strict=True) if groups else [()] * 5
     first, count = np.array(begin, np.int64), np.array(agents, np.int64)
-    pauses = [
+    break_spans = [
         [
-            (start + at, start + at + pause.length)
-            for at, pause in zip(ats, tour.pauses, strict=True)
+            (start + at, start + at + window.length)
+            for at, window in zip(ats, timed.windows, strict=True)
         ]
-        for start, tour, ats in zip(begin, tours, breaks, strict=True)
+        for start, timed, ats in zip(begin, shifts, breaks, strict=True)
     ]
-    edges = np.array([span for spans in pauses for span in spans], np.int64).ravel()
-    clocks = (stamp[11:] for stamp in np.datetime_as_string(need.clock_at(edges), "m").tolist())
-    texts = [", ".join(f"{next(clocks)}-{next(clocks)}" for _ in spans) for spans in pauses]
+    edges = np.array([span for spans in break_spans for span in spans], np.int64).ravel()
+    stamps = np.datetime_as_string(requirement.clock_at(edges), "m").tolist()
+    clocks = (stamp[11:] for stamp in stamps)
+    texts = [", ".join(f"{next(clocks)}-{next(clocks)}" for _ in spans) for spans in break_spans]
     return {
-        "start": need.clock_at(first),
-        "end": need.clock_at(first + np.array([tour.length for tour in tours], np.int64)),
-        "channel": np.array([need.names[at] for at in channel], object),
-        "shift": np.array([tour.shift.name for tour in tours], object),
+        "start": requirement.clock_at(first),
+        "end": requirement.clock_at(first + np.array([timed.length for timed in shifts], np.int64)),
+        "channel": np.array([requirement.names[at] for at in channel], object),
+        "shift": np.array([timed.shift.name for timed in shifts], object),
         "breaks": np.array(texts, object),
         "agents": count,
-        "paid_hours": count * np.array([tour.paid_minutes / 60 for tour in tours]),
-        "shift_cost": count * np.array([tour.cost for tour in tours]),
+        "paid_hours": count * np.array([timed.paid_minutes / 60 for timed in shifts]),
+        "shift_cost": count * np.array([timed.cost for timed in shifts]),
     }
 
 
-def _check_costs(placed: list[Placed]) -> None:
+def _check_costs(instances: list[ShiftInstances]) -> None:
     """The solver's tolerance is a share of the dearest shift, and must not hide the cheapest."""
-    costs = sorted((one.tour.cost, one.tour.shift.name) for one in placed if one.tour.cost)
+    costs = sorted((one.timed.cost, one.timed.shift.name) for one in instances if one.timed.cost)
     if costs and costs[-1][0] > _WIDEST_COST_RATIO * costs[0][0]:
         raise LimitError(
             f"shift {shown(costs[-1][1])} costs over {_WIDEST_COST_RATIO:,} times as much as "
@@ -117,10 +121,12 @@ def _check_costs(placed: list[Placed]) -> None:
         )
 
 
-def _notes(need: Need, program: Program, solution: Solution, missing: float) -> list[str]:
-    notes = [blank_note(need.blanks)] if need.blanks else []
+def _notes(
+    requirement: Requirement, program: Program, solution: Solution, missing: float
+) -> list[str]:
+    notes = [blank_note(requirement.blanks)] if requirement.blanks else []
     out_of_reach = np.diff(program.cover.indptr) == 0
-    unreachable = float(program.minutes @ (program.need * out_of_reach))
+    unreachable = float(program.minutes @ (program.required * out_of_reach))
     if unreachable:
         notes.append("No shift is at work in some of these intervals; allow more starts or days.")
     if missing and not solution.shortfall_is_least:
@@ -129,4 +135,4 @@ def _notes(need: Need, program: Program, solution: Solution, missing: float) -> 
         notes.append(
             "The caps or the breaks leave too few agents; raise a cap, or widen the windows."
         )
-    return [*notes, f"The need is the plan's `{need.column}` column."]
+    return [*notes, f"The need is the plan's `{requirement.column}` column."]

@@ -16,7 +16,7 @@ from ..files.toml import read_toml, table, tables
 
 Clock = str | datetime.time
 
-_MOST_BREAKS = 12
+_MOST_BREAKS = 12  # one an hour, in the longest usual shift
 
 
 @dataclass(frozen=True, repr=False, init=False)

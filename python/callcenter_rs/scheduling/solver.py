@@ -16,13 +16,15 @@ from scipy import sparse
 
 from ..base.progress import Meter
 from ..base.record import Bools, Floats
-from .highs import Effort, Model, Watch
+from .highs import Effort, HighsModel, Watch
 from .parts import TOLERANCE, Program
 from .rounding import dive
 
+_ALL_NODES = 2**31 - 1  # the most that HiGHS takes
+# Rules of thumb, which trade the last per cent of cost for time.
 _USUAL_NODES = 100
-_ALL_NODES = 2**31 - 1
 _MOST_DAYS_AT_ONCE = 2
+_SHORTFALL_PENALTY = 4  # in dearest shifts, for one agent short through the shortest piece
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ def solve(program: Program, gap: float | None, seconds: float, meter: Meter) -> 
 
     def work() -> None:
         for number, (_, part) in enumerate(parts):
-            watch.done = number / len(parts) / 4
+            watch.done = number / len(parts) / 4  # rounding shows as the first quarter
             if watch.seconds_left:
                 part.round(1 / (len(parts) - number))
         unsettled = [part for _, part in parts if not part.is_within(gap or 0)]
@@ -69,9 +71,9 @@ def solve(program: Program, gap: float | None, seconds: float, meter: Meter) -> 
 class Part:
     """A program, and the best that is known of it.
 
-    Its models have the program's unknowns, then the total of each kind of tour, and then the
+    Its models have the program's variables, then the total of each kind of shift, and then the
     shortfall of each piece. Branching on the totals settles the cost, which spares the search
-    from trying the many tours that cost the same. Costs are in `unit`s of the dearest tour, since
+    from trying the many shifts that cost the same. Costs are in `unit`s of the dearest shift, since
     the solver's tolerances are absolute.
     """
 
@@ -83,10 +85,10 @@ class Part:
         self.bound = 0.0
         self.shortfall_is_least = False
         self.is_long = len(np.unique(program.day)) > _MOST_DAYS_AT_ONCE
-        self.tours = np.flatnonzero(program.kind >= 0)
-        kinds, rows = np.unique(program.kind[self.tours], return_inverse=True)
+        self.shifts = np.flatnonzero(program.kind >= 0)
+        kinds, rows = np.unique(program.kind[self.shifts], return_inverse=True)
         self.totals = sparse.csr_array(
-            (np.ones(len(rows)), (rows, self.tours)), (len(kinds), self.size)
+            (np.ones(len(rows)), (rows, self.shifts)), (len(kinds), self.size)
         )
         self.first_shortfall = self.size + len(kinds)
 
@@ -95,15 +97,14 @@ class Part:
         return self.shortfall_is_least and cost - self.bound <= gap * cost + 10 * TOLERANCE
 
     def round(self, share_of_time: float = 1) -> None:
-        # An agent short for the shortest piece weighs more than a few shifts.
-        penalty = 4 * self.program.minutes / self.program.minutes.min()
+        penalty = _SHORTFALL_PENALTY * self.program.minutes / self.program.minutes.min()
         model = self._model(self.cost, penalty)
         relaxed = model.relaxed(share_of_time / 2 if self.is_long else 1)
         if self.is_long:
             self._round_days(relaxed[0][: self.size] if relaxed else np.zeros(self.size))
         elif relaxed:
             breaks = np.flatnonzero(self.program.kind < 0)
-            values = dive(model, relaxed[0], [self.tours, breaks])
+            values = dive(model, relaxed[0], [self.shifts, breaks])
             if values is not None:
                 self._offer(values)
         if relaxed and self.shortfall_is_least:
@@ -132,7 +133,7 @@ class Part:
             thorough = replace(effort, gap=0, nodes=_ALL_NODES)
             model.branch(self._whole(model), self._start(model), thorough, self._found_shortfall)
         allowed = self.program.missing(self.counts)
-        model = self._model(self.cost, np.zeros(len(self.program.need)), allowed)
+        model = self._model(self.cost, np.zeros(len(self.program.required)), allowed)
         model.branch(self._whole(model), self._start(model), effort, self._found_cost)
 
     def _improve_days(self, effort: Effort) -> None:
@@ -150,7 +151,8 @@ class Part:
 
     def _found_shortfall(self, values: Floats, bound: float) -> None:
         self._offer(values)
-        self.shortfall_is_least |= self.program.missing(self.counts) < bound + 0.5
+        if self.program.missing(self.counts) < bound + 0.5:  # shortfalls are whole minutes
+            self.shortfall_is_least = True
 
     def _found_cost(self, values: Floats, bound: float) -> None:
         self._offer(values)
@@ -162,37 +164,36 @@ class Part:
         if np.abs(counts - values[: self.size]).max() < 100 * TOLERANCE:
             missing = self.program.missing
             self.counts = min(self.counts, counts, key=lambda x: (missing(x), self.cost @ x))
-            self.shortfall_is_least |= missing(self.counts) == 0
+            if missing(self.counts) == 0:
+                self.shortfall_is_least = True
 
-    def _whole(self, model: Model) -> Bools:
+    def _whole(self, model: HighsModel) -> Bools:
         return model.columns < self.first_shortfall
 
-    def _start(self, model: Model) -> Floats:
+    def _start(self, model: HighsModel) -> Floats:
         values = [self.counts, self.totals @ self.counts, self.program.shortfall(self.counts)]
         return np.concatenate(values)[: model.size]
 
-    def _model(self, cost: Floats, penalty: Floats, allowed: float = math.inf) -> Model:
-        program, kinds, pieces = self.program, self.totals.shape[0], len(self.program.need)
+    def _model(self, cost: Floats, penalty: Floats, allowed: float = math.inf) -> HighsModel:
+        program, kinds, pieces = self.program, self.totals.shape[0], len(self.program.required)
         blocks = [
             [program.cover, None, sparse.eye_array(pieces)],
             [program.rules, None, None],
             [self.totals, -sparse.eye_array(kinds), None],
             [None, None, sparse.csr_array(program.minutes[None])],
         ]
-        lower = np.concatenate([program.need, program.lower, np.zeros(kinds), [-math.inf]])
+        lower = np.concatenate([program.required, program.lower, np.zeros(kinds), [-math.inf]])
         upper = np.concatenate(
             [np.full(pieces, math.inf), program.upper, np.zeros(kinds), [allowed]]
         )
-        matrix, cost = (
-            sparse.block_array(blocks, format="csc"),
-            np.r_[cost, np.zeros(kinds), penalty],
-        )
+        matrix = sparse.block_array(blocks, format="csc")
+        cost = np.r_[cost, np.zeros(kinds), penalty]
         size = self.first_shortfall if allowed == 0 else len(cost)
-        return Model(cost[:size], matrix[:, :size], lower, upper, self.watch)
+        return HighsModel(cost[:size], matrix[:, :size], lower, upper, self.watch)
 
 
 def _attainable(bound: float, costs: Floats) -> float:
-    """Rounds a bound up, since any cost is a multiple of what divides the costs of all tours."""
+    """Rounds a bound up, since any cost is a multiple of what divides the costs of all shifts."""
     scaled = np.unique(costs) * 6000  # whole for cents an hour over whole minutes
     if not 0 < scaled.max() < 1e15 or not np.allclose(scaled, np.rint(scaled), rtol=1e-12, atol=0):
         return bound

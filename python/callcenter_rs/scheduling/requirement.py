@@ -1,4 +1,4 @@
-"""The agents that a plan asks for, on a time line of whole minutes."""
+"""The agents that a plan asks for, on a timeline of whole minutes."""
 
 import contextlib
 import json
@@ -15,23 +15,25 @@ from ..base import display, limits
 from ..base.calendar import DAY, weekday_of
 from ..base.record import Bools, Floats, Ints, Result
 from ..errors import InputError, LimitError
-from ..files.encoding import read_text
+from ..files.encoding import open_bytes, read_text
 from ..files.reading.intervals import read_intervals
 from ..files.reading.workbook import Workbook
 from ..inputs.intervals import Intervals
+from ..planning.result import Plan
 
-PlanSource = Result | pd.DataFrame | str | os.PathLike[str]
+PlanSource = Plan | Intervals | pd.DataFrame | str | os.PathLike[str]
 
 _COLUMNS = ("start", "channel", "agents", "scheduled", "utc_offset")
-_MARGIN = 3 * DAY  # around each channel's stretch of the line, for shifts that run past the plan
+_FIELDS = (*_COLUMNS, "calls", "handle_time", "interval")
+_MARGIN = 3 * DAY  # around each channel's stretch, for shifts that run past the plan
 
 
-class Need:
+class Requirement:
     """Minutes count from the midnight before the plan. `local` ones follow the clock, and the
     others pass evenly when the clock changes."""
 
     def __init__(self, plan: Intervals, cyclic: bool) -> None:
-        self.plan, self.cyclic = plan, cyclic
+        self.cyclic = cyclic
         self.column = "agents" if plan.scheduled is None else "scheduled"
         self.agents, self.blanks = _agents(getattr(plan, self.column))
         self.channel, names = pd.factorize(plan.channel)
@@ -71,11 +73,11 @@ class Need:
         return np.asarray(self.midnight + local.astype("timedelta64[m]"), dtype="datetime64[s]")
 
     def position(self, channel: Ints, minutes: Ints) -> Ints:
-        """The place on the one line that all channels share."""
+        """The place on the one timeline that all channels share."""
         return channel * self._stride + _MARGIN + minutes
 
     def wrapped(self, begin: Ints, end: Ints) -> tuple[Ints, Ints, Ints]:
-        """Spans of the line as (which span, begin, end). In a cycle, one may become two."""
+        """Spans of the timeline as (which span, begin, end). In a cycle, one may become two."""
         which = np.arange(len(begin))
         if not self.cyclic:
             return which, begin, end
@@ -126,18 +128,16 @@ def blank_note(blanks: int) -> str:
 
 
 def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
+    if isinstance(plan, Plan):
+        if reading.keys() - {"quiet"}:  # such as `columns`, which only the reader knows
+            return _from_columns(plan.to_dict(), reading)
+        return Intervals(**{name: getattr(plan, name) for name in _FIELDS})
     if isinstance(plan, Result) and not isinstance(plan, Intervals):
-        frame = plan.to_frame()
-        if "start" not in frame:
-            raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")
-        return _from_columns(
-            {str(name): frame[name] for name in frame}, getattr(plan, "interval", None), reading
-        )
+        raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")
     if isinstance(plan, str | os.PathLike):
         extension = Path(plan).suffix.lower()
         if extension == ".json":
-            content = _json(plan)
-            return _from_columns(content, content.get("interval"), reading)
+            return _from_columns(_json(plan), reading)
         if extension == ".xlsx" and _is_our_workbook(plan):
             reading = {"sheet": "Table"} | reading
     return read_intervals(plan, **reading)
@@ -145,7 +145,7 @@ def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
 
 def _is_our_workbook(path: str | os.PathLike[str]) -> bool:
     """Its summary may list intervals too. The reader explains a file that cannot be opened."""
-    with contextlib.suppress(OSError, ValueError), open(path, "rb") as file:
+    with contextlib.suppress(OSError, ValueError), open_bytes(path) as file:
         return Workbook(file).sheets == ["Table", "Summary"]
     return False
 
@@ -161,9 +161,9 @@ def _json(path: str | os.PathLike[str]) -> dict[str, Any]:
     return content
 
 
-def _from_columns(content: dict[str, Any], interval: object, reading: dict[str, Any]) -> Intervals:
-    given = [name for name in _COLUMNS if isinstance(content.get(name), list | pd.Series)]
+def _from_columns(content: dict[str, Any], reading: dict[str, Any]) -> Intervals:
+    given = [name for name in _COLUMNS if isinstance(content.get(name), list)]
     frame = pd.DataFrame({name: pd.Series(content[name]) for name in given})
-    length = None if interval is None else f"{interval}min"
+    length = None if content.get("interval") is None else f"{content['interval']}min"
     known: dict[str, Any] = {"quiet": True, "interval": length}
     return read_intervals(frame, **known | reading)
