@@ -15,7 +15,7 @@ from hypothesis import strategies as st
 import callcenter_rs as cc
 from callcenter_rs.base.display import Summary, Table
 from callcenter_rs.base.record import Result
-from callcenter_rs.files.writing import output, rows, workbook
+from callcenter_rs.files.writing import delimited, output, workbook
 from callcenter_rs.report import saving
 
 NAMES = [
@@ -29,6 +29,8 @@ NAMES = [
     "<r>&</r>",
     "_x0041_",
     "Zürich\x07",
+    " padded ",
+    "<r><t>x</t></r>",
 ]
 
 
@@ -57,7 +59,7 @@ FRAME = pd.DataFrame(
 
 @pytest.fixture(autouse=True)
 def small_blocks(monkeypatch):
-    monkeypatch.setattr(rows, "_BLOCK", 3)
+    monkeypatch.setattr(delimited, "_BLOCK", 3)
 
 
 def sheets(path):

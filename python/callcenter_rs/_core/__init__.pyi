@@ -4,6 +4,7 @@ from typing import Any, final
 from numpy.typing import NDArray
 
 from ..base.record import Bools, Floats, Ints
+from ..files.writing.workbook import SheetColumn, SummaryRow
 from ..inputs.channel import Channel
 from ..inputs.processor import Processor
 from ..inputs.target import Measure
@@ -11,7 +12,6 @@ from . import erlang as erlang
 from . import markov as markov
 from . import paper as paper
 from . import simulation as simulation
-from . import text as text
 
 __version__: str
 
@@ -63,4 +63,8 @@ def miss(
     overloaded: Bools | None,
     unserved: Floats,
 ) -> Floats: ...
+def decimals(values: Floats) -> list[str]: ...
+def workbook(
+    tables: Sequence[tuple[str, int, Sequence[SheetColumn]]], summary: Sequence[SummaryRow]
+) -> bytes: ...
 def slowdown(processor: Processor, calls: Sequence[float]) -> list[float]: ...

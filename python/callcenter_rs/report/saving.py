@@ -12,7 +12,14 @@ _LONGEST_INDENTED_JSON = 1_000_000  # indenting is ten times slower, and nobody 
 
 
 def save(result: Result, path: str | os.PathLike[str]) -> None:
-    write_whole(path, _WRITERS[_checked_extension(path)](result))
+    writer = _WRITERS[_checked_extension(path)]
+    try:
+        content = writer(result)
+    except OSError as error:  # a workbook passes through a temporary file
+        raise InputError(
+            f"cannot write {shown(str(path))}: {error}; set TMPDIR to another"
+        ) from None
+    write_whole(path, content)
 
 
 def check_output(path: str | os.PathLike[str] | None) -> None:

@@ -10,6 +10,7 @@ mod run;
 mod simulation;
 mod targets;
 mod text;
+mod workbook;
 
 use pyo3::prelude::*;
 
@@ -18,14 +19,15 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add_function(wrap_pyfunction!(center::slowdown, module)?)?;
     module.add_function(wrap_pyfunction!(targets::miss, module)?)?;
+    module.add_function(wrap_pyfunction!(text::decimals, module)?)?;
+    module.add_function(wrap_pyfunction!(workbook::workbook, module)?)?;
     module.add_class::<center::Center>()?;
     module.add_class::<measures::Measures>()?;
     module.add_class::<run::Run>()?;
     add_submodule(module, "erlang", erlang::register)?;
     add_submodule(module, "markov", markov::register)?;
     add_submodule(module, "paper", paper::register)?;
-    add_submodule(module, "simulation", simulation::register)?;
-    add_submodule(module, "text", text::register)
+    add_submodule(module, "simulation", simulation::register)
 }
 
 fn add_submodule(

@@ -1,4 +1,4 @@
-//! `_core.text`: numbers as text, for the file writers.
+//! `_core.decimals`: numbers as text, for CSV files.
 
 use std::fmt::Write;
 
@@ -6,23 +6,15 @@ use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
 use pyo3::types::{PyList, PyString};
 
-/// Each value's shortest exact decimal between two pieces of text.
+/// Each value's shortest exact decimal, several times quicker than Python's `repr`.
 #[pyfunction]
-fn decimals<'py>(
-    values: PyReadonlyArray1<'py, f64>,
-    before: &str,
-    after: &str,
-) -> PyResult<Bound<'py, PyList>> {
+pub fn decimals<'py>(values: PyReadonlyArray1<'py, f64>) -> PyResult<Bound<'py, PyList>> {
     let (py, mut text) = (values.py(), String::new());
     let values = values.as_array();
     let written = values.iter().map(|value| {
         text.clear();
-        let _ = write!(text, "{before}{value:?}{after}"); // writing to a String cannot fail
+        let _ = write!(text, "{value:?}"); // writing to a String cannot fail
         PyString::new(py, &text)
     });
     PyList::new(py, written)
-}
-
-pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    module.add_function(wrap_pyfunction!(decimals, module)?)
 }

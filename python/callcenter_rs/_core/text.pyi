@@ -1,3 +1,0 @@
-from ..base.record import Floats
-
-def decimals(values: Floats, before: str, after: str) -> list[str]: ...
