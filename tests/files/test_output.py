@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import callcenter_rs as cc
 from callcenter_rs.base.display import Summary, Table
 from callcenter_rs.base.record import Result
+from callcenter_rs.examples import files
 from callcenter_rs.files.writing import delimited, output, workbook
 from callcenter_rs.report import saving
 
@@ -158,3 +159,15 @@ def test_a_private_file_stays_private(tmp_path):
     (tmp_path / "a.csv").touch(0o600)
     Sample(FRAME).save(tmp_path / "a.csv")
     assert (tmp_path / "a.csv").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_tilde_is_the_home_folder_in_writing_as_in_reading(tmp_path, monkeypatch, callcenter):
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(tmp_path))
+    assert callcenter("fit", files()["calls.csv.gz"], "-o", "~/a.toml", "-o", "~/a.csv")[0] == 0
+    assert callcenter("plan", "~/a.csv", "--center", "~/a.toml", "-o", "~/a.xlsx")[0] == 0
+    cc.erlang.evaluate(1, 3, 5).save("~/a.json")
+    assert sorted(os.listdir(tmp_path)) == ["a.csv", "a.json", "a.toml", "a.xlsx"]
+    for source, target in [("~/a.csv", tmp_path / "a.csv"), (tmp_path / "a.csv", "~/a.csv")]:
+        status, _, error = callcenter("plan", source, "--center", "~/a.toml", "-o", target)
+        assert (status, "would replace an input" in error) == (2, True)

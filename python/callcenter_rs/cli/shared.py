@@ -11,6 +11,7 @@ import typer
 
 from ..base.record import Result
 from ..errors import InputError, shown
+from ..files.encoding import expanded
 from ..report.saving import check_output
 
 BAD_INPUT = 2
@@ -44,8 +45,9 @@ def check_outputs(outputs: Iterable[Path | None] | None, *inputs: str | Path | N
 
 
 def spare_inputs(output: Path, *inputs: str | Path | None) -> None:
-    for path in filter(None, inputs):
-        if os.path.exists(path) and os.path.exists(output) and os.path.samefile(path, output):
+    target = expanded(output)
+    for path in map(expanded, filter(None, inputs)):
+        if os.path.exists(path) and os.path.exists(target) and os.path.samefile(path, target):
             raise InputError(
                 f"writing {shown(str(output))} would replace an input; choose another path"
             )

@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from ..errors import InputError, shown, unknown
+from ..files.encoding import expanded
 from ..files.scenario import load
 from ..inputs.center import Center
 
@@ -22,11 +23,11 @@ def example(name: str) -> Center:
 def scenario(name_or_path: str | os.PathLike[str]) -> Center:
     """The center in a file, or else the example of that name."""
     text = os.fspath(name_or_path)
-    if os.path.isfile(text):
+    if os.path.isfile(expanded(text)):
         return load(text)
     if text in SCENARIOS:
         return example(text)
-    if os.path.exists(text):
+    if os.path.exists(expanded(text)):
         return load(text)  # a pipe loads, and a folder is refused
     raise InputError(
         f"there is no scenario file {shown(text)}; give the path of one, "

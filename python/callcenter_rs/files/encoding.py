@@ -46,12 +46,17 @@ def read_text(path: FilePath, encoding: str | None = None) -> str:
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
 
 
+def expanded(path: FilePath) -> str:
+    """A user's path as the system takes it, for reading and writing alike: `~` is their home."""
+    return os.path.expanduser(path)
+
+
 def open_bytes(path: FilePath) -> BinaryIO:
     """The open file, or an error that says why it cannot be read."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"the path is {shown(path)}; give a file's path")
     name = shown(os.fspath(path))
-    full = os.path.expanduser(path)
+    full = expanded(path)
     if os.path.isdir(full):
         raise InputError(f"{name} is a folder; give a file in it")
     try:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..base.record import Result
 from ..errors import InputError, shown
+from ..files.encoding import expanded
 from ..files.writing.output import cannot_write, write_whole
 
 _LONGEST_INDENTED_JSON = 1_000_000  # indenting is ten times slower, and nobody reads that much
@@ -37,7 +38,7 @@ def _checked_extension(path: object) -> str:
             f"cannot tell how to write {shown(str(path))}; end its name in one of: "
             + ", ".join(_WRITERS)
         )
-    target = os.path.realpath(path)
+    target = os.path.realpath(expanded(path))
     folder = os.path.dirname(target)
     if not os.path.isdir(folder):
         raise cannot_write(path, f"there is no folder {shown(folder)}")

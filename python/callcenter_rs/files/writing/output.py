@@ -8,13 +8,14 @@ import uuid
 from pathlib import Path
 
 from ...errors import InputError, shown
+from ..encoding import expanded
 
 _FORMULA = r"'*[=+\-@\t\r]"
 
 
 def write_whole(path: str | os.PathLike[str], content: bytes) -> None:
     """Writes beside the target and then renames, so that a failure leaves the old file."""
-    target = Path(os.path.realpath(path))
+    target = Path(os.path.realpath(expanded(path)))
     scratch = target.parent / f".{uuid.uuid4().hex}.tmp"
     try:
         try:
