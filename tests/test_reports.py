@@ -1,9 +1,11 @@
 """Pages and figures: whole, self-contained, and with users' names as text."""
 
 import io
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from html.parser import HTMLParser
 
+import matplotlib
 import pandas as pd
 import pytest
 
@@ -82,3 +84,16 @@ def test_a_page_has_the_answer_the_charts_and_the_assumptions(name, tmp_path):
 )
 def test_other_results_and_empty_or_overloaded_centers_draw_too(make, charts, tmp_path):
     assert Page(make(), tmp_path).tags.count("svg") == charts
+
+
+def test_pages_saved_from_threads_equal_the_serial_one_and_keep_the_settings(tmp_path):
+    def page(number):
+        result.save(path := tmp_path / f"{number}.html")
+        return path.read_bytes()
+
+    result, settings = cc.evaluate(CENTER, (8, 8)), matplotlib.rcParams.copy()
+    serial = page(0)
+    with ThreadPoolExecutor(3) as pool:
+        pages = list(pool.map(page, [1, 2, 3]))
+    assert [each == serial for each in pages] == [True] * 3
+    assert matplotlib.rcParams.copy() == settings

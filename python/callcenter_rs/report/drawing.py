@@ -2,14 +2,17 @@
 
 import io
 import re
+import threading
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
 from cycler import cycler
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
+from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
@@ -30,7 +33,8 @@ BLUE, ORANGE, GREEN, RED, PINK, SKY = (
 COLOURS = (BLUE, ORANGE, GREEN, RED, PINK, SKY)
 GREY, PALE = "#5f6b76", "#c9d1d9"
 
-_WIDTH = 4.9
+# Chosen by eye, for two charts side by side on a page.
+_WIDTH = 4.9  # inches
 _LONGEST_LABEL = 24
 _LEGEND_CHARACTERS = 60
 _STYLE: dict[Any, Any] = {
@@ -52,9 +56,28 @@ _STYLE: dict[Any, Any] = {
     "ytick.color": GREY,
 }
 
+# matplotlib's settings belong to the whole process, so only one thread draws at a time.
+_DRAWING = threading.RLock()
+
+
+@contextmanager
+def _styled(style: dict[Any, Any]) -> Iterator[None]:
+    """Unlike `rc_context`, keeps what the user's threads do to other settings meanwhile."""
+    with _DRAWING:
+        before = {name: matplotlib.rcParams[name] for name in style}
+        matplotlib.rcParams.update(style)
+        try:
+            yield
+        finally:
+            matplotlib.rcParams.update(before)
+
 
 class _NotebookFigure(Figure):
     """Shows itself in a notebook without pyplot, whose global state is the user's own."""
+
+    def draw(self, renderer: RendererBase) -> None:
+        with _DRAWING:
+            super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         picture = io.BytesIO()
@@ -66,7 +89,7 @@ def figure(result: Result) -> Figure:
     """All of a result's charts, one above the other."""
     charts = story(result).charts
     heights = [chart.height + 0.3 for chart in charts] or [1.0]
-    with matplotlib.rc_context(_STYLE):
+    with _styled(_STYLE):
         whole = _NotebookFigure(figsize=(8, sum(heights)), layout="constrained")
         grid = whole.add_gridspec(len(heights), height_ratios=heights)
         for row, chart in enumerate(charts):
@@ -78,7 +101,7 @@ def figure(result: Result) -> Figure:
 
 def svg(chart: Chart, number: int) -> str:
     """The chart as an element of a page, on which it is the `number`th."""
-    with matplotlib.rc_context(_STYLE | {"svg.hashsalt": str(number)}), warnings.catch_warnings():
+    with _styled(_STYLE | {"svg.hashsalt": str(number)}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         alone = Figure((_WIDTH * (2 if chart.wide else 1), chart.height), layout="constrained")
         chart.draw(alone.add_subplot())
@@ -92,8 +115,9 @@ def svg(chart: Chart, number: int) -> str:
 def label(name: str) -> str:
     """A user's name, safe from matplotlib's markup and short enough for an axis."""
     short = name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…"
-    # A legend leaves out labels that start with an underscore.
-    return " " * short.startswith("_") + printable(short).replace("$", r"\$")
+    if short.startswith("_"):  # which a legend would leave out
+        short = f" {short}"
+    return printable(short).replace("$", r"\$")
 
 
 def legend(axes: Axes, lines_below: int = 1) -> None:
@@ -101,7 +125,8 @@ def legend(axes: Axes, lines_below: int = 1) -> None:
     if names := axes.get_legend_handles_labels()[1]:
         fits = sum(len(name) + 6 for name in names) <= _LEGEND_CHARACTERS
         columns = len(names) if fits else max(1, _LEGEND_CHARACTERS // (max(map(len, names)) + 6))
-        lines_below += bool(axes.xaxis.label.get_text())
+        if axes.xaxis.label.get_text():
+            lines_below += 1
         axes.legend(
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
