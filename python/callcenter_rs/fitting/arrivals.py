@@ -10,8 +10,10 @@ from ..base.calendar import DAY, weekday_of
 from ..base.record import Floats, Ints
 from .durations import Bounds, poisson_bounds
 
-_ENOUGH_REPEATS = 10  # degrees of freedom
-_SIGNIFICANT_Z = 3
+_ENOUGH_REPEATS = 10  # degrees of freedom, which give a variance to within about half
+_SIGNIFICANT_Z = 3  # strict, since every channel is tested
+_EDGE_CALLS = 21  # at each end of the log, whose 20 gaps give the usual one to about a quarter
+_SILENT_GAPS = 8  # a Poisson silence of so many usual gaps has a chance of 1 in 3,000
 
 
 @dataclass(frozen=True)
@@ -70,7 +72,8 @@ def week_of(start: NDArray[np.datetime64], interval: float) -> Week:
     days = np.flatnonzero(np.bincount(day - day.min())) + day.min()
     slot = (np.searchsorted(days, day) * per_day + of_day).astype(np.int32)
     begins = (days[:, None] * DAY + np.arange(per_day) * interval).ravel()
-    first, last = _edge(minutes[:21], interval), -_edge(-minutes[:-22:-1], interval)
+    first = _edge(minutes[:_EDGE_CALLS], interval)
+    last = -_edge(-minutes[::-1][:_EDGE_CALLS], interval)
     seen = np.clip(
         (np.minimum(begins + interval, last) - np.maximum(begins, first)) / interval, 0, 1
     )
@@ -83,7 +86,8 @@ def _edge(first_calls: Floats, interval: float) -> float:
     """Where a log begins: with its first interval, unless that leaves too long a silence."""
     boundary = first_calls[0] // interval * interval
     usual_gap = (first_calls[-1] - first_calls[0]) / max(len(first_calls) - 1, 1)
-    is_cut = len(first_calls) > 10 and first_calls[0] - boundary > 8 * usual_gap > 0
+    is_silent = first_calls[0] - boundary > _SILENT_GAPS * usual_gap > 0
+    is_cut = is_silent and len(first_calls) > _EDGE_CALLS / 2
     return float(first_calls[0] - usual_gap if is_cut else boundary)
 
 

@@ -12,8 +12,9 @@ from ..inputs.distribution import Distribution
 Bounds = tuple[float, float]
 
 Z_95 = 1.959964
-_CURVE_POINTS = 61
-_ENOUGH_FOR_A_SHAPE = 100
+_CURVE_POINTS = 61  # on the chart of patience
+_ENOUGH_FOR_A_SHAPE = 100  # calls, which give an exponential's cv to 10%
+_NEAR_EXPONENTIAL = 0.05  # a cv so close to 1 hardly moves a staffing: a rule of thumb
 
 
 def mean_bounds(times: Floats, extra_variance: float = 0) -> Bounds:
@@ -43,7 +44,7 @@ def spread(times: Floats) -> tuple[float, Bounds]:
 def shape(times: Floats) -> Distribution | None:
     """None where exponential will do, else a gamma or a lognormal, whichever is closer."""
     cv, (low, high) = spread(times)
-    if len(times) < _ENOUGH_FOR_A_SHAPE or (low < 1.05 and high > 0.95):
+    if len(times) < _ENOUGH_FOR_A_SHAPE or low - _NEAR_EXPONENTIAL < 1 < high + _NEAR_EXPONENTIAL:
         return None
     cv = float(np.clip(float(f"{cv:.3g}"), 0.001, 10))
     shares = np.linspace(0.05, 0.95, 19)

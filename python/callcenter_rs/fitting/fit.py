@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..base import display, units
-from ..base.calendar import weekday_of
+from ..base.calendar import DAY, weekday_of
 from ..base.record import Floats, Ints
 from ..errors import InputError, shown
 from ..files.reading.calls import read_calls
@@ -25,7 +25,7 @@ from .result import ChannelFit, Fit
 from .work import Work, automated_lines, known_times, work_in
 
 _USUAL_TARGET = Target(service_level=0.8, within="20s")
-_FAR_FROM_POISSON = 1.5
+_FAR_FROM_POISSON = 1.5  # variance over mean that is worth a warning: a rule of thumb
 
 
 def fit(
@@ -92,7 +92,7 @@ def fit(
 
 def _checked_interval(interval: units.Duration) -> float:
     length = float(units.duration(interval, "interval"))
-    if not length.is_integer() or length >= 1440 or 1440 % length:
+    if not length.is_integer() or length >= DAY or DAY % length:
         raise InputError(
             f"interval is {shown(interval)}; give whole minutes that divide a day, such as 15min"
         )
@@ -161,7 +161,7 @@ def _center(
             found.name,
             _rounded(found.arrival_rate),
             _rounded(found.base_handle_time),
-            found.patience and _rounded(found.patience),
+            _rounded(found.patience) if found.patience else None,
             automated=found.automated,
             target=None if found.automated else target,
             handle_time_distribution=durations.shape(known_times(work.minutes, own)),
@@ -186,7 +186,7 @@ def _warn_if_overdispersed(channels: tuple[ChannelFit, ...], flows: list[Arrival
         if flow.forecast_error and (flow.dispersion or 0) >= _FAR_FROM_POISSON
     ]
     if found:
-        more = f" and {len(found) - 3} more" * (len(found) > 3)
+        more = f" and {len(found) - 3} more" if len(found) > 3 else ""
         warnings.warn(
             f"arrivals vary far more than Poisson from week to week in {', '.join(found[:3])}"
             f"{more}; a plan for the mean will miss on busy days, so check it with forecast error",

@@ -17,11 +17,11 @@ def notes(
 ) -> Iterator[str]:
     yield _on_slowdown(slowdown)
     silent = int(week.days[-1] - week.days[0]) + 1 - len(week.days)
+    left_out = f", leaving out {display.counted(silent, 'day')} without calls" if silent else ""
     yield (
         f"Arrivals are means by weekday and {week.interval:g}-minute interval over "
-        f"{display.counted(len(week.days), 'day')}"
-        + f", leaving out {display.counted(silent, 'day')} without calls" * bool(silent)
-        + ". Brackets are 95% confidence intervals."
+        f"{display.counted(len(week.days), 'day')}{left_out}. "
+        "Brackets are 95% confidence intervals."
     )
     if all(channel.dispersion is None for channel in channels):
         yield "Whether arrivals vary more than Poisson takes a log of more than a week to tell."

@@ -136,19 +136,20 @@ def _tables(channels: Sequence[ChannelFit], with_base: bool) -> list[display.Tab
             c.name,
             _within(c.handle_time, c.handle_time_ci, _seconds),
             _within(c.handle_time_cv, c.handle_time_cv_ci, "{:.2f}".format),
-            *[_within(c.base_handle_time, c.base_handle_time_ci, _seconds)] * with_base,
         ]
         for c in channels
     ]
+    header = ["channel", "handle time", "spread (sd/mean)"]
+    if with_base:
+        header.append("before slowdown")
+        for row, c in zip(handling, channels, strict=True):
+            row.append(_within(c.base_handle_time, c.base_handle_time_ci, _seconds))
     return [
         display.Table(
             ["channel", "calls", "calls/h while open", "variance/mean", "abandoned", "patience"],
             arrivals,
         ),
-        display.Table(
-            ["channel", "handle time", "spread (sd/mean)", *["before slowdown"] * with_base],
-            handling,
-        ),
+        display.Table(header, handling),
     ]
 
 

@@ -16,16 +16,24 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import optimize
 
+from .. import _core
 from ..base import display
 from ..base.record import Floats, Ints, Result, Values
+from ..inputs.processor import Processor
 from .durations import Z_95
 
+# Rules of thumb. `benches/fit_coverage.py` measures the intervals and verdicts that they give.
 _FEWEST_CALLS = 200
 _SMALLEST_SLOWDOWN = 1.02  # a long log finds effects too small to matter
-_Z_FOR_ANOTHER_POINT = (4, 8, 16, 32, 64)
+_Z_FOR_ANOTHER_POINT = (4, 8, 16, 32, 64)  # each doubling of the evidence earns one
 _OUTER_SHARE = 0.02  # of calls beyond the first point, and beyond the last
-_LOAD_GROUPS = 12
-_BALANCING_PASSES = 3
+_LOAD_GROUPS = 12  # points on the chart of handle time against load
+_BALANCING_PASSES = 3  # between weekdays and strata, each of which upsets the other a little
+# Past these a solution is taken to have failed, and one with fewer points is tried.
+_LOG_FACTOR_BOUNDS = (-5, 5)
+_LARGEST_IMBALANCE = 1e-3
+_LARGEST_CONDITION = 1e6
+_LARGEST_LOG_VARIANCE = 4
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -54,7 +62,7 @@ class Slowdown(Result):
         return display.Summary("", [table])
 
 
-class Handling:
+class AnsweredCalls:
     """The answered calls of a log, grouped by `stratum` and in order of time within each."""
 
     def __init__(
@@ -130,7 +138,7 @@ class Handling:
 
 
 @dataclass(frozen=True)
-class Curve:
+class FittedSlowdown:
     """A fitted slowdown, with the covariance of the logarithms of all its factors but the first."""
 
     slowdown: Slowdown
@@ -149,7 +157,7 @@ class Curve:
         return float(slope @ self.covariance @ slope)
 
 
-def fit_curve(calls: Handling) -> Curve | None:
+def fit_curve(calls: AnsweredCalls) -> FittedSlowdown | None:
     """None where the log is too short, or its load too steady, to tell."""
     if len(calls.load) < _FEWEST_CALLS:
         return None
@@ -169,13 +177,13 @@ def fit_curve(calls: Handling) -> Curve | None:
             factor = np.exp(np.append(0, logs))
             reach = np.exp(np.append(0, Z_95 * np.sqrt(np.diag(covariance))))
             found = bool(z > Z_95 and factor[-1] >= _SMALLEST_SLOWDOWN)
-            return Curve(
+            return FittedSlowdown(
                 Slowdown(found, z, knots, factor, factor / reach, factor * reach), covariance
             )
     return None
 
 
-def load_curve(calls: Handling, mean: float) -> Values:
+def load_curve(calls: AnsweredCalls, mean: float) -> Values:
     """Mean handle time by `calls` in progress at the answer, with the mix of channels held even."""
     edges = np.unique(np.quantile(calls.load, np.linspace(0, 1, _LOAD_GROUPS + 1)[1:-1]))
     group = np.searchsorted(edges, calls.load)
@@ -188,7 +196,7 @@ def load_curve(calls: Handling, mean: float) -> Values:
     return Values({"calls": by_group(calls.load), "handle_time": handle_time})
 
 
-def _solve(calls: Handling, knots: Floats) -> tuple[Floats, Floats] | None:
+def _solve(calls: AnsweredCalls, knots: Floats) -> tuple[Floats, Floats] | None:
     """One equation for each stretch between knots: work is unrelated to the load within it."""
     weights = np.empty((len(knots) - 1, len(calls.load)), dtype=np.float32)
     moments = []
@@ -204,24 +212,20 @@ def _solve(calls: Handling, knots: Floats) -> tuple[Floats, Floats] | None:
         speed = 1 / _factors(knots, logs, most)
         return np.asarray(np.array(moments) @ speed / (mean_time @ speed))
 
-    fit = optimize.least_squares(imbalance, np.zeros(len(weights)), bounds=(-5, 5))
-    if np.abs(fit.fun).max() > 1e-3 or np.linalg.cond(fit.jac) > 1e6:
+    fit = optimize.least_squares(imbalance, np.zeros(len(weights)), bounds=_LOG_FACTOR_BOUNDS)
+    if np.abs(fit.fun).max() > _LARGEST_IMBALANCE or np.linalg.cond(fit.jac) > _LARGEST_CONDITION:
         return None
     slowdown = _factors(knots, fit.x, most)
     weights *= calls.centered(calls.work(slowdown)) / (mean_time @ (1 / slowdown))
     inverse = np.linalg.inv(fit.jac)
     covariance = inverse @ (weights @ weights.T) @ inverse.T
-    return (
-        (fit.x, covariance)
-        if 0 <= np.diag(covariance).min() <= np.diag(covariance).max() < 4
-        else None
-    )
+    variances = np.diag(covariance)
+    if np.all((variances >= 0) & (variances < _LARGEST_LOG_VARIANCE)):
+        return fit.x, covariance
+    return None
 
 
 def _factors(knots: Floats, logs: Floats, most: int) -> Floats:
-    """The slowdown at 0 to `most` calls: straight between knots, and carried on past the ends."""
-    factor, load = np.exp(np.append(0, logs)), np.arange(most + 1)
-    slopes = np.diff(factor) / np.diff(knots)
-    stretch = np.clip(np.searchsorted(knots, load) - 1, 0, len(slopes) - 1)
-    line = factor[stretch] + slopes[stretch] * (load - knots[stretch])
-    return np.asarray(np.maximum(line, factor.min() / 4))
+    """The slowdown at 0 to `most` calls, as the scenario's processor will have it."""
+    points = zip(knots, np.exp(np.append(0, logs)), strict=True)
+    return np.array(_core.slowdown(Processor(slowdown=points), range(most + 1)))

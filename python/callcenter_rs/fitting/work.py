@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.calendar import weekday_of
+from ..base.calendar import DAY, weekday_of
 from ..base.record import Bools, Floats, Ints, Values
 from ..inputs.calls import Calls
-from .slowdown import Handling, Slowdown, fit_curve, load_curve
+from .slowdown import AnsweredCalls, Slowdown, fit_curve, load_curve
 
-_DAYS_FOR_EACH_WEEKDAY = 21
-_ENOUGH_CALLS = 100
+# Rules of thumb.
+_DAYS_FOR_EACH_WEEKDAY = 21  # three of each, to compare with one another
+_ENOUGH_CALLS = 100  # answered at once, beside so many hang-ups, to take a channel as automated
 _ENOUGH_HANG_UPS = 20
 _LIKE_TIMES = 30  # minutes within which handle time is taken not to follow the clock
 
@@ -58,7 +59,7 @@ def _without_slowdown(log: Calls, codes: Ints, members: list[Ints]) -> Work:
     wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
     stratum, weekday = _strata(log.start[used], wait, channel)
     begin = log.elapsed[used] + wait
-    calls = Handling(begin, log.handle_time[used], stratum, means[channel], weekday)
+    calls = AnsweredCalls(begin, log.handle_time[used], stratum, means[channel], weekday)
     by_load = load_curve(calls, float(calls.length.mean()))
     curve, minutes = fit_curve(calls), log.handle_time.copy()
     if curve is None or not curve.slowdown.found:
@@ -81,8 +82,8 @@ def _strata(
     A short log has too little of each weekday, so it pools workdays, and weekend days. Then the
     calls' weekdays come back too.
     """
-    day, of_day = np.divmod(start.astype("datetime64[ms]").astype(np.int64) / 60_000, 1440)
+    day, of_day = np.divmod(start.astype("datetime64[ms]").astype(np.int64) / 60_000, DAY)
     weekday, is_short = weekday_of(day), np.ptp(day) < _DAYS_FOR_EACH_WEEKDAY
-    period, into = np.divmod((weekday >= 5 if is_short else weekday) * 1440 + of_day, _LIKE_TIMES)
+    period, into = np.divmod((weekday >= 5 if is_short else weekday) * DAY + of_day, _LIKE_TIMES)
     like_times = period.astype(np.int64) * 2 + (into + wait >= _LIKE_TIMES)
     return like_times * (int(channel.max()) + 1) + channel, weekday if is_short else None
