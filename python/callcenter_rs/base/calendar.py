@@ -62,7 +62,7 @@ def clock(value: object, field: str) -> int:
     if found:
         hour, minute, half = int(found[1]), int(found[2] or 0), found[3]
         if half and 1 <= hour <= 12:
-            return (hour % 12 + 12 * (half == "pm")) * 60 + minute
+            return (hour % 12 + (12 if half == "pm" else 0)) * 60 + minute
         if not half and hour * 60 + minute <= DAY:
             return hour * 60 + minute
     raise InputError(f'{field} is {shown(value)}; give a time of day, such as "06:30" or "2pm"')

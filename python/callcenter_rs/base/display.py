@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 MISSING = "-"
-_SCREEN_ROWS = 70
+_SCREEN_ROWS = 70  # about what a tall terminal shows
 
 
 @dataclass(frozen=True)

@@ -12,6 +12,7 @@ from . import limits, units
 
 Progress = bool | Callable[[float | None], object]
 
+# Rules of thumb: a wait is noticed after a second, and ten redraws a second look smooth.
 _QUIET_SECONDS = 1.0
 _REDRAW_SECONDS = 0.1
 

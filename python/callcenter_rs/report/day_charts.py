@@ -15,7 +15,7 @@ from . import drawing
 from .drawing import BLUE, COLOURS, GREY, ORANGE, PALE, RED, label
 from .story import Chart, Story, story
 
-_MOST_SHIFT_ROWS = 40
+_MOST_SHIFT_ROWS = 40  # whose chart still fits a screen
 
 
 class _Day:
@@ -93,7 +93,7 @@ def _plan(plan: Plan) -> Story:
     rows = [
         [
             channel.name,
-            (channel.target and channel.target.describe()) or display.MISSING,
+            (channel.target.describe() if channel.target else "") or display.MISSING,
             "unlimited" if channel.patience is None else display.time(channel.patience),
             "unlimited" if channel.trunks is None else f"{channel.trunks:,}",
         ]
@@ -209,7 +209,7 @@ def _shifts(day: _Day, shifts: pd.DataFrame) -> Chart:
         axes.tick_params(left=False)
         drawing.clock(axes.xaxis)
 
-    some = f"The {len(shown)} largest of {len(groups)} groups. " * (len(shown) < len(groups))
+    some = f"The {len(shown)} largest of {len(groups)} groups. " if len(shown) < len(groups) else ""
     caption = f"Each bar has the agents who work those hours. {some}{day.date:%A %Y-%m-%d}."
     return Chart("Shifts", caption, draw, max(2.0, 0.6 + 0.17 * len(shown)))
 
@@ -224,7 +224,11 @@ def _days(table: pd.DataFrame, scales: Mapping[str, float], what: str) -> list[C
         colours = (drawing.SKY, BLUE)[-len(scales) :]
         for name, colour, width in zip(scales, colours, (0.8, 0.5), strict=False):
             axes.bar(
-                totals.index, totals[name], width, color=colour, label=name * (len(scales) > 1)
+                totals.index,
+                totals[name],
+                width,
+                color=colour,
+                label=name if len(scales) > 1 else None,
             )
         locator = dates.AutoDateLocator(minticks=1, maxticks=8)  # type: ignore[no-untyped-call]
         axes.xaxis.set_major_locator(locator)

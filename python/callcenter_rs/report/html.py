@@ -10,7 +10,7 @@ from .drawing import svg
 from .story import story
 
 _LEADING_ROWS = 40  # a longer table goes to the end, where it hides no chart
-_MOST_ROWS = 2000
+_MOST_ROWS = 2000  # of a table, to keep the page quick to open: a rule of thumb
 
 
 def page(result: Result) -> str:
