@@ -3,17 +3,18 @@
 Each must give a consistent result or a `cc.Error`. `HYPOTHESIS_PROFILE=fuzz` runs many more.
 """
 
-import contextlib
 import json
 import math
 import time
 import warnings
+from collections import Counter
+from dataclasses import replace
 from datetime import timedelta
 
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import callcenter_rs as cc
@@ -200,13 +201,35 @@ class StillWorking(Exception):
 
 def watchdog(seconds=0.5):
     """Gives up on long work. It can only do so if the work keeps reporting and can be stopped."""
-    deadline = time.monotonic() + seconds
+    deadline = time.process_time() + seconds
 
     def watch(_):
-        if time.monotonic() > deadline:
+        if time.process_time() > deadline:
             raise StillWorking
 
     return watch
+
+
+def assert_most_are_answered(solve, share_of_examples):
+    """`solve` gets extreme centers. It may refuse a few, for their size or for an endless queue."""
+    outcomes = Counter()
+
+    @settings(max_examples=round(settings().max_examples * share_of_examples))
+    @given(staffed_centers())
+    def attempt(case):
+        try:
+            solve(*case)
+            outcomes["answered"] += 1
+        except StillWorking:
+            outcomes["long"] += 1
+        except cc.Error as error:
+            if not isinstance(error, cc.LimitError) and "no steady state" not in str(error):
+                raise
+            outcomes["refused"] += 1
+
+    attempt()
+    assert outcomes["answered"] > outcomes.total() / 2, outcomes
+    assert outcomes["refused"] < outcomes.total() / 4, outcomes
 
 
 def assert_consistent(performance):
@@ -243,25 +266,25 @@ def assert_consistent(performance):
     ],
     ids=lambda options: "-".join(map(str, options.values())),
 )
-@settings(max_examples=settings().max_examples // 2)
-@given(staffed_centers())
-def test_an_extreme_center_is_evaluated_consistently_or_refused(options, case):
-    try:
-        with contextlib.suppress(cc.Error):
-            assert_consistent(cc.evaluate(*case, progress=watchdog(), **options))
-    except StillWorking:
-        assume(False)
+def test_an_extreme_center_is_evaluated_consistently(options):
+    def evaluate(center, agents):
+        assert_consistent(cc.evaluate(center, agents, progress=watchdog(), **options))
+
+    assert_most_are_answered(evaluate, 1 / 2)
 
 
-@pytest.mark.parametrize("model", ["markov", "paper"])
-@settings(max_examples=settings().max_examples // 4)
-@given(staffed_centers())
-def test_an_extreme_center_is_staffed_consistently_or_refused(model, case):
-    try:
-        with contextlib.suppress(cc.Error):
-            found = cc.optimize(case[0], model=model, calls=20_000, progress=watchdog())
-            assert_consistent(found.performance)
-            assert not found.meets_targets or found.profit <= found.bound
-            assert found.meets_targets or found.message
-    except StillWorking:
-        assume(False)
+@pytest.mark.parametrize(
+    "options", [{"calls": 20_000}, {"model": "paper"}], ids=["markov", "paper"]
+)
+def test_an_extreme_center_is_staffed_consistently(options):
+    def staff(center, _):
+        if "model" in options:  # which takes no target but blocking
+            blocking = cc.Target(max_blocking=0.01)
+            channels = [replace(c, target=blocking) if c.target else c for c in center.channels]
+            center = replace(center, channels=channels)
+        found = cc.optimize(center, progress=watchdog(), **options)
+        assert_consistent(found.performance)
+        assert not found.meets_targets or found.profit <= found.bound
+        assert found.meets_targets or found.message
+
+    assert_most_are_answered(staff, 1 / 4)
