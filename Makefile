@@ -2,13 +2,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 BENCH_BIN := .venv-bench/bin
+LOWEST_BIN := .venv-lowest/bin
 SOURCES := Cargo.toml Cargo.lock pyproject.toml README.md \
 	$(shell find rust python -name __pycache__ -prune -o -print)
 export PYO3_PYTHON := $(CURDIR)/$(BIN)/python
 PIP := $(BIN)/pip install --quiet
 export PIP_DISABLE_PIP_VERSION_CHECK := 1
 
-.PHONY: demo install test check-rust check-python check-wheel format bench package clean
+.PHONY: demo install test check-rust check-python check-wheel format bench package lowest clean
 
 demo: install
 	$(BIN)/callcenter optimize bank --model paper --compare
@@ -51,8 +52,16 @@ bench: .venv-bench/installed
 package: install
 	PYTHON=$(PYTHON) scripts/check-package wheel sdist git
 
+# Pins each dependency to the lower bound that pyproject.toml declares.
+lowest: install
+	$(PYTHON) -m venv --clear .venv-lowest
+	sed -n '/^dependencies/,/^]/s/ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml >.venv-lowest/pins
+	$(LOWEST_BIN)/pip install --quiet "pip>=25.1"
+	$(LOWEST_BIN)/pip install --quiet --group suite --requirement .venv-lowest/pins dist/*.whl
+	$(LOWEST_BIN)/pytest --quiet $(TESTS)
+
 clean:
-	rm -rf .venv .venv-bench dist target
+	rm -rf .venv .venv-bench .venv-lowest dist target
 
 .venv/created:
 	$(PYTHON) -m venv .venv
