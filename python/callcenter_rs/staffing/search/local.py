@@ -51,7 +51,9 @@ def _raise(problem: Problem, start: Ints, longest: int) -> tuple[Score, int]:
     return best, stride
 
 
-def climb(problem: Problem, current: Score, *, until_met: bool = False) -> list[Score]:
+def climb(
+    problem: Problem, current: Score, *, until_met: bool = False, in_pairs: bool = True
+) -> list[Score]:
     """The path from `current` to a staffing that no single or paired move improves."""
     one = np.eye(len(problem.lower), dtype=np.int64)[problem.free]
     moves = np.concatenate([one, -one])
@@ -62,7 +64,7 @@ def climb(problem: Problem, current: Score, *, until_met: bool = False) -> list[
         if len(better) > 1:
             together = np.sign(sum(score.agents - current.agents for score in better))
             better += problem.score_allowed([current.agents + together])
-        if not better:
+        if not better and in_pairs:
             pairs = problem.score_allowed(current.agents + _pairs(problem, current, moves, singles))
             better = [score for score in pairs if score > current]
         if not better:

@@ -7,15 +7,17 @@ import numpy as np
 
 from ...base.record import Ints
 from ...errors import LimitError
-from ...inputs.center import Center
+from ...inputs.center import Center, loads
 from ...methods.evaluator import Batch
 from ...methods.settings import Settings
+from .. import headroom
 from ..problem import Problem, Score, SearchResult
 from ..task import Task
 from . import additive, decomposition
 from .annealing import anneal
 from .exhaustive import exhaustive
 from .local import climb, climb_from_best, raise_to_targets, restart
+from .scan import scan
 from .separable import separable
 
 Search = Callable[[Task, Ints | None], SearchResult]
@@ -23,6 +25,7 @@ Search = Callable[[Task, Ints | None], SearchResult]
 # Budgets in reckoned seconds of evaluation: what a user would wait for each, unasked or asked.
 _RESTART_SECONDS = 0.3
 _PROOF_SECONDS = 4.0
+_SCAN_SECONDS = 10.0
 _GREEDY_SECONDS = 120.0
 _EXHAUSTIVE_SECONDS = 1800.0
 _MOST_STAFFINGS = 1_000_000  # their scores are kept
@@ -113,7 +116,11 @@ def _first_climb(task: Task, start: Ints | None) -> SearchResult:
 
 def _restarts(task: Task, outcome: SearchResult) -> SearchResult:
     effort = int(np.clip(_RESTART_SECONDS / task.seconds, 1, _MOST_RESTART_EVALUATIONS))
-    return restart(task.problem, outcome, task.upper_guess, effort, task.rng())
+    outcome = restart(task.problem, outcome, task.upper_guess, effort, task.rng())
+    if not task.center.has_revenue:  # cost alone has no valleys
+        return outcome
+    most = np.minimum(2 * headroom.ample(loads(task.center)), task.problem.upper).astype(np.int64)
+    return scan(task.problem, outcome, most, int(_SCAN_SECONDS / task.seconds))
 
 
 def alone_starts(task: Task, start: Ints | None) -> list[tuple[str, Ints]]:
