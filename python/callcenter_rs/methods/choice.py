@@ -4,7 +4,7 @@ from .. import _core
 from ..base.record import Ints
 from ..errors import InputError, unknown
 from ..inputs.center import Center
-from . import markov, paper
+from . import cost, markov, paper
 
 METHODS = {"markov": markov.METHODS, "paper": paper.METHODS}
 EXACT_METHODS = frozenset({"exact", "enumeration", "convolution"})
@@ -14,14 +14,13 @@ _SAMPLED = {"markov": "simulation", "paper": "monte-carlo"}
 # hundreds, a few times what the approximation takes.
 _SECONDS_FOR_ONE = 0.3
 _SECONDS_FOR_ONE_OF_MANY = 0.004
+_SECONDS_FOR_AN_EXACT_SUM = 10  # in the paper's model, where the other choice is sampling
 
 
 def for_batch(center: Center, model: str, agents: Ints) -> str:
     """The method for these staffings, as `evaluate` takes it."""
     if model == "paper":
-        if not len(agents):
-            return "enumeration"
-        return _core.paper.choose(center._native, agents[agents.sum(axis=1).argmax()].tolist())
+        return _paper_within(center, agents, _SECONDS_FOR_AN_EXACT_SUM)
     if not all(channel.is_memoryless for channel in center.channels):
         return "simulation"
     return _exact_within(center, agents, _SECONDS_FOR_ONE)
@@ -30,13 +29,21 @@ def for_batch(center: Center, model: str, agents: Ints) -> str:
 def for_many(center: Center, model: str, extremes: Ints) -> str:
     """The method for hundreds of staffings between `extremes`: one, so that they compare.
 
-    The paper's exact methods agree to the digit, so there each batch may still choose.
+    The paper's exact methods agree to the digit, so each batch may still choose between them.
     """
     if model == "paper":
-        return "auto"
+        method = _paper_within(center, extremes, cost.worth_of_an_exact_sum(center))
+        return "auto" if method in EXACT_METHODS else method
     if not center.is_coupled:
         return "exact"
     return _exact_within(center, extremes, _SECONDS_FOR_ONE_OF_MANY)
+
+
+def _paper_within(center: Center, agents: Ints, seconds: float) -> str:
+    if not len(agents):
+        return "enumeration"
+    largest = agents[agents.sum(axis=1).argmax()]
+    return _core.paper.choose(center._native, largest.tolist(), seconds)
 
 
 def _exact_within(center: Center, agents: Ints, seconds: float) -> str:

@@ -8,10 +8,13 @@ import math
 
 from ..base.record import Ints
 from ..inputs.center import Center, loads
-from . import markov
+from . import markov, paper, simulation
+from .settings import Settings
 
 _A_CALL_INTO_THE_CORE = 1e-5
-_SAMPLED = {"simulation": 0.1, "monte-carlo": 0.01}  # at their default lengths
+_A_CALLER = 5e-8  # simulated
+_A_DRAW_OF_A_CHANNEL = 1e-8  # by Monte Carlo
+_SAMPLINGS_FOR_AN_EXACT_SUM = 5  # a rule of thumb: exact scores have no noise, and can prove
 _A_STATE = 2e-9  # enumerated
 _A_FITTED_WEIGHT, _A_PAIR_OF_FITTED_WEIGHTS = 2e-6, 1e-10  # over the passes of the approximation
 _A_PAIR_OF_CONVOLVED_WEIGHTS = 4e-8  # over the levels of M and the nodes of the quadrature
@@ -19,9 +22,19 @@ _FOR_SHARED_TRUNKS = 10  # which add a dimension
 _USUAL_TRUNKS = 100  # stands in for no limit
 
 
-def seconds(center: Center, model: str, method: str, agents: Ints) -> float:
-    if method in _SAMPLED:
-        return _SAMPLED[method]
+def worth_of_an_exact_sum(center: Center) -> float:
+    """What one may cost in a search of the paper's model, before Monte Carlo takes over."""
+    draws = paper.DEFAULT_SAMPLES * len(center.channels)
+    return _SAMPLINGS_FOR_AN_EXACT_SUM * _A_DRAW_OF_A_CHANNEL * draws
+
+
+def seconds(center: Center, model: str, method: str, agents: Ints, settings: Settings) -> float:
+    """`method` is "auto" only where a search found the paper's exact sums worth their cost."""
+    if method == "simulation":
+        return _A_CALLER * (settings.calls or simulation.DEFAULT_CALLS)
+    if method == "monte-carlo":
+        draws = (settings.samples or paper.DEFAULT_SAMPLES) * len(center.channels)
+        return _A_DRAW_OF_A_CHANNEL * draws
     if method == "exact":
         return markov.exact_seconds(center, agents) + _A_CALL_INTO_THE_CORE
     # Both convolve the channels' busy agents, which matter to four deviations either way.
@@ -32,4 +45,5 @@ def seconds(center: Center, model: str, method: str, agents: Ints) -> float:
     # The first twenty channels already rule enumeration out, and all could overflow.
     states = math.prod(float(1 + (c.trunks or _USUAL_TRUNKS)) for c in center.channels[:20])
     convolved = _A_PAIR_OF_CONVOLVED_WEIGHTS * coupling**2 * weights**2
-    return min(_A_STATE * states, convolved) + _A_CALL_INTO_THE_CORE
+    most = worth_of_an_exact_sum(center) if method == "auto" else math.inf
+    return min(_A_STATE * states, convolved, most) + _A_CALL_INTO_THE_CORE

@@ -5,7 +5,7 @@ from ..base.record import Ints
 from ..inputs.center import Center
 from .settings import Evaluated, Method, Settings
 
-_DEFAULT_SAMPLES = 100_000  # as in the paper
+DEFAULT_SAMPLES = 100_000  # as in the paper
 
 
 def enumeration(center: Center, agents: Ints, settings: Settings) -> Evaluated:
@@ -17,7 +17,7 @@ def convolution(center: Center, agents: Ints, settings: Settings) -> Evaluated:
 
 
 def monte_carlo(center: Center, agents: Ints, settings: Settings) -> Evaluated:
-    samples = settings.samples or _DEFAULT_SAMPLES
+    samples = settings.samples or DEFAULT_SAMPLES
     measures = _core.paper.sample(center._native, agents, samples, settings.seed, settings.run)
     diagnostics = measures.diagnostics
     assert diagnostics

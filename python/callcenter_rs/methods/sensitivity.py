@@ -63,7 +63,7 @@ def sensitivities(
 
 
 def _affordable(center: Center, model: str, method: str, staffings: Ints) -> str:
-    if cost.seconds(center, model, method, staffings) <= _SECONDS_FOR_A_POINT:
+    if cost.seconds(center, model, method, staffings, Settings()) <= _SECONDS_FOR_A_POINT:
         return method
     quicker = choice.for_many(center, model, staffings)
     return choice.for_batch(center, model, staffings) if quicker == "auto" else quicker

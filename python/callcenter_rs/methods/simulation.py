@@ -8,12 +8,12 @@ from ..errors import shown
 from ..inputs.center import Center
 from .settings import Evaluated, Settings
 
-_DEFAULT_CALLS = 2_000_000  # a service level to a few tenths of a point, in well under a second
+DEFAULT_CALLS = 2_000_000  # a service level to a few tenths of a point, in well under a second
 
 
 def simulate(center: Center, agents: Ints, settings: Settings) -> Evaluated:
     """Every staffing meets the same callers. With a precision, `calls` is the most to use."""
-    calls = settings.calls or (math.inf if settings.precision else _DEFAULT_CALLS)
+    calls = settings.calls or (math.inf if settings.precision else DEFAULT_CALLS)
     measures, doubts = _core.simulation.steady_state(
         center._native, agents, calls, settings.precision, settings.seed, settings.run
     )

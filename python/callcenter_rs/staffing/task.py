@@ -43,7 +43,9 @@ class Task:
     @cached_property
     def seconds(self) -> float:
         """What one evaluation costs, reckoned and not timed, so that searches are repeatable."""
-        return cost.seconds(self.center, self.model, self.search_method, self._extremes)
+        return cost.seconds(
+            self.center, self.model, self.search_method, self._extremes, self.settings
+        )
 
     @property
     def _extremes(self) -> Ints:
@@ -72,7 +74,9 @@ class Task:
 
     def measure(self, agents: Ints) -> Batch:
         """Every measure of one staffing, where the search may have left some out."""
-        return self.evaluator(self.search_method, waits=True)(agents)
+        # The paper's model has no check, so the answer of a sampled search is summed exactly.
+        method = self.method if self.model == "paper" else self.search_method
+        return self.evaluator(method, waits=True)(agents)
 
     def rng(self) -> np.random.Generator:
         return np.random.default_rng(self.settings.seed)

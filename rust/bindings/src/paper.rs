@@ -176,8 +176,13 @@ fn subsystems(
 }
 
 #[pyfunction]
-fn choose(py: Python<'_>, center: &Center, agents: Vec<usize>) -> PyResult<&'static str> {
-    let method = Run::SERIAL.watch(py, |job| paper::choose(&center.0, &agents, job))?;
+fn choose(
+    py: Python<'_>,
+    center: &Center,
+    agents: Vec<usize>,
+    seconds: f64,
+) -> PyResult<&'static str> {
+    let method = Run::SERIAL.watch(py, |job| paper::choose(&center.0, &agents, seconds, job))?;
     Ok(match method {
         Method::Enumeration => "enumeration",
         Method::Convolution => "convolution",

@@ -38,18 +38,18 @@ pub enum Method {
     MonteCarlo,
 }
 
-/// The quickest exact method, or Monte Carlo where both would take many seconds.
-pub fn choose(center: &Center, agents: &[usize], job: &Job) -> Result<Method> {
+/// The quickest exact method, or Monte Carlo where both would take over roughly `seconds`.
+pub fn choose(center: &Center, agents: &[usize], seconds: f64, job: &Job) -> Result<Method> {
     /// A rule of thumb: so few take well under a millisecond, which leaves nothing to gain.
     const FEW_STATES: f64 = 1e5;
-    /// In states or in products of two coefficients, which each take about a nanosecond.
-    const QUICK: f64 = 1e10;
+    // In states or in products of two coefficients, which each take about a nanosecond.
+    let work = seconds * 1e9;
     let system = &System::new(center, agents, job)?;
     let states = enumeration::count_states(system);
     Ok(
-        if states > FEW_STATES && convolution::is_within(system, QUICK, job) {
+        if states > FEW_STATES && convolution::is_within(system, work, job) {
             Method::Convolution
-        } else if states <= QUICK {
+        } else if states <= work {
             Method::Enumeration
         } else {
             Method::MonteCarlo
