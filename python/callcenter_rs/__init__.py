@@ -14,8 +14,9 @@ from .inputs.channel import Channel
 from .inputs.distribution import Distribution
 from .inputs.processor import Processor
 from .inputs.target import Target
-from .methods.evaluation import evaluate
+from .methods.evaluation import evaluate, evaluate_many
 from .methods.performance import Performance
+from .methods.performances import Performances
 from .report import presenter as _presenter
 from .staffing.optimizing import optimize
 from .staffing.result import Staffing
@@ -62,6 +63,7 @@ __all__ = [
     "InputError",
     "LimitError",
     "Performance",
+    "Performances",
     "Plan",
     "Processor",
     "Schedule",
@@ -72,6 +74,7 @@ __all__ = [
     "Target",
     "erlang",
     "evaluate",
+    "evaluate_many",
     "example",
     "fit",
     "load",

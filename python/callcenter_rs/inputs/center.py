@@ -167,7 +167,7 @@ def with_shared(center: Center, field: str, value: Any) -> Center:
 def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
     """A user's staffing as a count for every channel, 0 where automated."""
     staffed = [channel.name for channel in center.channels if not channel.automated]
-    if (by_name := _by_label(agents, staffed, field)) is not None:
+    if (by_name := by_label(agents, staffed, field)) is not None:
         if strange := [name for name in by_name if name not in center.names]:
             raise unknown(f"channel in {field}:", strange[0], center.names)
         if missing := [name for name in staffed if name not in by_name]:
@@ -187,7 +187,7 @@ def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
     return np.array([_agents(c, by_name.get(c.name, 0), field) for c in center.channels])
 
 
-def _by_label(agents: Any, staffed: list[str], field: str) -> dict[Any, Any] | None:
+def by_label(agents: Any, staffed: list[str], field: str) -> dict[Any, Any] | None:
     """A mapping or a Series as a dict. Whole numbers are row numbers, unless they are the names."""
     if isinstance(agents, Mapping):
         return dict(agents)

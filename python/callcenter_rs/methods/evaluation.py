@@ -1,18 +1,23 @@
-"""`evaluate`: one staffing's performance."""
+"""`evaluate` and `evaluate_many`: the performance of given staffings."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 from ..base import display, units
 from ..base.progress import Meter, Progress
 from ..base.record import Ints
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..inputs.center import Agents, Center, checked_center, staffing_of
-from .choice import with_sampling
+from ..inputs.staffings import staffings_of
+from . import cost
+from .choice import for_batch, with_sampling
 from .evaluator import Evaluator
 from .performance import Performance
+from .performances import Performances
 from .settings import Settings
 
 _NOTABLE_GAP = 0.1
+_MOST_SECONDS = 7200
 
 
 def evaluate(
@@ -40,6 +45,46 @@ def evaluate(
     with Meter("evaluating", progress, threads) as meter:
         settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
         return Evaluator(center, model, method, settings)(staffing)[0]
+
+
+def evaluate_many(
+    center: Center,
+    staffings: Iterable[Agents],
+    *,
+    model: str = "markov",
+    method: str = "auto",
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Progress = True,
+    samples: int | None = None,
+    calls: int | None = None,
+    precision: units.Share | None = None,
+) -> Performances:
+    """As `evaluate`, for each row of `staffings`, in parallel and by one method for all.
+
+    A sampled method gives every row the same seed, so that their differences carry less noise.
+    """
+    agents = staffings_of(checked_center(center), staffings)
+    method = with_sampling(model, method, samples=samples, calls=calls, precision=precision)
+    with Meter("evaluating", progress, threads) as meter:
+        settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
+        if method == "auto":
+            method = for_batch(center, model, agents)
+        evaluator = Evaluator(center, model, method, settings)
+        _refuse_hours(evaluator, agents)
+        return Performances(**evaluator(agents).fields())
+
+
+def _refuse_hours(evaluator: Evaluator, agents: Ints) -> None:
+    totals, method = agents.sum(axis=1), evaluator.method
+    extremes = agents[[totals.argmin(), totals.argmax()]]
+    each = cost.seconds(evaluator.center, evaluator.model, method, extremes, evaluator.settings)
+    # A method that cannot take even one staffing says so itself.
+    if each < _MOST_SECONDS < each * len(agents):
+        raise LimitError(
+            f"method {method!r} would take hours for {len(agents):,} staffings; give at most "
+            f"{int(_MOST_SECONDS / each):,} at a time, or choose a quicker method"
+        )
 
 
 def with_reality_check(performance: Performance, settings: Settings | None = None) -> Performance:

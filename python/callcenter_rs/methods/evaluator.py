@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _core
 from ..base.record import Floats, Ints, Values
@@ -13,6 +12,7 @@ from ..inputs.center import Center
 from ..inputs.economics import Economics
 from . import choice
 from .performance import MEASURES, Performance
+from .performances import in_row
 from .settings import Settings
 
 
@@ -39,40 +39,42 @@ class Batch:
         return bool(np.all((self.measures.diagnostics or {}).get("converged", True)))
 
     def __getitem__(self, row: int) -> Performance:
-        def in_row(values: NDArray[Any]) -> Any:
-            return values[row].copy() if values.ndim > 1 else values[row].item()
+        return in_row(self.fields(), row)
+
+    def fields(self) -> dict[str, Any]:
+        """Those of `Performances`."""
 
         def given(measures: _core.Measures) -> dict[str, Any]:
             arrays = {name: getattr(measures, name) for name in MEASURES}
-            return {name: in_row(values) for name, values in arrays.items() if values is not None}
+            return {name: values for name, values in arrays.items() if values is not None}
 
         measures, processor = self.measures, self.center.processor
         margin = load = None
         if measures.margin is not None and measures.margin.revenue is not None:
-            money = in_row(measures.margin.revenue) * self.center.period
+            money = measures.margin.revenue * self.center.period
             margin = Values(
-                given(measures.margin) | {"revenue": money, "cost": 0.0, "profit": money}
+                given(measures.margin)
+                | {"revenue": money, "cost": np.zeros_like(money), "profit": money}
             )
         if processor and processor.capacity and measures.calls_in_progress is not None:
-            load = in_row(measures.calls_in_progress) / processor.capacity
-        revenue, cost = float(self.revenue[row].sum()), float(self.cost[row].sum())
-        return Performance(
-            center=self.center,
-            model=self.model,
-            method=self.method,
-            channels=self.center.names,
-            agents=in_row(self.agents),
-            **given(measures),
-            processor_load=load,
-            revenue=revenue,
-            cost=cost,
-            profit=revenue - cost,
-            margin=margin,
-            diagnostics=Values({n: in_row(v) for n, v in (measures.diagnostics or {}).items()}),
-            warnings=tuple(self.warnings[row]),
-            _threads=self.settings.run.threads,
-            _progress=self.settings.shows_progress,
-        )
+            load = measures.calls_in_progress / processor.capacity
+        revenue, cost = self.revenue.sum(axis=1), self.cost.sum(axis=1)
+        return given(measures) | {
+            "center": self.center,
+            "model": self.model,
+            "method": self.method,
+            "channels": self.center.names,
+            "agents": self.agents,
+            "processor_load": load,
+            "revenue": revenue,
+            "cost": cost,
+            "profit": revenue - cost,
+            "margin": margin,
+            "diagnostics": Values(measures.diagnostics or {}),
+            "warnings": tuple(map(tuple, self.warnings)),
+            "_threads": self.settings.run.threads,
+            "_progress": self.settings.shows_progress,
+        }
 
 
 class Evaluator:

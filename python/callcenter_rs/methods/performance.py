@@ -1,5 +1,6 @@
 """How a center does under one staffing."""
 
+import textwrap
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -136,6 +137,21 @@ def measures_table(performance: Performance, title: str = "") -> display.Table:
     ]
     header = ["channel", "agents", *(_COLUMNS[name][0] for name in measures)]
     return display.Table(header, rows, title)
+
+
+def overview(performance: Performance) -> dict[str, str]:
+    """The cells, by heading, of one line in a table of many staffings."""
+    channels, levels = performance.center.channels, performance.service_level
+    staffed = [not channel.automated for channel in channels]
+    worst = None if levels is None else levels[staffed].min(initial=1)
+    offered = sum(channel.arrival_rate for channel in channels)
+    lost = max(0, 1 - performance.throughput.sum() / offered) if offered else 0
+    return {
+        "agents": textwrap.shorten(", ".join(map(str, performance.agents[staffed])), 32),
+        "total": f"{performance.agents.sum():,}",
+        "worst service level": display.percent(worst),
+        "calls lost": display.percent(lost),
+    }
 
 
 def notes(performance: Performance) -> list[str]:

@@ -1,15 +1,18 @@
 """The charts of `evaluate`, `optimize`, `size` and `sweep`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 
 from ..base import display
 from ..base.record import Floats
 from ..inputs.center import Center, column, lost_share
 from ..methods.performance import Performance
+from ..methods.performances import Performances
 from ..methods.sensitivity import Sensitivity, largest
 from ..staffing.result import Staffing
 from ..staffing.sizing.result import Sizing
@@ -33,6 +36,29 @@ def _performance(performance: Performance) -> Story:
     return Story(
         "Performance", charts, assumptions(center, performance.model), center._summary().tables
     )
+
+
+@story.register
+def _performances(many: Performances) -> Story:
+    center, totals = many.center, many.agents.sum(axis=1)
+
+    def chart(title: str, caption: str, values: Floats, axis: Callable[[Axis], None]) -> Chart:
+        def draw(axes: Axes) -> None:
+            # As a picture, since a page could not hold a million shapes.
+            axes.plot(totals, values, "o", markersize=3, alpha=0.5, rasterized=len(totals) > 2000)
+            axes.set_xlabel("agents in all")
+            drawing.counts(axes.xaxis)
+            axis(axes.yaxis)
+
+        return Chart(f"{title} against agents", f"A point for each staffing. {caption}", draw)
+
+    money, amounts = ("Profit", many.profit) if center.has_revenue else ("Cost", many.cost)
+    per = f"{display.per(center.period).capitalize()}."
+    charts = [chart(money, per, amounts, drawing.amounts)]
+    if many.service_level is not None:
+        worst = many.service_level[:, column(center, "automated") == 0].min(axis=1, initial=1)
+        charts.append(chart("Service level", "Of its worst line.", worst, drawing.shares))
+    return Story("Staffings", charts, assumptions(center, many.model), center._summary().tables)
 
 
 @story.register

@@ -1,0 +1,117 @@
+"""How a center does with each of many staffings."""
+
+import operator
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, SupportsIndex
+
+import numpy as np
+
+from ..base import display
+from ..base.record import Bools, Floats, Ints, Result, Values, hidden
+from ..inputs.center import Center
+from .performance import Performance, model_note, overview
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_SHOWN_ROWS = 40
+_SHOWN_WARNINGS = 3
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class Performances(Result):
+    """The fields of `Performance`, with a row for each staffing. `[i]` is one `Performance`."""
+
+    center: Center = hidden()
+    model: str
+    method: str
+    channels: tuple[str, ...]
+    agents: Ints
+    blocking: Floats
+    throughput: Floats
+    abandonment: Floats | None = None
+    service_level: Floats | None = None
+    wait_probability: Floats | None = None
+    mean_wait: Floats | None = None
+    mean_queue_time: Floats | None = None
+    occupancy: Floats | None = None
+    overloaded: Bools | None = None
+    calls_in_progress: Floats | None = None
+    processor_load: Floats | None = None
+    slowdown: Floats | None = None
+    renege_probability: Floats | None = None
+    log_normalizer: Floats | None = None
+    revenue: Floats
+    cost: Floats
+    profit: Floats
+    margin: Values | None = None
+    diagnostics: Values
+    warnings: tuple[tuple[str, ...], ...]
+    _threads: int | None = hidden(default=None)
+    _progress: bool = hidden(default=False)
+
+    def __len__(self) -> int:
+        return len(self.agents)
+
+    def __getitem__(self, row: SupportsIndex) -> Performance:
+        return in_row(vars(self), operator.index(row))
+
+    def __iter__(self) -> Iterator[Performance]:
+        return (self[row] for row in range(len(self)))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each staffing and channel. `profit` is the whole staffing's."""
+        import pandas as pd
+
+        def by_channel(values: Any, suffix: str) -> dict[str, Any]:
+            arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
+            return {name + suffix: v.ravel() for name, v in arrays.items() if v.ndim == 2}
+
+        width = len(self.channels)
+        labels = {
+            "staffing": np.arange(len(self)).repeat(width),
+            "channel": self.channels * len(self),
+        }
+        columns = by_channel(vars(self), "") | by_channel(self.margin or {}, "_margin")
+        return pd.DataFrame(labels | columns | {"profit": self.profit.repeat(width)})
+
+    def _summary(self) -> display.Summary:
+        money, amounts = ("profit", self.profit) if self.center.has_revenue else ("cost", self.cost)
+        headline = (
+            f"{display.counted(len(self), 'staffing')}: {money} from "
+            f"{display.amount(amounts.min())} to {display.amount(amounts.max())} "
+            f"{display.per(self.center.period)}."
+        )
+        shown = [overview(self[row]) for row in range(min(len(self), _SHOWN_ROWS))]
+        rows = [[str(i), *row.values(), display.amount(amounts[i])] for i, row in enumerate(shown)]
+        title = f"The first {_SHOWN_ROWS}" if len(self) > _SHOWN_ROWS else ""
+        table = display.Table(["staffing", *shown[0], money], rows, title, labels=2)
+        return display.Summary(
+            headline, [table], [model_note(self.model, self.method), *self._doubts()]
+        )
+
+    def _doubts(self) -> list[str]:
+        rows: dict[str, list[int]] = {}
+        for row, lines in enumerate(self.warnings):
+            for line in lines:
+                rows.setdefault(line, []).append(row)
+        if not rows:
+            return []
+        warned = display.counted(sum(map(bool, self.warnings)), "staffing")
+        first = [f"Staffing {at[0]}: {line}" for line, at in list(rows.items())[:_SHOWN_WARNINGS]]
+        return [f"There are warnings on {warned}, such as:", *first]
+
+
+def in_row(fields: dict[str, Any], row: int) -> Performance:
+    """From the fields of `Performances`."""
+
+    def part(value: Any) -> Any:
+        if isinstance(value, Values):
+            return Values({name: part(each) for name, each in value.items()})
+        if isinstance(value, np.ndarray):
+            return value[row].copy() if value.ndim > 1 else value[row].item()
+        return value
+
+    parts = {name: part(value) for name, value in fields.items()}
+    return Performance(**parts | {"warnings": fields["warnings"][row]})
