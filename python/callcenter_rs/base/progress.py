@@ -1,4 +1,4 @@
-"""A line of progress on the terminal, for work that lasts more than a second."""
+"""A line of progress in a terminal or a notebook, for work that lasts more than a second."""
 
 import math
 import sys
@@ -21,11 +21,19 @@ class OutOfTime(Exception):
     """Raised by a tick that comes after the deadline."""
 
 
+def in_notebook() -> bool:
+    return type(sys.stderr).__module__.startswith("ipykernel.")
+
+
+def _in_terminal() -> bool:
+    return sys.stderr is not None and sys.stderr.isatty()
+
+
 class Meter:
     """Shows progress inside a `with` block, and gives the core its `run` argument.
 
-    `progress` is True (draw if standard error is a terminal), False, or a function that is given
-    the share done, or None where that is unknown.
+    `progress` is True (draw in a terminal or a notebook), False, or a function that is given the
+    share done, or None where that is unknown.
     """
 
     def __init__(self, label: str, progress: Progress = True, threads: int | None = None) -> None:
@@ -35,7 +43,7 @@ class Meter:
         self.threads = threads
         self._callback = progress if callable(progress) else None
         self.is_wanted = self._callback is None and units.flag(progress, "progress")
-        self._draws = self.is_wanted and sys.stderr is not None and sys.stderr.isatty()
+        self._draws = self.is_wanted and (in_notebook() or _in_terminal())
         self._started = time.monotonic()
         self._next_draw = self._started + _QUIET_SECONDS
         self._width = 0

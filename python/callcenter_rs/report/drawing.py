@@ -2,6 +2,7 @@
 
 import io
 import re
+import sys
 import threading
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
@@ -17,6 +18,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator, PercentFormatter
 
 from ..base.display import printable
+from ..base.progress import in_notebook
 from ..base.record import Result
 from ..inputs.channel import Channel
 from .story import Chart, story
@@ -73,7 +75,7 @@ def _styled(style: dict[Any, Any]) -> Iterator[None]:
 
 
 class _NotebookFigure(Figure):
-    """Shows itself in a notebook without pyplot, whose global state is the user's own."""
+    """Shows itself in a notebook once: as a cell's last value, or else through pyplot."""
 
     def draw(self, renderer: RendererBase) -> None:
         with _DRAWING:
@@ -84,13 +86,33 @@ class _NotebookFigure(Figure):
         self.savefig(picture, format="png")
         return picture.getvalue()
 
+    def _repr_mimebundle_(self, **_: object) -> dict[str, bytes]:
+        if self.canvas.manager:  # pyplot would show it again at the end of the cell
+            sys.modules["matplotlib.pyplot"].close(self)
+        return {}
+
+
+def _blank_figure(**options: Any) -> Figure:
+    """Known to pyplot where the user may call `plt.show()`. Elsewhere pyplot would only keep it
+    alive, and its windows belong to the main thread."""
+    may_show = in_notebook() or "matplotlib.pyplot" in sys.modules
+    if not may_show or threading.current_thread() is not threading.main_thread():
+        return _NotebookFigure(**options)
+    import matplotlib.pyplot as plt
+
+    users_own = plt.gcf() if plt.get_fignums() else None
+    blank = plt.figure(FigureClass=_NotebookFigure, **options)
+    if users_own and not isinstance(users_own, _NotebookFigure):
+        plt.figure(users_own)  # the user's next `plt.plot` still goes there
+    return blank
+
 
 def figure(result: Result) -> Figure:
     """All of a result's charts, one above the other."""
     charts = story(result).charts
     heights = [chart.height + 0.3 for chart in charts] or [1.0]
     with _styled(_STYLE):
-        whole = _NotebookFigure(figsize=(8, sum(heights)), layout="constrained")
+        whole = _blank_figure(figsize=(8, sum(heights)), layout="constrained")
         grid = whole.add_gridspec(len(heights), height_ratios=heights)
         for row, chart in enumerate(charts):
             axes = whole.add_subplot(grid[row])
