@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from python_calamine import CalamineWorkbook
 
 import callcenter_rs as cc
 from callcenter_rs.paper.printed import TABLE_1, TABLE_2
@@ -79,6 +80,21 @@ def test_bounds_on_agents_hold_in_every_search():
     for row in cc.optimize(center, model="paper", compare=True).comparison:
         assert row.agents[0] >= 4
         assert row.agents[1] == 1
+
+
+def test_the_comparison_is_in_the_frames_and_the_workbook(tmp_path):
+    found = cc.optimize(A, model="paper", compare=True)
+    greedy = cc.optimize(A, model="paper", search="greedy")
+    row = found.comparison_frame().set_index("search").loc["greedy"]
+    assert row["paper_profit"] == greedy.profit
+    assert [row[f"agents_{name}"] for name in A.names] == greedy.agents.tolist()
+    assert found.to_frame()["agents_greedy"].tolist() == greedy.agents.tolist()
+    left_out = replace(found.comparison[0], ending="time limit", agents=None, paper_profit=None)
+    replace(found, comparison=(left_out, *found.comparison[1:])).save(tmp_path / "found.xlsx")
+    sheet = CalamineWorkbook.from_path(tmp_path / "found.xlsx").get_sheet_by_name("Searches")
+    assert [cells[-1] for cells in sheet.to_python()[1:3]] == ["", found.comparison[1].agents[-1]]
+    with pytest.raises(cc.InputError, match="compare=True"):
+        greedy.comparison_frame()
 
 
 def test_shared_trunks_cap_the_agents_in_every_search():

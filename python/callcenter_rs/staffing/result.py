@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base import display
 from ..base.record import Ints, Result
-from ..errors import shown
+from ..errors import InputError, shown
 from ..inputs import empty_limits
 from ..inputs.center import lost_share
 from ..methods.performance import Performance, measures_table, money, notes
@@ -63,8 +63,24 @@ class Staffing(Result):
     def meets_targets(self) -> bool:
         return self.status in ("optimal", "best found")
 
+    def comparison_frame(self) -> "pd.DataFrame":
+        """`comparison`, with a row for each search, and its agents as a column for each channel."""
+        import pandas as pd
+
+        if self.comparison is None:
+            raise InputError("the searches were not compared; call optimize with compare=True")
+        frame = pd.DataFrame(map(vars, self.comparison))
+        agents = [row or (None,) * len(self.channels) for row in frame.pop("agents")]
+        columns = [f"agents_{name}" for name in self.channels]
+        return frame.join(pd.DataFrame(agents, columns=columns, dtype="Int64"))
+
+    def _more_sheets(self) -> dict[str, "pd.DataFrame"]:
+        return {"Searches": self.comparison_frame()} if self.comparison else {}
+
     def to_frame(self) -> "pd.DataFrame":
-        return self.performance.to_frame()
+        """A row for each channel, with a column of agents for each search that was compared."""
+        found = {f"agents_{row.search}": row.agents for row in self.comparison or () if row.agents}
+        return self.performance.to_frame().assign(**found)
 
     def _summary(self) -> display.Summary:
         staffing = f"{display.counted(self.agents.sum(), 'agent')}, {money(self.performance)}"
