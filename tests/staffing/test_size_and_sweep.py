@@ -63,6 +63,11 @@ def test_size_needs_a_price():
         ("volume", 1.5, replace(CENTER, channels=[replace(LINE, arrival_rate=4.5)])),
         ("handle_time", "50%", replace(CENTER, channels=[replace(LINE, handle_time=1)])),
         ("handle_time", "30s", replace(CENTER, channels=[replace(LINE, handle_time=0.5)])),
+        ("service_rate", "240/h", replace(CENTER, channels=[replace(LINE, handle_time=0.25)])),
+        ("service_rate", "200%", replace(CENTER, channels=[replace(LINE, handle_time=1)])),
+        ("renege_rate", 4, replace(CENTER, channels=[replace(LINE, patience=0.25)])),
+        ("agent_cost", 7, replace(CENTER, channels=[replace(LINE, agent_cost=7)])),
+        ("agent_cost", "2/min", replace(CENTER, channels=[replace(LINE, agent_cost=120)])),
         ("capacity", 9, replace(CENTER, processor=cc.Processor(9, 0.8))),
         ("share", "10%", replace(CENTER, processor=cc.Processor(3, 0.1))),
         ("shared_trunks", 6, replace(CENTER, shared_trunks=6)),
@@ -81,6 +86,52 @@ def test_a_sweep_of_agents_moves_one_channel():
     assert swept.agents.tolist() == [[60, 133, 28, 0], [70, 133, 28, 0]]
     assert swept.status[0] == "misses targets"
     assert len(swept.to_frame()) == 8
+
+
+def test_a_relative_agent_cost_scales_one_given_by_the_hour():
+    center = cc.Center([replace(LINE, agent_cost="30/h")], period="2h")
+    swept = cc.sweep(center, "agent_cost", ["150%"], agents=[5])
+    assert swept.performances[0].cost == 5 * 45 * 2
+
+
+@pytest.mark.parametrize(("names", "changed"), [("ab", 1), ("21", 0)])
+def test_a_channel_is_counted_from_one_unless_the_number_is_its_name(names, changed):
+    center = cc.Center([replace(LINE, name=name) for name in names])
+    swept = cc.sweep(center, "agents", [9], channel=2, agents=[5, 5])
+    assert (swept.channel, swept.agents.argmax()) == (names[changed], changed)
+    with pytest.raises(cc.InputError, match=r"number is '0'.* 1 to 2"):
+        cc.sweep(center, "agents", [9], channel=0, agents=[5, 5])
+
+
+def test_trunks_below_the_held_agents_keep_an_agent_each():
+    swept = cc.sweep(CENTER, "trunks", [3, 9], agents=[5])
+    assert swept.agents.tolist() == [[3], [5]]
+    cut = replace(CENTER, channels=[replace(LINE, trunks=3)])
+    assert swept.profit[0] == cc.evaluate(cut, [3]).profit
+    assert [len(each.warnings) for each in swept.performances] == [1, 0]
+
+
+@pytest.mark.parametrize("options", [{"calls": 20_000}, {"model": "paper", "samples": 500}])
+def test_a_sweep_samples_as_evaluate_does(options):
+    center = replace(CENTER, channels=[replace(LINE, trunks=9)])
+    swept = cc.sweep(center, "volume", [1], agents=[5], seed=3, **options)
+    assert swept.performances[0] == cc.evaluate(center, [5], seed=3, **options)
+    assert swept.performances[0].margin is not None
+
+
+def test_a_sweep_out_of_time_answers_for_every_value_and_says_so():
+    swept = cc.sweep(cc.example("bank"), "volume", [1, 2], time_limit="0s")
+    assert swept.status == ("best found", "best found")
+    assert "stopped at the time limit" in str(swept)
+
+
+def test_size_says_why_it_passed_over_an_agent_that_looks_worth_its_cost():
+    sizing = cc.size(CENTER, capacity_cost=1)
+    assert "was not taken" not in str(sizing)
+    tempting = replace(sizing.resources[0], worth=2 * sizing.resources[0].cost)
+    checked = replace(sizing.staffing, search_method="approximation")
+    text = " ".join(str(replace(sizing, resources=(tempting,), staffing=checked)).split())
+    assert f"for agents on {LINE.name!r}. It was not taken because the worth is by approx" in text
 
 
 def test_size_keeps_a_shared_trunk_for_each_agent_that_is_required():

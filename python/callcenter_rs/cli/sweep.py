@@ -8,7 +8,18 @@ from ..base import units
 from ..examples import scenario as read_scenario
 from ..staffing.sweeping.result import TIMES
 from ..staffing.sweeping.sweep import PARAMETERS, sweep
-from .scenario import AGENTS_HELP, Check, Method, Model, Scenario, read_agents
+from .scenario import (
+    AGENTS_HELP,
+    Calls,
+    Check,
+    Method,
+    Model,
+    Precision,
+    Samples,
+    Scenario,
+    TimeLimit,
+    read_agents,
+)
 from .shared import Json, Output, Seed, Threads, check_outputs, emit
 
 
@@ -19,7 +30,7 @@ def command(
         str, typer.Option(metavar="LIST", help="Such as 4min,5min, or relative: 90%,100%,110%.")
     ],
     channel: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Change this channel alone.")
+        str | None, typer.Option(metavar="NAME", help="Change this channel alone, or the Nth.")
     ] = None,
     agents: Annotated[
         str | None,
@@ -29,7 +40,11 @@ def command(
     ] = None,
     model: Model = "markov",
     method: Method = "auto",
+    time_limit: TimeLimit = None,
     check: Check = True,
+    samples: Samples = None,
+    calls: Calls = None,
+    precision: Precision = None,
     seed: Seed = 0,
     threads: Threads = None,
     as_json: Json = False,
@@ -50,7 +65,11 @@ def command(
         agents=read_agents(agents, "--agents"),
         model=model,
         method=method,
+        time_limit=time_limit,
         check=check,
+        samples=samples,
+        calls=calls,
+        precision=precision,
         seed=seed,
         threads=threads,
     )

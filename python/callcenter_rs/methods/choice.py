@@ -72,6 +72,13 @@ def with_sampling(model: str, method: str, **options: object) -> str:
     return _SAMPLED[model] if is_sampled else method
 
 
+def for_search(model: str, method: str, calls: object, precision: object, **options: object) -> str:
+    """As `with_sampling`, where `calls` and `precision` are for the check of a search's answer."""
+    method = with_sampling(model, method, **options)
+    check_sampling(model, "auto", calls=calls, precision=precision)
+    return method
+
+
 def check_sampling(model: str, method: str, **options: object) -> None:
     """Refuses a sampling option that the model and the method would not read."""
     check_names(model, method)

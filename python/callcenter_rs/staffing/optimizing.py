@@ -13,7 +13,7 @@ from ..base.record import Ints
 from ..errors import InputError, unknown
 from ..inputs import empty_limits
 from ..inputs.center import Agents, Center, checked_center, loads, staffing_of
-from ..methods.choice import check_names, check_sampling, with_sampling
+from ..methods.choice import check_names, for_search
 from ..methods.evaluation import with_reality_check
 from ..methods.performance import Performance
 from ..methods.settings import Settings
@@ -73,8 +73,7 @@ def optimize(
         raise InputError(
             f"search {search!r} takes no start; leave it out, or use: {', '.join(TAKE_A_START)}"
         )
-    method = with_sampling(model, method, samples=samples)
-    check_sampling(model, "auto", calls=calls, precision=precision)  # the check simulates
+    method = for_search(model, method, calls, precision, samples=samples)
     request = Request(
         search=search,
         start=None if start is None else staffing_of(center, start, "start"),

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ...base import display
 from ...base.record import Ints, Result
+from ...errors import shown
 from ...inputs.center import Center
 from ...methods.performance import measures_table, notes
 from ..result import Staffing, status_text
@@ -91,8 +92,32 @@ class Sizing(Result):
         return display.Summary(
             f"{headline} {self.staffing.message}".strip(),
             [display.Table(header, rows, labels=2), measures_table(performance)],
-            [explained, *self._targets(), *notes(performance)],
+            [explained, *self._passed_over(), *self._targets(), *notes(performance)],
         )
+
+    def _passed_over(self) -> list[str]:
+        """Why more was not taken where the table shows that it would pay."""
+        names = [
+            row.resource + (f" on {shown(row.channel)}" if row.channel else "")
+            for row in self.resources
+            if row.worth is not None and row.worth > row.cost
+        ]
+        staffing, reasons = self.staffing, []
+        if self.ending == "time limit":
+            reasons.append("the search stopped at its time limit")
+        if self._targets():
+            reasons.append("it would slow a line past its target")
+        if staffing.search_method != staffing.performance.method:
+            reasons.append(
+                f"the worth is by {staffing.search_method}, and the {staffing.performance.method} "
+                "method, which has the last word, did not bear it out"
+            )
+        if not names or not reasons:
+            return []
+        return [
+            f"One more looks worth its cost for {', '.join(names)}. "
+            f"It was not taken because {'; or '.join(reasons)}."
+        ]
 
     def _targets(self) -> list[str]:
         names: dict[str, list[str]] = {}

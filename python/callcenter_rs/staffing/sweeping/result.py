@@ -1,6 +1,5 @@
 """What `sweep` found, and how it reads."""
 
-import textwrap
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -8,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...base import display
 from ...base.record import Floats, Ints, Result
 from ...errors import shown
-from ...methods.performance import Performance, model_note
+from ...methods.performance import Performance, model_note, overview
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -58,9 +57,7 @@ class Sweep(Result):
             [
                 label,
                 status,
-                textwrap.shorten(", ".join(map(str, each.agents[_staffed(each)])), 32),
-                f"{each.agents.sum():,}",
-                *_service(each),
+                *overview(each).values(),
                 display.amount(each.profit if earns else each.cost),
             ]
             for label, status, each in zip(
@@ -68,7 +65,7 @@ class Sweep(Result):
             )
         ]
         name = self.parameter.replace("_", " ")
-        header = [name, "status", "agents", "total", "worst service level", "calls lost"]
+        header = [name, "status", *overview(first)]
         methods = " and ".join(sorted({each.method for each in self.performances}))
         warnings = dict.fromkeys(line for each in self.performances for line in each.warnings)
         return display.Summary(
@@ -85,24 +82,15 @@ class Sweep(Result):
             first, last = listed[0], listed[-1]
             return f"stays at {first}" if first == last else f"goes from {first} to {last}"
 
+        def span_of(heading: str) -> str:
+            return span(overview(each)[heading] for each in ends)
+
         money = span(display.amount(each.profit if earns else each.cost) for each in ends)
         results = [f"{'profit' if earns else 'cost'} {money}"] if earns or self.restaffed else []
         if self.restaffed:
-            results.insert(0, f"the count of agents {span(f'{e.agents.sum():,}' for e in ends)}")
+            results.insert(0, f"the count of agents {span_of('total')}")
         elif ends[0].service_level is not None:
-            results.insert(0, f"the worst service level {span(_service(e)[0] for e in ends)}")
+            results.insert(0, f"the worst service level {span_of('worst service level')}")
         of = "" if self.channel is None else f" of {shown(self.channel)}"
-        lost = f"the share of calls lost {span(_service(each)[1] for each in ends)}"
+        lost = f"the share of calls lost {span_of('calls lost')}"
         return f"As {name}{of} {span(self.labels())}, {' and '.join(results or [lost])}."
-
-
-def _staffed(performance: Performance) -> list[bool]:
-    return [not channel.automated for channel in performance.center.channels]
-
-
-def _service(performance: Performance) -> tuple[str, str]:
-    levels = performance.service_level
-    worst = None if levels is None else levels[_staffed(performance)].min(initial=1)
-    offered = sum(channel.arrival_rate for channel in performance.center.channels)
-    lost = max(0, 1 - performance.throughput.sum() / offered) if offered else 0
-    return display.percent(worst), display.percent(lost)

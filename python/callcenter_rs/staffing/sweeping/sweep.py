@@ -1,6 +1,7 @@
 """`sweep`: what if one parameter were different."""
 
-from collections.abc import Callable, Iterable
+import time
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -9,28 +10,41 @@ import numpy as np
 from ...base import units
 from ...base.progress import Meter, Progress
 from ...base.record import Ints
-from ...errors import InputError, LimitError, unknown
+from ...errors import InputError, LimitError, shown, unknown
 from ...inputs import empty_limits
-from ...inputs.center import Agents, Center, checked_center, staffing_of, with_channel, with_shared
-from ...methods.choice import check_names
+from ...inputs.center import (
+    Agents,
+    Center,
+    checked_center,
+    column,
+    handle_time_from_rate,
+    patience_from_rate,
+    staffing_of,
+    with_channel,
+    with_shared,
+)
+from ...methods.choice import for_search, with_sampling
 from ...methods.evaluator import Evaluator
 from ...methods.performance import Performance
 from ...methods.settings import Settings
 from ...methods.targets import Targets, check_objective
-from ..optimizing import Request, run, with_empty_limits
+from ..optimizing import Request, read_deadline, run, with_empty_limits
 from ..task import Task
 from .result import Sweep
 
 _MOST_VALUES = 10_000
 
 # How each parameter's values are read.
-_OF_CHANNELS: dict[str, Callable[[Any, str], float]] = {
+_OF_CHANNELS: dict[str, Callable[[Any, str], float | str]] = {
     "volume": units.number,
     "arrival_rate": units.rate,
     "handle_time": units.call_duration,
     "patience": units.call_duration,
+    "service_rate": units.rate,
+    "renege_rate": units.rate,
     "trunks": units.count,
     "revenue": units.number,
+    "agent_cost": units.cost,
     "agents": units.count,
 }
 _OF_PROCESSOR = {"capacity": units.positive, "share": units.share, "speed": units.positive}
@@ -42,50 +56,64 @@ def sweep(
     parameter: str,
     values: Iterable[units.Duration],
     *,
-    channel: str | None = None,
+    channel: str | int | None = None,
     agents: Agents | None = None,
     model: str = "markov",
     method: str = "auto",
+    time_limit: units.Duration | None = None,
     check: bool = True,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress = True,
+    samples: int | None = None,
+    calls: int | None = None,
+    precision: units.Share | None = None,
 ) -> Sweep:
     """The center at each value of one parameter: with `agents` held, or else staffed anew.
 
     `parameter` is "volume" (a factor on arrivals), "arrival_rate", "handle_time", "patience",
-    "trunks", "revenue" or "agents", of every channel or of `channel`; or "capacity", "share",
-    "speed" or "shared_trunks". A value such as "110%" is relative to the present one, but for
-    "share". Sweeping "agents" without `agents` starts from the best staffing.
+    "service_rate", "renege_rate", "trunks", "revenue", "agent_cost" or "agents", of every channel
+    or of `channel` (a name, or a number from 1); or "capacity", "share", "speed" or
+    "shared_trunks". A value such as "110%" is relative to the present one, but for "share".
+    Sweeping "agents" without `agents` starts from the best staffing. The searches share
+    `time_limit`. The sampling options are `evaluate`'s with agents held, and else `optimize`'s.
     """
-    check_names(model, method)
+    sampling = {"samples": samples, "calls": calls, "precision": precision}
+    restaffs = agents is None and parameter != "agents"
+    held_method = method if restaffs else with_sampling(model, method, **sampling)
+    search_method = for_search(model, method, **sampling) if agents is None else method
     chosen = _channels(checked_center(center), parameter, channel)
-    read = [_value(parameter, value) for value in _listed(values)]
-    check = units.flag(check, "check")
+    read = [_value(center, parameter, value) for value in _listed(values)]
+    request = Request(check=units.flag(check, "check"), explain=False)
     held = None if agents is None else staffing_of(center, agents)
     if held is None:
         check_objective(center, model)
+    elif not units.is_unlimited(time_limit):
+        raise InputError("time_limit is for searches, but agents are held; leave one of them out")
+    request = replace(request, deadline=read_deadline(time_limit))
     with Meter("sweeping", progress, threads) as meter:
-        task = Task(center, model, method, settings=Settings.checked(meter, seed), meter=meter)
+        settings = Settings.checked(meter, seed, **sampling)
+        task = Task(center, model, search_method, settings=settings, meter=meter)
+        holding = replace(task, method=held_method)
         if parameter == "agents":
-            base = run(task, Request(check=check)).agents if held is None else held
-            cases = [(center, _restaffed(center, base, chosen, *value)) for value in read]
-            rows = [_held(task, *case) for case in cases]
+            base = run(task, request).agents if held is None else held
+            cases = [_restaffed(center, base, chosen, *value) for value in read]
+            rows = [_held(holding, center, case) for case in cases]
         else:
             centers = [_changed(center, parameter, chosen, *value) for value in read]
-            rows = [
-                _searched(task, changed, check) if held is None else _held(task, changed, held)
-                for changed in centers
-            ]
+            if held is None:
+                rows = list(_searched(task, centers, request))
+            else:
+                rows = [_held(holding, changed, held) for changed in centers]
     performances = tuple(performance for _, performance in rows)
     centers = [performance.center for performance in performances]
     empty_limits.warn(dict.fromkeys(line for c in centers for line in empty_limits.sentences(c)))
     return Sweep(
         parameter=parameter,
-        channel=channel,
+        channel=None if channel is None else center.names[chosen[0]],
         values=np.array([value for value, _ in read], dtype=float),
         relative=tuple(relative for _, relative in read),
-        restaffed=held is None and parameter != "agents",
+        restaffed=restaffs,
         status=tuple(status for status, _ in rows),
         agents=np.array([performance.agents for performance in performances]),
         profit=np.array([performance.profit for performance in performances]),
@@ -93,14 +121,31 @@ def sweep(
     )
 
 
-def _searched(task: Task, center: Center, check: bool) -> tuple[str, Performance]:
-    staffing = run(replace(task, center=center), Request(check=check, explain=False))
-    return staffing.status, staffing.performance
+def _searched(
+    task: Task, centers: list[Center], request: Request
+) -> Iterator[tuple[str, Performance]]:
+    """Each search has an equal part of the time that is left."""
+    for done, center in enumerate(centers):
+        now = time.monotonic()
+        deadline = now + (request.deadline - now) / (len(centers) - done)
+        staffing = run(replace(task, center=center), replace(request, deadline=deadline))
+        lines = ["A search stopped at the time limit."] if staffing.ending == "time limit" else []
+        yield staffing.status, _warned(staffing.performance, lines)
 
 
-def _held(task: Task, center: Center, agents: Ints) -> tuple[str, Performance]:
+def _warned(performance: Performance, lines: list[str]) -> Performance:
+    return replace(performance, warnings=(*performance.warnings, *lines))
+
+
+def _held(task: Task, center: Center, wanted: Ints) -> tuple[str, Performance]:
     task.meter.tick()
-    batch = Evaluator(center, task.model, task.method, task.settings)(staffing_of(center, agents))
+    agents = np.minimum(wanted, column(center, "trunks")).astype(np.int64)
+    cuts = [
+        f"Where {shown(center.names[k])} has fewer trunks than its {wanted[k]:,} agents, it keeps "
+        "one agent for each trunk."
+        for k in np.flatnonzero(agents < wanted)
+    ]
+    batch = Evaluator(center, task.model, task.method, task.settings)(agents)
     limits = Targets.of(center).limits
     judged = {m: limit for m, limit in limits.items() if getattr(batch.measures, m) is not None}
     if (Targets(center, judged).miss(batch, lenient=True) > 0).any():
@@ -109,7 +154,7 @@ def _held(task: Task, center: Center, agents: Ints) -> tuple[str, Performance]:
         status = "meets targets"
     else:
         status = "no targets"
-    return status, with_empty_limits(batch[0])
+    return status, with_empty_limits(_warned(batch[0], cuts))
 
 
 def _listed(values: object) -> list[Any]:
@@ -129,17 +174,23 @@ def _channels(center: Center, parameter: object, channel: object) -> list[int]:
         return [k for k, each in enumerate(center.channels) if everywhere or not each.automated]
     if parameter not in _OF_CHANNELS:
         raise InputError(f"{parameter} belongs to the whole center; leave channel out")
-    if not isinstance(channel, str) or channel not in center.names:
-        raise unknown("channel", channel, center.names)
-    return [center.names.index(channel)]
+    name = str(channel) if isinstance(channel, int | np.integer) else channel
+    if isinstance(name, str) and name in center.names:
+        return [center.names.index(name)]
+    if isinstance(name, str) and name.isdecimal():
+        return [units.count(name, "channel's number", least=1, most=len(center.names)) - 1]
+    raise unknown("channel", channel, center.names)
 
 
-def _value(parameter: str, value: object) -> tuple[float, bool]:
+def _value(center: Center, parameter: str, value: object) -> tuple[float, bool]:
     """The value, and whether it is a factor."""
     if isinstance(value, str) and value.strip().endswith("%") and parameter != "share":
         return units.number(value.strip()[:-1], f"the percentage of {parameter}") / 100, True
     read = (_OF_CHANNELS | _OF_PROCESSOR).get(parameter, units.number)
-    return read(value, parameter), parameter == "volume"
+    amount = read(value, parameter)
+    if isinstance(amount, str):  # a cost such as 30/h
+        amount = units.per_period(amount, center.period)
+    return amount, parameter == "volume"
 
 
 def _restaffed(center: Center, base: Ints, chosen: list[int], value: float, relative: bool) -> Ints:
@@ -159,12 +210,18 @@ def _changed(
             return units.Minutes(value)
         if current is None:  # a part of no limit is no limit
             return None
-        scaled: float = current * value
+        scaled = units.per_period(current, center.period) * value
         return round(scaled) if field.endswith("trunks") else units.Minutes(scaled)
 
     if parameter not in _OF_CHANNELS:
         owner = center.processor if parameter in _OF_PROCESSOR else center
         return with_shared(center, field, new(owner))
     for k in chosen:
-        center = with_channel(center, k, **{field: new(center.channels[k])})
+        amount = new(center.channels[k])
+        if field == "service_rate":
+            center = with_channel(center, k, handle_time=handle_time_from_rate(amount, field))
+        elif field == "renege_rate":
+            center = with_channel(center, k, patience=patience_from_rate(amount, field))
+        else:
+            center = with_channel(center, k, **{field: amount})
     return center
