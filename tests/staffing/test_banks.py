@@ -22,6 +22,13 @@ def test_it_crosses_a_valley_in_one_channels_profit(variation, rival):
     assert abs(sampled.profit - found.profit) < 2.3 * sampled.margin.profit
 
 
+def test_it_crosses_the_valley_by_monte_carlo_too():
+    center = bank(load=10, speed=10, impatience=0.01)
+    found = cc.optimize(center, model="paper", search="local", samples=20_000)
+    beyond = cc.evaluate(center, (1, 1, 9, 28, 5, 17), model="paper").profit
+    assert cc.evaluate(center, found.agents, model="paper").profit >= beyond
+
+
 def test_it_samples_where_shared_trunks_make_convolution_slow():
     center = bank(load=10, speed=10, copies=3, shared_trunks=400)
     found = cc.optimize(center, model="paper", time_limit="0s")

@@ -6,7 +6,7 @@ With patient callers, a channel's profit can fall with its first agents and rise
 import numpy as np
 
 from ...base.record import Ints
-from ..problem import Problem, Score, SearchResult, step
+from ..problem import Problem, Score, SearchResult, Step, step
 from .local import climb
 
 # Rules of thumb; benches/search_banks.py judges them together.
@@ -31,8 +31,12 @@ def scan(problem: Problem, outcome: SearchResult, most: Ints, effort: int) -> Se
             break
         path += climb(problem, path[-1])[1:]
         best = path[-1]
-        steps += [step("scan", path[0]), *(step("move", score) for score in path[1:])]
+        steps += scan_steps(path)
     return SearchResult(best, tuple(steps))
+
+
+def scan_steps(path: list[Score]) -> list[Step]:
+    return [step("scan", path[0]), *(step("move", score) for score in path[1:])]
 
 
 def _line(problem: Problem, agents: Ints, k: int, most: int) -> Ints:

@@ -17,7 +17,7 @@ from . import additive, decomposition
 from .annealing import anneal
 from .exhaustive import exhaustive
 from .local import climb, climb_from_best, raise_to_targets, restart
-from .scan import scan
+from .scan import scan, scan_steps
 from .separable import separable
 
 Search = Callable[[Task, Ints | None], SearchResult]
@@ -28,6 +28,7 @@ _PROOF_SECONDS = 4.0
 _SCAN_SECONDS = 10.0
 _GREEDY_SECONDS = 120.0
 _EXHAUSTIVE_SECONDS = 1800.0
+_DRAWS_FOR_A_SCAN = 10_000  # a profit to about 0.02%
 _MOST_STAFFINGS = 1_000_000  # their scores are kept
 _SECONDS_A_SCORE = 4e-5  # in Python, however quick the evaluation
 _MOST_RESTART_EVALUATIONS = 5000
@@ -119,8 +120,25 @@ def _restarts(task: Task, outcome: SearchResult) -> SearchResult:
     outcome = restart(task.problem, outcome, task.upper_guess, effort, task.rng())
     if not task.center.has_revenue:  # cost alone has no valleys
         return outcome
+    return (
+        _rough_scan(task, outcome) if task.search_method == "monte-carlo" else _scan(task, outcome)
+    )
+
+
+def _scan(task: Task, outcome: SearchResult) -> SearchResult:
     most = np.minimum(2 * headroom.ample(loads(task.center)), task.problem.upper).astype(np.int64)
     return scan(task.problem, outcome, most, int(_SCAN_SECONDS / task.seconds))
+
+
+def _rough_scan(task: Task, outcome: SearchResult) -> SearchResult:
+    """A valley that matters shows on few draws. What they find is judged on all."""
+    draws = min(task.settings.samples or _DRAWS_FOR_A_SCAN, _DRAWS_FOR_A_SCAN)
+    rough = replace(task, settings=replace(task.settings, samples=draws))
+    found = _scan(rough, SearchResult(rough.problem.score(outcome.best.agents), ())).best
+    if not (peak := task.problem.score(found.agents)) > outcome.best:
+        return outcome
+    path = climb(task.problem, peak)
+    return SearchResult(path[-1], (*outcome.steps, *scan_steps(path)))
 
 
 def alone_starts(task: Task, start: Ints | None) -> list[tuple[str, Ints]]:
