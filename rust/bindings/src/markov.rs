@@ -1,9 +1,11 @@
 //! `_core.markov`: the exact method and the approximation.
 
+use callcenter_core::markov::states::{self, Joint};
 use callcenter_core::markov::{approximation, exact};
 use callcenter_core::parallel::batch;
-use numpy::PyReadonlyArray2;
+use numpy::{IntoPyArray, PyReadonlyArray2};
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
 
 use crate::center::Center;
 use crate::columns::Columns;
@@ -88,8 +90,53 @@ fn exact_seconds(
     })
 }
 
+/// `marginals`, `in_progress`, `converged`, and the fields of one kind of [`Joint`].
+#[pyfunction]
+fn state_probabilities<'py>(
+    py: Python<'py>,
+    center: &Center,
+    agents: Vec<usize>,
+    is_exact: bool,
+    run: &Run,
+) -> PyResult<Bound<'py, PyDict>> {
+    let solve = if is_exact {
+        states::exactly
+    } else {
+        states::approximately
+    };
+    let found = run.watch(py, |job| solve(&center.0, &agents, job))?;
+    let arrays = |lists: Vec<Vec<f64>>| {
+        let arrays = lists.into_iter().map(|list| list.into_pyarray(py));
+        arrays.collect::<Vec<_>>()
+    };
+    let fields = PyDict::new(py);
+    fields.set_item("marginals", arrays(found.marginals))?;
+    fields.set_item("in_progress", found.in_progress.into_pyarray(py))?;
+    fields.set_item("converged", found.converged)?;
+    match found.joint {
+        Joint::Product {
+            log_factors,
+            log_coupling,
+        } => {
+            fields.set_item("log_factors", arrays(log_factors))?;
+            fields.set_item("log_coupling", log_coupling.into_pyarray(py))?;
+        }
+        Joint::Listed {
+            channels,
+            calls,
+            chances,
+        } => {
+            fields.set_item("channels", channels)?;
+            fields.set_item("calls", calls.into_pyarray(py))?;
+            fields.set_item("chances", chances.into_pyarray(py))?;
+        }
+    }
+    Ok(fields)
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(approximate, module)?)?;
+    module.add_function(wrap_pyfunction!(state_probabilities, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(exact_seconds, module)?)
 }

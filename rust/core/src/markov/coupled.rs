@@ -39,7 +39,8 @@ pub struct Coupled<'a> {
     pub shared_trunks: usize,
     /// Where each of `channels` stands in the center.
     pub places: Vec<usize>,
-    all: Vec<StaffedChannel>,
+    /// Every channel of the center.
+    pub all: Vec<StaffedChannel>,
 }
 
 impl<'a> Coupled<'a> {

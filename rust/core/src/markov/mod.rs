@@ -5,6 +5,9 @@
 pub mod approximation;
 mod coupled;
 pub mod exact;
+#[cfg(test)]
+mod plain;
+pub mod states;
 
 fn dot(a: &[f64], b: &[f64]) -> f64 {
     // Separate sums let the additions overlap.

@@ -4,7 +4,7 @@
 use super::anderson::Anderson;
 use super::factor::Layout;
 use super::mean_field::MeanField;
-use super::product_form::ProductForm;
+use super::product_form::{Pass, ProductForm};
 use super::step::Step;
 use crate::markov::coupled::{Coupled, Steady};
 use crate::{Job, Result};
@@ -39,6 +39,8 @@ pub struct Effort {
     pub tolerance: f64,
     /// Where one convolution takes more products than this, mean field has to do.
     pub most_work: f64,
+    /// Whether only a layout will do that gives the distribution of M.
+    pub counts_busy: bool,
 }
 
 /// A center that takes more is so large that its speed hardly varies.
@@ -52,16 +54,23 @@ pub struct WarmStart {
     pub depth: f64,
 }
 
-pub struct Fit {
+pub struct Fit<'a> {
     pub channels: Vec<Steady>,
     pub busy_speeds: Vec<f64>,
     /// 0 for mean field alone.
     pub passes: usize,
     pub converged: bool,
     pub warm_start: Option<WarmStart>,
+    /// The form as fitted, and its last pass; None for mean field.
+    pub last: Option<(ProductForm<'a>, Pass)>,
 }
 
-pub fn fit(center: &Coupled, start: Option<&WarmStart>, effort: Effort, job: &Job) -> Result<Fit> {
+pub fn fit<'a>(
+    center: &'a Coupled,
+    start: Option<&WarmStart>,
+    effort: Effort,
+    job: &Job,
+) -> Result<Fit<'a>> {
     let mean_field = MeanField::new(center, job)?;
     // If the processor thrashes, M may have a second mode past states of any rarity. Windows deep
     // enough to reach it are too costly on two axes.
@@ -72,7 +81,7 @@ pub fn fit(center: &Coupled, start: Option<&WarmStart>, effort: Effort, job: &Jo
         SPARE_DEPTH - effort.tolerance.ln()
     };
     let (mut passes, mut is_large) = (0, true);
-    for (layout, share) in layouts(center) {
+    for (layout, share) in layouts(center, effort) {
         let form = ProductForm::new(center, mean_field, layout, depth);
         let most_work = share * effort.most_work;
         is_large = form.work(job)? > most_work;
@@ -91,7 +100,7 @@ pub fn fit(center: &Coupled, start: Option<&WarmStart>, effort: Effort, job: &Jo
     })
 }
 
-pub fn unfitted(center: &Coupled, mean_field: MeanField, job: &Job) -> Result<Fit> {
+pub fn unfitted(center: &Coupled, mean_field: MeanField, job: &Job) -> Result<Fit<'static>> {
     let steady = |channel| job.check().map(|()| mean_field.steady(channel));
     Ok(Fit {
         channels: center.channels.iter().map(steady).collect::<Result<_>>()?,
@@ -99,13 +108,16 @@ pub fn unfitted(center: &Coupled, mean_field: MeanField, job: &Job) -> Result<Fi
         passes: 0,
         converged: true,
         warm_start: None,
+        last: None,
     })
 }
 
 /// The layouts to try, the most accurate first, each with its share of the most work.
-fn layouts(center: &Coupled) -> Vec<(Layout, f64)> {
+fn layouts(center: &Coupled, effort: Effort) -> Vec<(Layout, f64)> {
     if !center.shares_trunks() {
         vec![(Layout::Busy, 1.0)]
+    } else if effort.counts_busy {
+        vec![(Layout::BusyAndWaiting, 1.0)]
     } else if center.constant_speed().is_some() {
         vec![(Layout::Calls, 1.0)]
     } else if center.has_product_form() {
@@ -119,13 +131,13 @@ fn layouts(center: &Coupled) -> Vec<(Layout, f64)> {
 }
 
 /// None if the work runs out or the weights leave the range of doubles.
-fn iterate(
-    mut form: ProductForm,
+fn iterate<'a>(
+    mut form: ProductForm<'a>,
     start: Option<&WarmStart>,
     effort: Effort,
     passes: &mut usize,
     job: &Job,
-) -> Result<Option<Fit>> {
+) -> Result<Option<Fit<'a>>> {
     let (origin, least_depth, tolerance) = (form.logarithms(), form.depth, effort.tolerance);
     if let Some(start) = start {
         start.apply(&mut form);
@@ -141,7 +153,7 @@ fn iterate(
         }
         let is_deep = lost <= LOSS_SOUGHT * tolerance || form.depth == DEEPEST;
         if (residual <= tolerance && is_deep) || *passes >= MOST_PASSES {
-            let marginals = pass.marginals.into_iter().zip(&step.busy_speeds);
+            let marginals = pass.marginals.iter().zip(&step.busy_speeds);
             return Ok(Some(Fit {
                 channels: marginals
                     .map(|(marginal, &speed)| marginal.steady(speed))
@@ -150,6 +162,7 @@ fn iterate(
                 passes: *passes,
                 converged: residual <= tolerance && lost <= LOSS_ALLOWED * tolerance,
                 warm_start: Some(WarmStart::of(&form, &origin)),
+                last: Some((form, pass)),
             }));
         }
         let centres = *passes <= CENTRING_PASSES || !is_deep;

@@ -19,6 +19,7 @@ struct ChannelState {
     shut_out: f64,
 }
 
+#[derive(Clone)]
 pub struct Marginal {
     channel: StaffedChannel,
     first: usize,
@@ -69,6 +70,13 @@ impl Marginal {
 
     fn calls(&self) -> Range<usize> {
         self.first..self.first + self.states.len()
+    }
+
+    /// The chances of 0, 1, 2, … calls, up to the end of the window.
+    pub fn chances(&self) -> Vec<f64> {
+        let mut chances = vec![0.0; self.first];
+        chances.extend(self.states.iter().map(|state| state.chance));
+        chances
     }
 
     fn sum(&self, value: impl Fn(usize, &ChannelState) -> f64) -> f64 {
@@ -138,8 +146,9 @@ impl Marginal {
 
     /// The distribution of the birth-death chain that has each state's speed and share of arrivals,
     /// so that flow balances across every state.
-    fn balanced(mut self, free_rate: f64) -> Self {
+    pub fn balanced(&self, busy_speed: f64) -> Self {
         let channel = self.channel;
+        let free_rate = channel.agents as f64 * (channel.service_rate * busy_speed);
         let chances: Vec<f64> = self.states.iter().map(|state| state.chance).collect();
         let most = largest(&chances);
         let mode = chances
@@ -157,18 +166,19 @@ impl Marginal {
             down / up.max(f64::MIN_POSITIVE)
         });
         let total: f64 = weights.iter().sum();
-        for (state, weight) in self.states.iter_mut().zip(weights) {
+        let mut balanced = self.clone();
+        for (state, weight) in balanced.states.iter_mut().zip(weights) {
             state.chance = weight / total;
         }
-        self
+        balanced
     }
 
     /// The measures, if a waiting caller sees the agents work at `busy_speed`.
-    pub fn steady(self, busy_speed: f64) -> Steady {
+    pub fn steady(&self, busy_speed: f64) -> Steady {
         let channel = self.channel;
         let queue = Queue::from(&at_speed(&channel, busy_speed));
         let free_rate = queue.agents * queue.service_rate;
-        let marginal = self.balanced(free_rate);
+        let marginal = self.balanced(busy_speed);
         let busy = marginal.busy();
         let refused = |calls, state: &ChannelState| {
             if calls < channel.trunks {

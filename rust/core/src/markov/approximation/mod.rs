@@ -6,6 +6,7 @@
 
 mod anderson;
 mod coupling;
+pub(super) mod distribution;
 mod factor;
 pub(super) mod fit;
 mod joint;
@@ -50,14 +51,7 @@ pub fn approximate(
             warm_start: None,
         });
     }
-    let effort = Effort {
-        tolerance: if center.shares_trunks() {
-            SHARED_TOLERANCE
-        } else {
-            TOLERANCE
-        },
-        most_work: MOST_WORK,
-    };
+    let effort = effort(&center);
     let mut found = fit(&center, start, effort, job)?;
     if start.is_some() && !found.converged {
         found = fit(&center, None, effort, job)?;
@@ -68,4 +62,16 @@ pub fn approximate(
         converged: found.converged,
         warm_start: found.warm_start.filter(|_| found.converged),
     })
+}
+
+pub(super) fn effort(center: &Coupled) -> Effort {
+    Effort {
+        tolerance: if center.shares_trunks() {
+            SHARED_TOLERANCE
+        } else {
+            TOLERANCE
+        },
+        most_work: MOST_WORK,
+        counts_busy: false,
+    }
 }

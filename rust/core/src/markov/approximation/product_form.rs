@@ -30,7 +30,21 @@ pub struct ProductForm<'a> {
     pub depth: f64,
 }
 
+pub struct Forward {
+    pub factors: Vec<ChannelFactor>,
+    /// The convolutions of the first 0, 1, … factors.
+    partials: Vec<JointWeights>,
+    coupling: CouplingFactor,
+}
+
+impl Forward {
+    pub fn all(&self) -> &JointWeights {
+        &self.partials[self.factors.len()]
+    }
+}
+
 pub struct Pass {
+    pub forward: Forward,
     pub marginals: Vec<Marginal>,
     /// The logarithm of the most by which Φ magnifies the share of a dropped weight.
     pub magnification: f64,
@@ -83,26 +97,23 @@ impl<'a> ProductForm<'a> {
         self.layout != Layout::Calls && self.center.channels.iter().any(hangs_up_in_service)
     }
 
-    fn floor(&self) -> f64 {
+    pub fn floor(&self) -> f64 {
         (-self.depth).exp()
     }
 
-    fn factors(&self, layout: Layout, job: &Job) -> Result<Option<Vec<ChannelFactor>>> {
-        let factor = |(k, channel): (usize, &StaffedChannel)| {
-            let rates = Rates {
-                arrival: channel.arrival_rate * self.admitted,
-                departure: self.departure_rates[k],
-                busy_speed: self.busy_speeds[k],
-            };
-            job.check()?;
-            Ok(ChannelFactor::new(channel, rates, layout, self.floor()))
+    pub fn factor(&self, k: usize, layout: Layout) -> Option<ChannelFactor> {
+        let channel = &self.center.channels[k];
+        let rates = Rates {
+            arrival: channel.arrival_rate * self.admitted,
+            departure: self.departure_rates[k],
+            busy_speed: self.busy_speeds[k],
         };
-        self.center
-            .channels
-            .iter()
-            .enumerate()
-            .map(factor)
-            .collect()
+        ChannelFactor::new(channel, rates, layout, self.floor())
+    }
+
+    fn factors(&self, layout: Layout, job: &Job) -> Result<Option<Vec<ChannelFactor>>> {
+        let factor = |k| job.check().map(|()| self.factor(k, layout));
+        (0..self.center.channels.len()).map(factor).collect()
     }
 
     /// About how many products one convolution of all factors takes.
@@ -113,38 +124,52 @@ impl<'a> ProductForm<'a> {
 
     /// None if that would take more than `most_work`.
     pub fn pass(&self, most_work: f64, job: &Job) -> Result<Option<Pass>> {
-        let convolver = &mut Convolver::new(job);
         let factors = self.factors(self.layout, job)?;
         let Some(factors) = factors.filter(|factors| work(factors) <= most_work) else {
             return Ok(None);
         };
+        let forward = self.forward(factors, job)?;
+        let (all, functions) = (forward.all(), self.functions(&forward));
+        let products = all.values.iter().zip(&functions[0].values);
+        let total: f64 = products.map(|(a, b)| a * b).sum();
+        Ok(Some(Pass {
+            magnification: (functions[0].largest() * all.largest() / total).ln(),
+            marginals: self.backward(&forward, functions, job)?,
+            work: work(&forward.factors),
+            forward,
+        }))
+    }
+
+    fn forward(&self, factors: Vec<ChannelFactor>, job: &Job) -> Result<Forward> {
+        let convolver = &mut Convolver::new(job);
         let (coupling, mut partials) = self.coupling(&factors, convolver, job)?;
         for factor in &factors[partials.len() - 1..] {
             let after = factor.added_to(&partials[partials.len() - 1], convolver)?;
             partials.push(after.trimmed(self.floor()));
         }
-        let all = &partials[factors.len()];
-        let mut functions = self.functions(all, &coupling);
-        let products = all.values.iter().zip(&functions[0].values);
-        let total: f64 = products.map(|(a, b)| a * b).sum();
-        let magnification = (functions[0].largest() * all.largest() / total).ln();
+        Ok(Forward {
+            factors,
+            partials,
+            coupling,
+        })
+    }
 
-        let mut marginals = Vec::with_capacity(factors.len());
-        for (k, factor) in factors.iter().enumerate().rev() {
-            let means = factor.backward_pass(&partials[k], &mut functions, convolver)?;
-            marginals.push(Marginal::new(
-                &self.center.channels[k],
-                factor,
-                self.layout,
-                &means,
-            ));
+    /// Each channel's marginal, given the [`Self::functions`].
+    pub fn backward(
+        &self,
+        forward: &Forward,
+        mut functions: Vec<JointWeights>,
+        job: &Job,
+    ) -> Result<Vec<Marginal>> {
+        let convolver = &mut Convolver::new(job);
+        let mut marginals = Vec::with_capacity(forward.factors.len());
+        for (k, factor) in forward.factors.iter().enumerate().rev() {
+            let means = factor.backward_pass(&forward.partials[k], &mut functions, convolver)?;
+            let channel = &self.center.channels[k];
+            marginals.push(Marginal::new(channel, factor, self.layout, &means));
         }
         marginals.reverse();
-        Ok(Some(Pass {
-            marginals,
-            magnification,
-            work: work(&factors),
-        }))
+        Ok(marginals)
     }
 
     /// Φ, and the distributions of the sums of the first 0, 1, … factors, as far as they came with
@@ -194,9 +219,10 @@ impl<'a> ProductForm<'a> {
         }
     }
 
-    /// Over the window of `all`: the weight that turns it into the product form, that times the
+    /// Over the window of all factors: the weight that turns it into the product form, that times the
     /// speed, and with shared trunks that where they are all taken.
-    fn functions(&self, all: &JointWeights, coupling: &CouplingFactor) -> Vec<JointWeights> {
+    pub fn functions(&self, forward: &Forward) -> Vec<JointWeights> {
+        let (all, coupling) = (forward.all(), &forward.coupling);
         let (columns, trunks) = (all.columns.clone(), self.center.shared_trunks);
         let speed = |calls| match self.layout {
             Layout::Calls => self.speed,

@@ -4,9 +4,12 @@
 mod caller;
 mod chain;
 mod cost;
+pub(super) mod distribution;
 mod elimination;
 mod linear_system;
 mod stationary;
+#[cfg(test)]
+mod tests;
 mod truncation;
 
 use super::approximation::fit::{Effort, Fit, MOST_WORK, fit};
@@ -20,9 +23,10 @@ use truncation::Truncation;
 
 /// Only an axis of more calls than this can spread the weights too widely for doubles.
 const SHORT_AXIS: usize = 100;
-const TO_ROUNDING: Effort = Effort {
+pub(super) const TO_ROUNDING: Effort = Effort {
     tolerance: 1e-13,
     most_work: MOST_WORK,
+    counts_busy: false,
 };
 
 #[derive(Debug, Clone, PartialEq)]
@@ -50,19 +54,10 @@ pub fn solve(center: &Center, agents: &[usize], waits: bool, job: &Job) -> Resul
     if let Some(performance) = center.closed_form() {
         return Ok(closed(performance));
     }
-    if let Some(fit) = product_form(center, job)? {
+    if let Some(fit) = product_form(center, TO_ROUNDING, job)? {
         return Ok(closed(center.performance(fit.channels)));
     }
-    let (mut truncation, mut iterations) = (plan(center, waits, job)?.0, 0);
-    let solved = loop {
-        let space = truncation.space();
-        cost::seconds(&space, center.processor, waits)?;
-        let solved = Stationary::solve(space, center.processor, &truncation.starts(), job)?;
-        iterations += solved.iterations;
-        if !truncation.revise(&solved) {
-            break solved;
-        }
-    };
+    let (truncation, solved) = stationary(center, waits, job)?;
     let steady = |k: usize| match truncation
         .included()
         .position(|(included, _)| included == k)
@@ -73,10 +68,34 @@ pub fn solve(center: &Center, agents: &[usize], waits: bool, job: &Job) -> Resul
     Ok(Solution {
         performance: center.performance(try_map(0..center.channels.len(), steady)?),
         states: solved.pi.len(),
-        iterations,
+        iterations: solved.iterations,
         residual: solved.residual,
         converged: solved.converged,
     })
+}
+
+/// Solves the chain, and again wherever the solution shows that it was cut too short.
+fn stationary<'a>(
+    center: &'a Coupled,
+    waits: bool,
+    job: &Job,
+) -> Result<(Truncation<'a>, Stationary)> {
+    let (mut truncation, mut iterations) = (plan(center, waits, job)?.0, 0);
+    loop {
+        let space = truncation.space();
+        cost::seconds(&space, center.processor, waits)?;
+        let solved = Stationary::solve(space, center.processor, &truncation.starts(), job)?;
+        iterations += solved.iterations;
+        if !truncation.revise(&solved) {
+            return Ok((
+                truncation,
+                Stationary {
+                    iterations,
+                    ..solved
+                },
+            ));
+        }
+    }
 }
 
 /// Roughly the seconds that [`solve`] takes with waits; infinite if it refuses. This takes no
@@ -93,7 +112,10 @@ pub fn seconds(center: &Center, agents: &[usize], job: &Job) -> Result<f64> {
             center.most_busy()
         };
         let seconds = cost::product_form_seconds(axis, center.channels.len());
-        if axis <= SHORT_AXIS || seconds > 1.0 || matches!(product_form(center, job), Ok(Some(_))) {
+        if axis <= SHORT_AXIS
+            || seconds > 1.0
+            || matches!(product_form(center, TO_ROUNDING, job), Ok(Some(_)))
+        {
             return Ok(seconds);
         }
     }
@@ -102,11 +124,15 @@ pub fn seconds(center: &Center, agents: &[usize], job: &Job) -> Result<f64> {
 }
 
 /// The fitted product form, where that is the chain's own distribution.
-fn product_form(center: &Coupled, job: &Job) -> Result<Option<Fit>> {
+pub(super) fn product_form<'a>(
+    center: &'a Coupled,
+    effort: Effort,
+    job: &Job,
+) -> Result<Option<Fit<'a>>> {
     if !center.has_product_form() {
         return Ok(None);
     }
-    let fit = fit(center, None, TO_ROUNDING, job)?;
+    let fit = fit(center, None, effort, job)?;
     Ok((fit.converged && fit.passes > 0).then_some(fit))
 }
 

@@ -27,6 +27,7 @@ const BARELY_STABLE: f64 = 0.999;
 const ROUGH: Effort = Effort {
     tolerance: 1e-4,
     most_work: 1e6,
+    counts_busy: false,
 };
 
 /// Whether nothing but its agents keeps the channel's queue from growing without end.
