@@ -20,7 +20,7 @@ SET_UP = ("make", "pip", "python3", "source", "git", "cd", "cargo")
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda p: p.name
 )
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     module = types.ModuleType("manual")  # a real module, so that its functions pickle
     monkeypatch.setitem(sys.modules, "manual", module)
@@ -28,9 +28,10 @@ def test_examples_run(page, tmp_path, monkeypatch):
         if language == "python":
             exec(compile(code.replace('"__main__"', '"manual"'), page.name, "exec"), vars(module))
         elif language == "sh":
-            run_commands(code)
+            print(run_commands(code))
         elif name := re.match(r"# (\S+\.toml)\n", code):
             Path(name[1]).write_text(code, "utf-8")
+    assert "is weak" not in " ".join(capsys.readouterr().out.split())
 
 
 def run_commands(code):
@@ -43,6 +44,7 @@ def run_commands(code):
     )
     ran = subprocess.run(["bash", "-ec", script], capture_output=True, text=True)
     assert ran.returncode == 0, f"{code}\n{ran.stderr}"
+    return ran.stdout + ran.stderr
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -7,8 +7,9 @@ from . import Center, Measures, Run
 _WarmStart = tuple[list[list[float]], float]
 
 def approximate(
-    center: Center, agents: Ints, start: _WarmStart | None, run: Run
+    center: Center, agents: Ints, start: _WarmStart | None, estimates_error: bool, run: Run
 ) -> tuple[Measures, _WarmStart | None]: ...
+def can_thrash(center: Center) -> bool: ...
 def state_probabilities(
     center: Center, agents: Sequence[int], is_exact: bool, run: Run
 ) -> dict[str, Any]: ...

@@ -15,6 +15,7 @@ _SAMPLED = {"markov": "simulation", "paper": "monte-carlo"}
 _SECONDS_FOR_ONE = 0.3
 _SECONDS_FOR_ONE_OF_MANY = 0.004
 _SECONDS_FOR_AN_EXACT_SUM = 10  # in the paper's model, where the other choice is sampling
+_SECONDS_FOR_A_SECOND_OPINION = 3  # about the longest that its simulation would take
 
 
 def for_batch(center: Center, model: str, agents: Ints) -> str:
@@ -44,6 +45,14 @@ def _paper_within(center: Center, agents: Ints, seconds: float) -> str:
         return "enumeration"
     largest = agents[agents.sum(axis=1).argmax()]
     return _core.paper.choose(center._native, largest.tolist(), seconds)
+
+
+def for_second_opinion(center: Center, agents: Ints) -> str | None:
+    """The method to take where the approximation is in doubt, if any is better."""
+    if _exact_within(center, agents, _SECONDS_FOR_A_SECOND_OPINION) == "exact":
+        return "exact"
+    # A simulation can stay in the healthy one of two states, and show no sign of the other.
+    return None if _core.markov.can_thrash(center._native) else "simulation"
 
 
 def _exact_within(center: Center, agents: Ints, seconds: float) -> str:

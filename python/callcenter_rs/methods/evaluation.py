@@ -37,14 +37,15 @@ def evaluate(
 
     `model` is "markov" (methods "exact", "approximation", "simulation") or "paper"
     ("enumeration", "convolution", "monte-carlo"). "auto" takes an exact method where that is
-    quick. `samples` sets the Monte-Carlo draws. A simulation handles `calls` callers, or runs
-    until every share is known to within `precision`.
+    quick, and a slower method where the approximation is weak. `samples` sets the Monte-Carlo
+    draws. A simulation handles `calls` callers, or runs until every share is known to within
+    `precision`.
     """
     staffing = staffing_of(checked_center(center), agents)
     method = with_sampling(model, method, samples=samples, calls=calls, precision=precision)
     with Meter("evaluating", progress, threads) as meter:
         settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
-        return Evaluator(center, model, method, settings)(staffing)[0]
+        return Evaluator(center, model, method, settings).with_second_opinion(staffing)[0]
 
 
 def evaluate_many(
@@ -62,7 +63,8 @@ def evaluate_many(
 ) -> Performances:
     """As `evaluate`, for each row of `staffings`, in parallel and by one method for all.
 
-    A sampled method gives every row the same seed, so that their differences carry less noise.
+    So a row where the approximation is weak gets a warning, and no other method. A sampled
+    method gives every row the same seed, so that their differences carry less noise.
     """
     agents = staffings_of(checked_center(center), staffings)
     method = with_sampling(model, method, samples=samples, calls=calls, precision=precision)
@@ -105,9 +107,8 @@ def profit_under(
     model: str, center: Center, agents: Ints, settings: Settings | None = None
 ) -> float | None:
     """A staffing's profit under either model, or None where that model refuses the center."""
-    plain = (
-        Settings(settings.run, settings.seed, waits=False) if settings else Settings(waits=False)
-    )
+    given = settings or Settings()
+    plain = Settings(given.run, given.seed, waits=False, estimates_error=False)
     try:
         return float(Evaluator(center, model, "auto", plain)(agents).profit[0])
     except InputError:

@@ -1,19 +1,24 @@
 """Every method behind one function, from a batch of staffings to their performance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from .. import _core
 from ..base.record import Floats, Ints, Values
+from ..errors import LimitError
 from ..inputs.center import Center
 from ..inputs.economics import Economics
-from . import choice
+from . import choice, markov
 from .performance import MEASURES, Performance
 from .performances import in_row
 from .settings import Settings
+
+# A simulation in the approximation's place is to be well within the 0.03 that it may be off.
+_PRECISION_OF_A_SECOND_OPINION = 0.01
+_MOST_CALLS_FOR_A_SECOND_OPINION = 30_000_000
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,11 @@ class Batch:
     @property
     def converged(self) -> bool:
         return bool(np.all((self.measures.diagnostics or {}).get("converged", True)))
+
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether any row is an approximation that should not be trusted."""
+        return self.method == "approximation" and bool(markov.is_doubtful(self.measures).any())
 
     def __getitem__(self, row: int) -> Performance:
         return in_row(self.fields(), row)
@@ -96,3 +106,21 @@ class Evaluator:
         measures, warnings = choice.METHODS[model][method](center, agents, settings)
         revenue, cost = self._economics.revenue(measures.throughput), self._economics.cost(agents)
         return Batch(center, model, method, agents, measures, revenue, cost, warnings, settings)
+
+    def with_second_opinion(self, agents: Ints) -> Batch:
+        """As a call, but "auto" takes a slower method where the approximation is in doubt."""
+        batch = self(agents)
+        if self.method != "auto" or not batch.is_doubtful:
+            return batch
+        method = choice.for_second_opinion(self.center, batch.agents)
+        if method is None:
+            return batch
+        settings = replace(
+            self.settings,
+            calls=self.settings.calls or _MOST_CALLS_FOR_A_SECOND_OPINION,
+            precision=self.settings.precision or _PRECISION_OF_A_SECOND_OPINION,
+        )
+        try:
+            return Evaluator(self.center, self.model, method, settings)(agents)
+        except LimitError:
+            return batch

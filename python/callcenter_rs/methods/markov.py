@@ -5,10 +5,19 @@ import math
 import numpy as np
 
 from .. import _core
-from ..base.record import Ints
+from ..base.record import Bools, Ints
 from ..inputs.center import Center
 from .settings import Evaluated, Method, Settings
 from .simulation import simulate
+
+# Below the 0.03 that may pass without a warning, as the estimate can fall short of the error. Set
+# on random banks like those of benches/approximation_warnings.py, but not on its own.
+_MOST_ESTIMATED_ERROR = 0.02
+_WEAK = (
+    "Method 'approximation' is weak here, as the processor's speed swings widely: a service level "
+    "or an abandonment may be off by 0.03 or more, and the calls in progress by far. Check them "
+    "with method 'simulation'."
+)
 
 
 def solve(center: Center, agents: Ints, settings: Settings) -> Evaluated:
@@ -18,7 +27,9 @@ def solve(center: Center, agents: Ints, settings: Settings) -> Evaluated:
 
 def approximate(center: Center, agents: Ints, settings: Settings) -> Evaluated:
     start = settings.warm_starts.get("approximation")
-    measures, latest = _core.markov.approximate(center._native, agents, start, settings.run)
+    measures, latest = _core.markov.approximate(
+        center._native, agents, start, settings.estimates_error, settings.run
+    )
     settings.warm_starts["approximation"] = latest or start
     return _explained(center, "approximation", measures)
 
@@ -46,10 +57,24 @@ def _explained(center: Center, method: str, measures: _core.Measures) -> Evaluat
             f"Method {method!r} takes handle times and patience as exponential and ignores "
             f"redials, unlike {', '.join(names)}; method 'simulation' takes them as given."
         )
-    unsettled = [
-        *ignored,
-        f"Method {method!r} did not converge, so these figures may be off; "
-        "check them with method 'simulation'.",
-    ]
     assert measures.diagnostics
-    return measures, [ignored if done else unsettled for done in measures.diagnostics["converged"]]
+    verdicts = zip(measures.diagnostics["converged"], is_doubtful(measures), strict=True)
+    weak, unsettled = [*ignored, _WEAK], [*ignored, not_converged(method)]
+    return measures, [
+        (weak if converged else unsettled) if doubtful else ignored
+        for converged, doubtful in verdicts
+    ]
+
+
+def is_doubtful(measures: _core.Measures) -> Bools:
+    """The staffings for which a solver did not converge, or the approximation is weak."""
+    diagnostics = measures.diagnostics or {}
+    is_weak = diagnostics.get("estimated_error", 0) > _MOST_ESTIMATED_ERROR
+    return np.asarray(np.logical_not(diagnostics.get("converged", True)) | is_weak)
+
+
+def not_converged(method: str) -> str:
+    return (
+        f"Method {method!r} did not converge, so these figures may be off; "
+        "check them with method 'simulation'."
+    )

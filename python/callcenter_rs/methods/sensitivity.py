@@ -10,7 +10,7 @@ from ..base.record import Floats, Ints
 from ..errors import InputError
 from ..inputs.center import Center, column, lost_share
 from ..inputs.economics import Economics
-from . import choice, cost
+from . import choice, cost, markov
 from .settings import Settings
 
 MOST_CHANNELS = 6  # as many as a chart has colours
@@ -29,6 +29,7 @@ class Sensitivity:
     service_level: Floats | None
     lost: Floats
     profit: Floats
+    is_doubtful: bool
 
 
 def largest(center: Center, agents: Ints) -> list[int]:
@@ -58,7 +59,8 @@ def sensitivities(
         profit = economics.revenue(measures.throughput) - economics.cost(staffings)
         levels = None if measures.service_level is None else measures.service_level[:, k]
         lost = lost_share(center, measures.throughput)[:, k]
-        found.append(Sensitivity(k, used, change, levels, lost, profit.sum(axis=1)))
+        is_doubtful = bool(markov.is_doubtful(measures).any())
+        found.append(Sensitivity(k, used, change, levels, lost, profit.sum(axis=1), is_doubtful))
     return found
 
 

@@ -21,6 +21,7 @@ class Settings:
     calls: int | None = None  # simulated callers
     precision: float | None = None  # the half-width that a simulation runs to
     waits: bool = True  # False lets a method leave out the service level and the mean wait
+    estimates_error: bool = True  # False spares a search the approximation's check of itself
     warm_starts: dict[str, Any] = field(default_factory=dict)  # kept by a method between batches
     shows_progress: bool = False
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .. import erlang
+from ..base import display
 from ..base.record import Bools, Floats, Values
 from ..inputs import empty_limits
 from ..inputs.economics import Economics
@@ -50,6 +51,8 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
     method = " and ".join(sorted(stages.steady.methods, reverse=True))
     if not runs and not all(channel.is_memoryless for channel in center.channels):
         notes = [*notes, "The scenario's distributions and redials count only with --check."]
+    if not runs and (doubtful := stages.steady.doubtful[cells[0]] & ~unplanned).any():
+        notes = [*notes, _doubt(np.unique(intervals.start[doubtful]))]
     return Plan(
         center=center,
         method="simulation" if runs else method,
@@ -78,6 +81,14 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
         added=by_row(final.agents - before.agents) if runs else None,
         service_level_before=by_row(before.measures["service_level"]) if runs else None,
         notes=tuple(notes),
+    )
+
+
+def _doubt(starts: Any) -> str:
+    first = np.datetime_as_string(starts[0], unit="m").replace("T", " ")
+    return (
+        f"The approximation is weak in {display.counted(len(starts), 'interval')}, first at "
+        f"{first}: a service level or an abandonment may be off by 0.03 or more. Add --check."
     )
 
 

@@ -16,13 +16,14 @@ MEASURES: tuple[Measure, ...] = (*LIMIT_FIELDS, "throughput", "wait_probability"
 @dataclass(frozen=True)
 class IntervalResults:
     """Tables by interval and channel, filled a part at a time. `margins` are the 95% half-widths of
-    a simulation, and `slowdown` is by interval."""
+    a simulation. `slowdown` is by interval, as is `doubtful`: whether an approximation is."""
 
     agents: Ints
     measures: dict[Measure, Floats]
     margins: dict[Measure, Floats]
     overloaded: Bools
     slowdown: Floats
+    doubtful: Bools
     methods: set[str]
 
     @classmethod
@@ -30,7 +31,8 @@ class IntervalResults:
         measures = {name: np.zeros(shape) for name in MEASURES}
         margins = {name: np.zeros(shape) for name in MEASURES} if is_sampled else {}
         agents, overloaded = np.zeros(shape, np.int64), np.zeros(shape, bool)
-        return cls(agents, measures, margins, overloaded, np.ones(shape[0]), set())
+        slowdown, doubtful = np.ones(shape[0]), np.zeros(shape[0], bool)
+        return cls(agents, measures, margins, overloaded, slowdown, doubtful, set())
 
     def put(self, cells: Any, agents: Any, measures: Any) -> None:
         """Fills `cells` from the core's or the calculator's record of `measures`."""

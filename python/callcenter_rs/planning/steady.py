@@ -88,6 +88,7 @@ def solve_rows(
             batch = Evaluator(interval, "markov", settings=settings)(agents[alike[0]])
         results.put(alike, batch.agents, batch.measures)
         results.slowdown[alike] = batch.measures.slowdown
+        results.doubtful[alike] = batch.is_doubtful
         results.methods.add(batch.method)
         meter.tick((done + 1) / len(groups))
 

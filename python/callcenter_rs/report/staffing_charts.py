@@ -156,6 +156,8 @@ def _curves_caption(performance: Performance, curves: list[Sensitivity]) -> str:
     which = _which(performance.center, [curve.channel for curve in curves])
     method = curves[0].method
     how = f" By {method}." if method != performance.method else ""
+    if any(curve.is_doubtful for curve in curves):
+        how = f" By method {method!r}, which is weak for some of these points."
     one_at_a_time = "One line changes at a time. " if len(curves) > 1 else ""
     return f"{one_at_a_time}The dot is this staffing.{how} {which}"
 

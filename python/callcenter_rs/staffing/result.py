@@ -95,6 +95,9 @@ class Staffing(Result):
         if self.comparison:
             tables.append(_comparison_table(self.comparison, self.performance))
         lines = [self._search_note(), *notes(self.performance)]
+        if self.alone:
+            unsaid = (line for line in self.alone.warnings if line not in lines)
+            lines += [f"With the agents alone: {line}" for line in unsaid]
         return display.Summary(headline.rstrip(".") + ".", tables, lines)
 
     def _search_note(self) -> str:

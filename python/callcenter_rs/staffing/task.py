@@ -54,7 +54,7 @@ class Task:
     @cached_property
     def problem(self) -> Problem:
         waits = not Targets.of(self.center).limits.keys().isdisjoint(WAITS)
-        evaluate = self.evaluator(self.search_method, waits=waits)
+        evaluate = self.evaluator(self.search_method, waits=waits, estimates_error=False)
         return Problem(self.center, self.model, evaluate, self.caps, tick=self.meter.tick)
 
     @cached_property

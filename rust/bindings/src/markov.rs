@@ -1,5 +1,6 @@
 //! `_core.markov`: the exact method and the approximation.
 
+use callcenter_core::UNLIMITED;
 use callcenter_core::markov::states::{self, Joint};
 use callcenter_core::markov::{approximation, exact};
 use callcenter_core::parallel::batch;
@@ -22,19 +23,23 @@ fn approximate<'py>(
     center: &Center,
     agents: PyReadonlyArray2<'py, i64>,
     start: Option<WarmStart>,
+    estimates_error: bool,
     run: &Run,
 ) -> PyResult<(Measures, Option<WarmStart>)> {
     let staffings = center.staffings(&agents)?;
     let start = start.map(|(rates, depth)| approximation::WarmStart { rates, depth });
     let rows = run.watch(py, |job| {
         batch(&staffings, job, |agents| {
-            approximation::approximate(&center.0, agents, start.as_ref(), job)
+            approximation::approximate(&center.0, agents, start.as_ref(), estimates_error, job)
         })
     })?;
     let mut measures = Measures::markov(py, &rows, |row| &row.performance)?;
     let diagnostics = Columns::new(py, &rows);
     diagnostics.scalar("iterations", |row| row.iterations as i64)?;
     diagnostics.scalar("converged", |row| row.converged)?;
+    if estimates_error {
+        diagnostics.scalar("estimated_error", |row| row.error.unwrap_or(f64::NAN))?;
+    }
     measures.diagnostics = Some(diagnostics.dict.unbind());
     let next = rows.iter().find_map(|row| row.warm_start.clone());
     let next = next.map(|start| (start.rates, start.depth));
@@ -90,6 +95,12 @@ fn exact_seconds(
     })
 }
 
+/// Whether more calls in progress can mean less work done.
+#[pyfunction]
+fn can_thrash(center: &Center) -> bool {
+    center.0.processor.can_thrash(UNLIMITED)
+}
+
 /// `marginals`, `in_progress`, `converged`, and the fields of one kind of [`Joint`].
 #[pyfunction]
 fn state_probabilities<'py>(
@@ -136,6 +147,7 @@ fn state_probabilities<'py>(
 
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_function(wrap_pyfunction!(approximate, module)?)?;
+    module.add_function(wrap_pyfunction!(can_thrash, module)?)?;
     module.add_function(wrap_pyfunction!(state_probabilities, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(exact_seconds, module)?)

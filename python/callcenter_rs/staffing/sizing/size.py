@@ -119,6 +119,7 @@ def size(
             designs.search()
             ending = "converged"
         design, staffing = _confirmed(designs, deadline, check)
+        staffing = _with_doubt_of_gains(design.task, staffing)
         resources = _agents(design, staffing.agents) + _bought(
             designs, design, staffing.agents, center, deadline
         )
@@ -147,6 +148,16 @@ def _confirmed(designs: _Designs, deadline: float, check: bool) -> tuple[_Design
         for purchase in designs.purchases:
             design = designs.moved(design, purchase, 2**top_up)
     return design, staffing
+
+
+def _with_doubt_of_gains(task: Task, staffing: Staffing) -> Staffing:
+    """The check judges the staffing, but what one more brings stays with the search's method."""
+    performance = staffing.performance
+    if performance.method == task.search_method or not task.measure(staffing.agents).is_doubtful:
+        return staffing
+    doubt = "What one more is worth and gains is from the approximation, which is weak here."
+    performance = replace(performance, warnings=(*performance.warnings, doubt))
+    return replace(staffing, performance=performance)
 
 
 def _agents(design: _Design, agents: Ints) -> list[Resource]:

@@ -98,13 +98,13 @@ def sweep(
         if parameter == "agents":
             base = run(task, request).agents if held is None else held
             cases = [_restaffed(center, base, chosen, *value) for value in read]
-            rows = [_held(holding, center, case) for case in cases]
+            rows = [_held(holding, center, case, request.check) for case in cases]
         else:
             centers = [_changed(center, parameter, chosen, *value) for value in read]
             if held is None:
                 rows = list(_searched(task, centers, request))
             else:
-                rows = [_held(holding, changed, held) for changed in centers]
+                rows = [_held(holding, changed, held, request.check) for changed in centers]
     performances = tuple(performance for _, performance in rows)
     centers = [performance.center for performance in performances]
     empty_limits.warn(dict.fromkeys(line for c in centers for line in empty_limits.sentences(c)))
@@ -137,7 +137,7 @@ def _warned(performance: Performance, lines: list[str]) -> Performance:
     return replace(performance, warnings=(*performance.warnings, *lines))
 
 
-def _held(task: Task, center: Center, wanted: Ints) -> tuple[str, Performance]:
+def _held(task: Task, center: Center, wanted: Ints, check: bool) -> tuple[str, Performance]:
     task.meter.tick()
     agents = np.minimum(wanted, column(center, "trunks")).astype(np.int64)
     cuts = [
@@ -145,7 +145,8 @@ def _held(task: Task, center: Center, wanted: Ints) -> tuple[str, Performance]:
         "one agent for each trunk."
         for k in np.flatnonzero(agents < wanted)
     ]
-    batch = Evaluator(center, task.model, task.method, task.settings)(agents)
+    evaluator = Evaluator(center, task.model, task.method, task.settings)
+    batch = evaluator.with_second_opinion(agents) if check else evaluator(agents)
     limits = Targets.of(center).limits
     judged = {m: limit for m, limit in limits.items() if getattr(batch.measures, m) is not None}
     if (Targets(center, judged).miss(batch, lenient=True) > 0).any():

@@ -85,6 +85,11 @@ pub struct Busy {
 
 impl Queue {
     pub fn outcome(&self) -> SteadyState {
+        self.outcome_freed_at(self.agents.min(self.trunks) * self.service_rate)
+    }
+
+    /// The outcome if agents free up at `free_rate` while callers wait.
+    pub(crate) fn outcome_freed_at(&self, free_rate: f64) -> SteadyState {
         if self.arrival_rate == 0.0 {
             return SteadyState {
                 measures: Measures::idle(),
@@ -97,7 +102,7 @@ impl Queue {
         if free > OVERWHELMING {
             return self.shares(1.0, 0.0, &Waits::default());
         }
-        match self.busy(agents * self.service_rate, self.trunks - agents) {
+        match self.busy(free_rate, self.trunks - agents) {
             Some(busy) => self.shares(free * busy.nobody_waiting, busy.blocked, &busy.waits),
             None => self.overloaded(),
         }

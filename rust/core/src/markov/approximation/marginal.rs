@@ -88,6 +88,16 @@ impl Marginal {
         self.sum(|calls, _| self.channel.handled(calls) as f64)
     }
 
+    pub fn busy_variance(&self) -> f64 {
+        let mean = self.busy();
+        self.sum(|calls, _| (self.channel.handled(calls) as f64 - mean).powi(2))
+    }
+
+    /// The mean over time of a function of E\[s | n\].
+    pub fn mean_of_speed(&self, function: impl Fn(f64) -> f64) -> f64 {
+        self.sum(|_, state| function(state.speed.max(f64::MIN_POSITIVE)))
+    }
+
     pub fn shut_out(&self) -> f64 {
         self.sum(|_, state| state.shut_out)
     }

@@ -7,6 +7,7 @@
 mod anderson;
 mod coupling;
 pub(super) mod distribution;
+mod error;
 mod factor;
 pub(super) mod fit;
 mod joint;
@@ -14,6 +15,8 @@ mod marginal;
 pub(super) mod mean_field;
 mod product_form;
 mod step;
+#[cfg(test)]
+mod tests;
 
 pub use fit::WarmStart;
 use fit::{Effort, MOST_WORK, fit};
@@ -31,6 +34,8 @@ pub struct Approximation {
     pub performance: Performance,
     pub iterations: usize,
     pub converged: bool,
+    /// About the largest error of a service level or an abandonment, if it was asked for.
+    pub error: Option<f64>,
     /// Shortens the fit of a similar staffing or center.
     pub warm_start: Option<WarmStart>,
 }
@@ -40,6 +45,7 @@ pub fn approximate(
     center: &Center,
     agents: &[usize],
     start: Option<&WarmStart>,
+    estimates_error: bool,
     job: &Job,
 ) -> Result<Approximation> {
     let center = Coupled::new(center, agents);
@@ -48,6 +54,7 @@ pub fn approximate(
             performance,
             iterations: 0,
             converged: true,
+            error: estimates_error.then_some(0.0),
             warm_start: None,
         });
     }
@@ -56,7 +63,9 @@ pub fn approximate(
     if start.is_some() && !found.converged {
         found = fit(&center, None, effort, job)?;
     }
+    let error = estimates_error.then(|| error::estimate(&found, job));
     Ok(Approximation {
+        error: error.transpose()?,
         performance: center.performance(found.channels),
         iterations: found.passes,
         converged: found.converged,
