@@ -12,6 +12,7 @@ from . import erlang as erlang
 from . import markov as markov
 from . import paper as paper
 from . import simulation as simulation
+from . import table as table
 
 __version__: str
 

@@ -8,6 +8,7 @@ mod measures;
 mod paper;
 mod run;
 mod simulation;
+mod table;
 mod targets;
 mod text;
 mod workbook;
@@ -27,7 +28,8 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     add_submodule(module, "erlang", erlang::register)?;
     add_submodule(module, "markov", markov::register)?;
     add_submodule(module, "paper", paper::register)?;
-    add_submodule(module, "simulation", simulation::register)
+    add_submodule(module, "simulation", simulation::register)?;
+    add_submodule(module, "table", table::register)
 }
 
 fn add_submodule(

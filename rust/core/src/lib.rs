@@ -20,6 +20,7 @@ pub mod parallel;
 pub mod processor;
 pub mod queue;
 pub mod simulation;
+pub mod table;
 pub mod targets;
 
 pub use center::{Center, Channel, Distribution, StaffedChannel, UNLIMITED};

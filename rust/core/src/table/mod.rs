@@ -1,0 +1,7 @@
+//! The work that reading a table does for each cell. What the cells mean is decided in Python.
+
+mod split;
+mod texts;
+
+pub use split::{Dialect, Splitter};
+pub use texts::{ColumnBuilder, Texts};
