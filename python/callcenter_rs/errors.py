@@ -17,6 +17,14 @@ class LimitError(InputError):
     """Input past a stated limit, or too large for the method. The message names what would work."""
 
 
+class MissingColumnsError(InputError):
+    """A table lacks columns that are needed. `flags` name the likely ones, on a command line."""
+
+    def __init__(self, message: str, flags: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.flags = list(flags)
+
+
 def shown(value: object) -> str:
     """A user's value as a message quotes it, cut short if it is long."""
     short = reprlib.Repr()

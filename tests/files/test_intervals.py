@@ -142,7 +142,7 @@ def test_what_cannot_be_staffed_says_why(columns, why):
 def test_a_plan_reads_back(tmp_path, extension):
     rows = {"start": TIMES * 2, "channel": ["=SUM(A1)"] * 2 + ["Total"] * 2, "calls": 1.125}
     columns = pd.DataFrame(rows | {"handle_time": 100 / 3, "scheduled": 1})
-    given = cc.read_intervals(columns.assign(abandonment=0, occupancy=0))
+    given = cc.read_intervals(columns.assign(abandonment=0, occupancy=0, interval_minutes=30))
     assert given.names == ("=SUM(A1)", "Total")
     plan = cc.plan(given, service_level=0.8)
     plan.save(tmp_path / f"plan.{extension}")
@@ -184,7 +184,8 @@ def test_names_that_differ_by_case_are_one_channel():
 
 def test_minutes_that_a_spreadsheet_stored_as_hours_can_be_mended():
     frame = pd.DataFrame({"time": ["9:00", "9:30"], "calls": 5, "AHT": ["04:30:00", "03:15:00"]})
-    assert "--duration-unit s" in " ".join(cc.read_intervals(frame).notes)
+    with pytest.warns(UserWarning, match="--duration-unit s"):
+        assert "--duration-unit s" in " ".join(cc.read_intervals(frame).notes)
     assert cc.read_intervals(frame, duration_unit="s").handle_time.tolist() == [4.5, 3.25]
 
 

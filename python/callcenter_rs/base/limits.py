@@ -3,7 +3,9 @@
 CHANNELS = 200
 AGENTS = 100_000  # and trunks, for one channel
 SHARED_TRUNKS = CHANNELS * AGENTS
-ROWS = 10_000_000
+ROWS = 10_000_000  # of all the files that are read together
+FILES = 10_000
+BYTES = 8 * 10**9  # of those files, once unpacked
 THREADS = 1024
 
 # Times and rates outside this range are mistakes of unit, and their products overflow.

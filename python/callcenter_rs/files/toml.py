@@ -14,6 +14,11 @@ _VERSION = 1
 
 def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
     """The file's content, once its optional `version` is checked and removed."""
+    if os.fspath(path).lower().endswith((".csv", ".tsv", ".xlsx", ".xls", ".gz", ".zip")):
+        raise InputError(
+            f"{os.fspath(path)} is a table, where a TOML file is needed. Intervals go to "
+            "`callcenter plan`, and a call log to `callcenter fit`, which writes a scenario"
+        )
     text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
     text = text.replace("\xa0", " ")  # pasting from a web page or a word processor leaves these
     try:

@@ -17,8 +17,8 @@ class Calls(DatedRows):
 
     `wait` lasts until the answer or the hang-up, and `handle_time` is NaN unless the call was
     answered; either is also NaN where the log does not say. A call that is neither `answered` nor
-    `abandoned` was blocked or sent elsewhere. `start`, `utc_offset` and `notes` are as in
-    `Intervals`.
+    `abandoned` was blocked or sent elsewhere. `agent` is who answered first, or None; without
+    their column it is None itself. `start`, `utc_offset` and `notes` are as in `Intervals`.
     """
 
     start: NDArray[np.datetime64]
@@ -29,6 +29,7 @@ class Calls(DatedRows):
     abandoned: Bools
     utc_offset: Floats | None = None
     notes: tuple[str, ...] = hidden(default=())
+    agent: NDArray[np.object_] | None = None
 
     def to_frame(self) -> pd.DataFrame:
         columns = {

@@ -10,8 +10,10 @@ from ..base import display
 from ..base.record import Floats, hidden
 from .dated_rows import SHOWN_ROWS, DatedRows
 
-_MEASURES = ("calls", "handle_time", "patience", "agents", "scheduled", "answered")
-_FORMATS = {"handle_time": display.time, "patience": display.time}
+_WAITS = ("speed_of_answer", "time_to_abandon")
+_COUNTS = ("agents", "scheduled", "answered", "abandoned")
+_MEASURES = ("calls", "handle_time", "patience", *_COUNTS, *_WAITS)
+_FORMATS = dict.fromkeys(("handle_time", "patience", *_WAITS), display.time)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -20,7 +22,8 @@ class Intervals(DatedRows):
 
     `start` is the time on the center's own clock, and durations are minutes. A blank cell is
     NaN. Without their column, `calls` and `handle_time` are all NaN, and the others are None.
-    `answered` are those of the `calls` that reached an agent, where the file tells.
+    `answered` are those of the `calls` that reached an agent, and `abandoned` those who hung up;
+    `speed_of_answer` and `time_to_abandon` are the mean waits of each.
     `utc_offset` is the clock's minutes ahead of UTC, if the clock changes within the file.
     `notes` say how the file was understood.
     """
@@ -36,6 +39,9 @@ class Intervals(DatedRows):
     utc_offset: Floats | None = None
     notes: tuple[str, ...] = hidden(default=())
     answered: Floats | None = None
+    abandoned: Floats | None = None
+    speed_of_answer: Floats | None = None
+    time_to_abandon: Floats | None = None
 
     def to_frame(self) -> pd.DataFrame:
         names = ("start", "channel", *_MEASURES, "utc_offset")

@@ -3,8 +3,6 @@
 from dataclasses import replace
 from typing import Any
 
-import pandas as pd
-
 from ..base import units
 from ..base.progress import Meter, Progress
 from ..base.record import Ints
@@ -12,6 +10,7 @@ from ..errors import InputError, unknown
 from ..files.encoding import FilePath
 from ..files.reading.intervals import read_intervals
 from ..files.reading.options import Options
+from ..files.reading.table import Source
 from ..inputs import empty_limits
 from ..inputs.center import Center
 from ..inputs.economics import Economics
@@ -30,7 +29,7 @@ from .steady import in_steady_state
 
 
 def plan(
-    intervals: FilePath | pd.DataFrame | Intervals,
+    intervals: Source | Intervals,
     *,
     service_level: units.Share | None = None,
     within: units.Duration | None = None,

@@ -16,12 +16,13 @@ from ..base.calendar import DAY, weekday_of
 from ..base.record import Bools, Floats, Ints, Result
 from ..errors import InputError, LimitError
 from ..files.encoding import open_bytes, read_text
-from ..files.reading.intervals import read_intervals
+from ..files.reading.intervals import read_staffing
+from ..files.reading.table import Source
 from ..files.reading.workbook import Workbook
 from ..inputs.intervals import Intervals
 from ..planning.result import Plan
 
-PlanSource = Plan | Intervals | pd.DataFrame | str | os.PathLike[str]
+PlanSource = Plan | Intervals | Source
 
 _COLUMNS = ("start", "channel", "agents", "scheduled", "utc_offset")
 _FIELDS = (*_COLUMNS, "calls", "handle_time", "interval")
@@ -134,13 +135,15 @@ def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
         return Intervals(**{name: getattr(plan, name) for name in _FIELDS})
     if isinstance(plan, Result) and not isinstance(plan, Intervals):
         raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")
+    if isinstance(plan, list | tuple) and len(plan) == 1:
+        plan = plan[0]
     if isinstance(plan, str | os.PathLike):
         extension = Path(plan).suffix.lower()
         if extension == ".json":
             return _from_columns(_json(plan), reading)
         if extension == ".xlsx" and _is_our_workbook(plan):
             reading = {"sheet": "Table"} | reading
-    return read_intervals(plan, **reading)
+    return read_staffing(plan, **reading)
 
 
 def _is_our_workbook(path: str | os.PathLike[str]) -> bool:
@@ -166,4 +169,4 @@ def _from_columns(content: dict[str, Any], reading: dict[str, Any]) -> Intervals
     frame = pd.DataFrame({name: pd.Series(content[name]) for name in given})
     length = None if content.get("interval") is None else f"{content['interval']}min"
     known: dict[str, Any] = {"quiet": True, "interval": length}
-    return read_intervals(frame, **known | reading)
+    return read_staffing(frame, **known | reading)

@@ -7,10 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base import limits
-from ...base.record import Bools, Floats, Ints
+from ...base.record import Bools, Floats
 from ...base.units import SECONDS_IN
 from ...errors import InputError, shown
-from .column import Column, Shape, Texts
+from .column import Codes, Column, Shape
 from .options import flag
 
 # Patterns over shapes, in which every digit is 0.
@@ -41,7 +41,7 @@ class Amounts:
 
 def decimal_mark(cells: Iterable[str]) -> str | None:
     """The decimal mark that these cells prove, if they prove only one. 1,234 proves nothing."""
-    clear = [cell for cell in cells if not _DOUBTFUL.fullmatch(cell)]
+    clear = [c for c in cells if ("." in c or "," in c) and not _DOUBTFUL.fullmatch(c)]
     proven = [mark for mark, form in _CERTAIN.items() if any(map(form.fullmatch, clear))]
     return proven[0] if len(proven) == 1 else None
 
@@ -63,37 +63,24 @@ def read_amounts(
     mark = (given_mark or _mark(column, marked, usual_mark)) if marked else None
     for form, where in numeric:
         if _NUMBER[mark or "."].fullmatch(form):
-            values[where] = _floats(column.texts[where], form, mark or ".")
+            values[where] = column.texts.numbers(where, mark or ".")
     example = "a duration such as 134, 2:14 or 0:02:14" if durations else "a number"
     unreadable = ~(np.abs(values) <= limits.LARGEST) & ~column.blank_texts
     column.refuse(unreadable[column.codes], f"write {example}, or leave it blank")
     return Amounts(values[column.codes] + 0.0, bare[column.codes], mark)
 
 
-def _mark(column: Column, marked: list[Ints], usual: str | None) -> str:
-    cells = [cell for where in marked for cell in column.texts[where[:50]].tolist()]
+def _mark(column: Column, marked: list[Codes], usual: str | None) -> str:
+    cells = [cell for where in marked for cell in column.texts.strings(where[:50])]
     doubtful = next((cell for cell in cells if _DOUBTFUL.fullmatch(cell)), None)
     if mark := decimal_mark(cells) or usual:
         return mark
     if doubtful is None:  # such as 1.234.567
         return "," if cells[0].count(".") > 1 else "."
-    # Among whole numbers up to 999, a 1.245 is the next one up, and not a hundredth of them.
-    hundreds = column.shaped_like(re.compile("000")).any()
-    if hundreds and all(len(cell) <= len("10.000") for cell in cells):
-        return "," if "." in doubtful else "."
     raise InputError(
         f"{shown(doubtful)} under {shown(column.name)} could be about {doubtful[:-4]} or about "
         f"{doubtful[:-4]} thousand; give {flag('decimal', 'point', 'comma')}"
     )
-
-
-def _floats(texts: Texts, form: str, mark: str) -> Floats:
-    for character in set(form) & (set(".,'\u2019") - {mark}):
-        texts = np.strings.replace(texts, character, "")
-    if " " in form or "-" in form:  # the form has plain ones for those of typography
-        texts = np.array([re.sub("[–—−]", "-", "".join(t.split())) for t in texts], texts.dtype)
-    with np.errstate(over="ignore"):
-        return (np.strings.replace(texts, ",", ".") if mark == "," else texts).astype(float)
 
 
 def _seconds(shape: Shape) -> Floats | float:

@@ -1,25 +1,36 @@
 """Reads call logs."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
-from ...base.record import Bools, Floats
-from ...errors import InputError
+from ...base.record import Bools, Floats, Ints
+from ...errors import InputError, shown
 from ...inputs.calls import Calls
-from . import handling, headers
+from . import doubts, handling, hints
 from .clock import as_datetimes, local_clock
-from .extract import ONLY_CHANNEL, Extract
-from .options import Options, flag
-from .outcomes import Disposition, is_not_inbound, read_outcomes
-from .table import Sheet, Source, name_of, open_table
-from .times import Times, later_times, read_times, require_time
-from .vocabulary import CALLS
+from .column import Codes
+from .extract import ONLY_CHANNEL, Extract, clean_name
+from .fields import Fields
+from .gathering import gather
+from .layouts import LAYOUTS
+from .legs import Legs, LogLayout, plain_legs
+from .merging import merge
+from .options import Options
+from .outcomes import Disposition
+from .sheet import Sheet, Wanted
+from .table import Source, name_of, naming
+from .vocabulary import CALLS, TIME_FIELDS
 
-_A_TIME = re.compile(r".*0:00.*|0{9,}.*|0{5}[.,]0+")
+NO_HANDLE_TIME = "No column is known to hold the handle time"
+
+_NO_AGENT = ("no_server", "no agent", "unassigned", "unknown", "[none]", "(none)")
+# Without a handle time, one of these must show that the rows are calls.
+_SIGNS_OF_CALLS = {"outcome", "answered", "answered_at", "abandoned", "call_id", "agent"}
 
 
 def read_calls(
@@ -29,98 +40,114 @@ def read_calls(
     sheet: str | int | None = None,
     **options: Any,
 ) -> Calls:
-    """Reads a call log (CSV, TSV, gzip, xlsx, Asterisk's queue_log) or a DataFrame.
+    """Reads a call log (CSV, TSV, gzip, zip, xlsx, queue_log), a list of them, or a DataFrame.
 
-    The options, and the notes on standard error, are those of `read_intervals`.
+    Rows with one `call_id` are joined into calls. The options, and the notes on standard error,
+    are those of `read_intervals`.
     """
     checked = Options.checked(columns=columns, sheet=sheet, **options)
     if isinstance(source, Calls):
         return source
-    with open_table(source, CALLS, checked) as table:
-        extract = Extract(table, _places(table, checked), checked)
+    wanted = Wanted(CALLS, LAYOUTS, checked)
+    with naming(name := name_of(source)):
+        extract = gather(source, wanted, lambda table: _places(table, wanted, source))
         extract.drop_clutter()
-        _require_single_calls(extract)
-        if "direction" in extract:
-            extract.drop(is_not_inbound(extract.columns.pop("direction")), "of calls not inbound")
-        if (times := read_times(extract)) is None:
-            raise InputError(
-                "its rows have no time of day, which a call log needs; if a column has it, give "
-                f"{flag('columns', 'start=NAME')}"
-            )
-        result = _calls(extract, times)
-        headline = f"Read {name_of(source)}: {result._extent()}"
-        return replace(result, notes=extract.describe(headline, times.fields))
+        _require_single_calls(extract, source)
+        layout = extract.table.layout
+        legs = layout.legs(extract) if isinstance(layout, LogLayout) else plain_legs(extract)
+        result = _calls(extract, legs)
+    headline = f"Read {name}: {result._extent()}"
+    return replace(result, notes=extract.describe(headline, legs.times.fields))
 
 
-def _places(table: Sheet, options: Options) -> dict[str, int]:
+def _places(table: Sheet, wanted: Wanted, source: Source) -> dict[str, int]:
     """The columns that will be used; the others are never held in memory."""
-    given = options.columns or {}
-    places = handling.without_unused_parts(headers.choose(table.header, CALLS, given), given)
-    require_time(places, table.header, "there is no telling when calls arrive")
-    if "answered" in places and _holds_times(table, places["answered"]):
-        places.setdefault("answered_at", places.pop("answered"))
-    if "handle_time" in places or "talk" in places:
+    given: dict[str, object] = dict(wanted.options.columns or {})
+    if "calls" not in given:
+        hints.refuse_intervals(table, source)
+    fields = Fields(table, wanted, given)
+    places = handling.without_unused_parts(fields.places, given)
+    has_handle_time = "handle_time" in places or "talk" in places
+    if has_handle_time:
+        places.pop("transfer", None)
         if "wait" in places:
             places.pop("end", None)
             if "outcome" in places:
                 places.pop("answered_at", None)
-    elif "end" not in places or places.keys().isdisjoint({"answered_at", "wait"}):
+    elif "end" in places and not places.keys().isdisjoint({"answered_at", "wait"}):
+        has_handle_time = True
+    else:
         places.pop("end", None)
-        if "calls" not in places and "handle_time" not in given:
-            raise InputError(
-                f"no column is known to hold the handle time; give "
-                f"{flag('columns', 'handle_time=NAME')}. Its columns are "
-                + headers.listed(table.header)
-            )
     if "wait" in places:
         places.pop("left_queue_at", None)
+    needed = ["start"] if places.keys().isdisjoint(TIME_FIELDS) else []
+    lacks = not (has_handle_time or "handle_time" in given or table.layout.name)
+    if lacks and _SIGNS_OF_CALLS.isdisjoint(places) and "calls" not in places:
+        needed.append("handle_time")
+    if needed:
+        raise hints.missing(fields, needed, ["handle_time"] if lacks else [])
+    if lacks:
+        likely = " or ".join(shown(table.header[at]) for at in hints.likely(fields, "handle_time"))
+        table.notes.append(f"{NO_HANDLE_TIME}{f' (likely {likely})' if likely else ''}.")
     return places
 
 
-def _holds_times(table: Sheet, place: int) -> bool:
-    cells = (re.sub("[0-9]", "0", row[place]) for row in table.sample if len(row) > place)
-    return any(map(_A_TIME.fullmatch, cells))
-
-
-def _require_single_calls(extract: Extract) -> None:
+def _require_single_calls(extract: Extract, source: Source) -> None:
     if "calls" in extract:
         extract["calls"].refuse(
             extract.counts("calls") > 1,
             "that is a count of calls, and a log has a row for each call. An interval file goes "
-            "straight to `callcenter plan`",
+            f"straight to {hints.for_command('plan', source)}",
         )
         del extract.columns["calls"]
     if segments := extract.columns.pop("segment", None):
         segments.refuse(
-            (segments.texts == "Queue")[segments.codes],
-            "its rows are segments of calls. Export a row for each call",
+            segments.among("Queue"), "its rows are segments of calls. Export a row for each call"
         )
 
 
-def _calls(extract: Extract, times: Times) -> Calls:
-    wait, handle_time, was_handled = _durations(extract, times)
-    outcome = read_outcomes(extract, was_handled)
+def _calls(extract: Extract, legs: Legs) -> Calls:
+    clock, offset = local_clock(extract, legs.times, _again(legs.times.clock, extract.options))
+    clock = clock + legs.delay * 60
+    instant = clock if offset is None else clock - offset
+    agent, agents = _agents(extract)
+    queue = extract.get("channel").identities()
+    outcome, wait, handle_time = legs.outcome, legs.wait, legs.handle_time
+
+    is_again = _in_an_earlier_file(extract, instant, queue, agent, wait, handle_time)
+    extract.note_rows(is_again, "Skipped {} that an earlier file has too")
+    is_no_call = (outcome == Disposition.NO_CALL) & ~is_again
+    extract.note_rows(is_no_call, "Skipped {} of phantom, menu-only or unfinished calls")
+    outcome[is_again], handle_time[is_again] = Disposition.NO_CALL, np.nan
+    if "agent" in extract:
+        order = _in_order(instant, outcome == Disposition.ANSWERED)
+        answer = (instant + np.nan_to_num(wait) * 60)[order]
+        doubts.overlapping_calls(extract, agent[order], answer, handle_time[order] * 60)
+        del order, answer
+    if legs.call is None:
+        doubts.legs_taken_for_calls(extract, instant, wait, handle_time)
+    else:
+        is_part, naming_row = merge(legs, instant, queue, agent)
+        extract.note_rows(is_part, "Joined {} to earlier legs of the same calls")
+        outcome[is_part] = Disposition.NO_CALL
+        if "channel" in extract and is_part.any():
+            extract.columns["channel"] = extract["channel"].take(naming_row, extract.rows)
+        del naming_row
+
     answered, abandoned = outcome == Disposition.ANSWERED, outcome == Disposition.ABANDONED
     handle_time[~(answered & (handle_time >= 0))] = np.nan
-    if was_handled is not None:
-        handle_time[~was_handled] = np.nan  # a zero with no time of answer only fills the cell
-        extract.note_rows(answered & np.isnan(handle_time), "No handle time in {} marked answered")
-    skipped = {
-        "of phantom, menu-only or unfinished calls": outcome == Disposition.NO_CALL,
-        "of callers who hung up before they waited": abandoned & (wait == 0),
-    }
-    for why, which in skipped.items():
-        extract.note_rows(which, f"Skipped {{}} {why}")
-    kept = np.flatnonzero(~np.any(list(skipped.values()), axis=0))
-    if not len(kept):
-        raise InputError("none of its calls reached a queue; check the columns of wait and outcome")
-
-    clock, offset = local_clock(extract, times, _again(times.clock, extract.options))
-    if "menu_time" in extract:
-        clock = clock + np.nan_to_num(extract.minutes("menu_time", like="wait", signed=True)) * 60
-        extract.note("A call starts when it leaves the menu.")
-    order = kept[np.argsort((clock if offset is None else clock - offset)[kept], kind="stable")]
+    never_waited = abandoned & (wait == 0)
+    extract.note_rows(never_waited, "Skipped {} of callers who hung up before they waited")
+    order = _in_order(instant, (outcome != Disposition.NO_CALL) & ~never_waited)
+    if not len(order):
+        skipped = " ".join(note for note in extract.notes if note.startswith("Skipped"))
+        raise InputError(
+            "none of its calls reached a queue; check the columns of wait, outcome and direction. "
+            + skipped
+        )
+    doubts.absurd_durations(extract, handle_time, np.where(outcome == Disposition.NO_CALL, 0, wait))
     channel, names = extract.channels("(blank)" if "channel" in extract else ONLY_CHANNEL)
+    extract.release(*extract.columns)
     return Calls(
         as_datetimes(clock[order], "ms"),
         np.array(names, dtype=object)[channel[order]],
@@ -129,35 +156,38 @@ def _calls(extract: Extract, times: Times) -> Calls:
         answered[order],
         abandoned[order],
         utc_offset=None if offset is None else offset[order] / 60,
+        agent=None if len(agents) == 1 else agents[np.where(answered, agent, -1)[order]],
     )
 
 
-def _durations(extract: Extract, times: Times) -> tuple[Floats, Floats, Bools | None]:
-    """Waits and handle times, as written or between timestamps, and which calls were handled."""
-    unknown = np.full(len(extract), np.nan)
-    answer, left, end = (
-        _minutes_until(extract, field, times) if field in extract else unknown
-        for field in ("answered_at", "left_queue_at", "end")
-    )
-    handle_time = handling.handle_times(extract)
-    if "wait" in extract:
-        wait = extract.minutes("wait", like="talk" if "talk" in extract else "handle_time")
-    else:
-        wait = np.where(np.isnan(answer), np.where(np.isnan(left), end, left), answer)
-        if "answered_at" not in extract and handle_time is not None:
-            wait = np.where(np.isnan(left), np.maximum(end - np.nan_to_num(handle_time), 0), left)
-    if handle_time is None and "end" in extract:
-        handle_time = end - (answer if "answered_at" in extract else wait)
-        extract.note("Handle time runs from the answer to the end of the call.")
-    if handle_time is None:
-        return wait, unknown.copy(), None
-    return wait, handle_time, (handle_time > 1e-6) | ~np.isnan(answer)
+def _in_order(instant: Floats, which: Bools) -> Ints:
+    rows = np.flatnonzero(which)
+    return rows[np.argsort(instant[rows], kind="stable")]
 
 
-def _minutes_until(extract: Extract, field: str, times: Times) -> Floats:
-    seconds = later_times(extract, field, times)
-    extract.note_rows(seconds < -60, f"Ignored {field} in {{}} where it precedes the start")
-    return np.where(seconds < -60, np.nan, np.maximum(seconds, 0) / 60)
+def _agents(extract: Extract) -> tuple[Codes, NDArray[np.object_]]:
+    """Each row's agent as an index into the names, whose last is None."""
+    column = extract.get("agent")
+    is_nobody = column.blank_texts | column.texts.among(_NO_AGENT)
+    names = np.array(list(map(clean_name, column.strings())), dtype=object)
+    names[is_nobody] = None
+    of_text, distinct = pd.factorize(names)
+    return of_text.astype(np.int32)[column.codes], np.array([*distinct, None], dtype=object)
+
+
+def _in_an_earlier_file(extract: Extract, instant: Floats, *others: NDArray[Any]) -> Bools:
+    """Exports whose days overlap have the same calls twice."""
+    found = np.zeros(len(extract), dtype=bool)
+    if not extract.rows.files:
+        return found
+    file = np.searchsorted([before for before, _ in extract.rows.files], extract.rows.numbers)
+    order = np.argsort(instant, kind="stable")
+    shared = instant[order[1:]][(np.diff(instant[order]) == 0) & (np.diff(file[order]) != 0)]
+    rows = np.flatnonzero(pd.Series(instant).isin(shared))
+    keys = pd.DataFrame(dict(enumerate(values[rows] for values in (instant, *others))))
+    first = keys.assign(file=file[rows]).groupby(list(keys), dropna=False)["file"].transform("min")
+    found[rows] = file[rows] > first.to_numpy()
+    return found
 
 
 def _again(clock: Floats, options: Options) -> Bools:

@@ -47,8 +47,9 @@ def read_dates(stamps: Stamps, options: Options) -> Dates:
 
     is_open = style > Style.YMD
     orders = [options.date_order] if options.date_order else list(_PLACES)
+    orders = orders if is_open.any() else orders[:1]
     readings = {order: days_in(order) for order in orders}
-    fewest = min(readings.values(), key=lambda days: np.isnan(days[rows]).sum())
+    fewest = min(readings.values(), key=lambda days: np.isnan(days)[rows].sum())
     in_order = " in the order that the other rows have" if is_open.any() else ""
     column.refuse((np.isnan(fewest) & (style > 0))[rows], f"there is no such date{in_order}")
     valid = {o: days for o, days in readings.items() if not np.isnan(days[style > 0]).any()}
@@ -62,7 +63,7 @@ def read_dates(stamps: Stamps, options: Options) -> Dates:
             row = int(differs.argmax())
             either = [np.datetime64(int(valid[o][rows[row]]), "D") for o in (order, rival)]
             raise InputError(
-                f"{shown(column[row])} in row {column.rows[row]} could be {either[0]} or "
+                f"{shown(column[row])} in row {column.rows.label(row)} could be {either[0]} or "
                 f"{either[1]}; give {flag('date_order', order, rival)}"
             )
     return Dates(valid[order][rows], [f"Dates are {_WORDS[order]}.", *notes], order)

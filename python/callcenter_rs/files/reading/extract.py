@@ -1,54 +1,54 @@
-"""The columns that a reader wants from a table, and the notes on how they were understood."""
+"""The columns that a reader wants from its tables, and the notes on how they were understood."""
 
 import re
 import sys
 import unicodedata
-from collections.abc import Collection, Mapping
+import warnings
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ...base import display, limits
-from ...base.record import Bools, Floats
+from ...base.record import Bools, Floats, Ints
 from ...base.units import SECONDS_IN, UNIT_NAMES
 from ...errors import InputError, LimitError, shown
 from ..writing.output import unguarded
 from . import headers
 from .amounts import Amounts, decimal_mark, read_amounts
-from .column import Column, stacked
+from .column import Column, Rows
 from .options import Options, flag
-from .table import Sheet
-from .vocabulary import IN_SECONDS, TIME_FIELDS
+from .sheet import Sheet
+from .vocabulary import IN_SECONDS, OTHER_MEDIA, TIME_FIELDS
 
 ONLY_CHANNEL = "all"
+# Not fields of the user's: the table's first column, and what its title or its file's name says.
+FIRST, TITLE_DATE, TITLE_CHANNEL = "first column", "title date", "title channel"
 
-_TOTAL_WORDS = (
-    r"(?:grand |sub-? ?|daily |day |report )?totals?|sum|summary|average|averages|overall"
-    r"|gesamt|summe|gesamtergebnis|totale|totaal|total général|total general"
-)
-_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})(?::| for .*)?", re.IGNORECASE)
-_ANY_TOTAL = re.compile(rf"(?:{_TOTAL_WORDS})\b.*|.* totals?:?", re.IGNORECASE)
+_ANY_TOTAL = re.compile(rf"(?:{headers.TOTAL_WORDS})\b.*|.* totals?:?", re.IGNORECASE)
 _ALL = re.compile(r"\(?all(?: (?:queues|skills|channels))?\)?", re.IGNORECASE)
 # The typical bare handle time that each unit accounts for. Between these there is doubt.
 _PLAUSIBLE = {"d": (0, 0.04), "min": (0.2, 15), "s": (60, 3600)}
+_COMMA = re.compile(".*,.*")
+_FEW_CHANNELS = 10
 
 
 class Extract:
-    """Columns by field, all with the same rows. Rows that are dropped get a note."""
+    """Columns by field, all with the same rows. Rows that are dropped get a note.
 
-    def __init__(self, table: Sheet, places: Mapping[str, int], options: Options) -> None:
-        self.table, self.options = table, options
-        self.notes = [table.description] if table.description else []
+    `table` is the first of the tables, which all have the same columns.
+    """
+
+    def __init__(
+        self, table: Sheet, columns: dict[str, Column], notes: list[str], options: Options
+    ) -> None:
+        self.table, self.columns, self.notes, self.options = table, columns, notes, options
+        self.rows: Rows = next(iter(columns.values())).rows
         self.units: dict[str, str] = {}
+        self._doubts: list[str] = []
+        self._spent: dict[str, str] = {}
         self._bare_units: dict[str, str] = {}
-        self._places = dict(places)
-        read = table.read({0, *places.values()})
-        self.columns = {field: read[place] for field, place in places.items()}
-        self._first = read[0]
-        self._mark = _usual_mark(table, places.values())
-        if titles := sum(map(any, table.titles)):
-            self.notes.append(f"Skipped {display.counted(titles, 'row')} above the header.")
+        self._mark = _usual_mark(table, {column.name for column in columns.values()})
 
     def __contains__(self, field: str) -> bool:
         return field in self.columns
@@ -57,12 +57,18 @@ class Extract:
         return self.columns[field]
 
     def __len__(self) -> int:
-        return len(self._first)
+        return len(self.rows)
 
-    @property
-    def rows(self) -> NDArray[np.int32]:
-        """Each row's number in the file."""
-        return self._first.rows
+    def get(self, field: str) -> Column:
+        """A field's column, or a blank one."""
+        return self.columns[field] if field in self else Column.filled("", "", self.rows)
+
+    def release(self, *fields: str) -> None:
+        """Frees the memory of columns that have been used."""
+        self._spent |= {field: self.columns.pop(field).name for field in fields if field in self}
+
+    def is_given(self, field: str) -> bool:
+        return field in (self.options.columns or {})
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -70,76 +76,100 @@ class Extract:
 
     def note_rows(self, which: Bools, text: str) -> None:
         """Notes `text`, with the count and the first few row numbers in place of {}."""
-        if count := int(which.sum()):
-            some = ", ".join(map(str, self.rows[which][:3])) + (", ..." if count > 3 else "")
-            self.note(f"{text.replace('{}', display.counted(count, 'row'), 1)} (row {some}).")
+        if which.any():
+            self.note(f"{self.about(which, text)}.")
 
-    def drop(self, which: Bools, why: str) -> None:
-        self.note_rows(which, f"Skipped {{}} {why}")
+    def about(self, which: Bools, text: str) -> str:
+        rows = np.flatnonzero(which)
+        some = ", ".join(map(self.rows.label, rows[:3])) + (", ..." if len(rows) > 3 else "")
+        return f"{text.replace('{}', display.counted(len(rows), 'row'), 1)} (row {some})"
+
+    def doubt(self, text: str) -> None:
+        """A warning, given once the file has been read."""
+        self._doubts.append(text)
+
+    def drop(self, which: Bools, why: str, fix: str = "check that it is the file") -> None:
         if which.all():
             cause = f"only rows {why}" if len(self) else "no rows"
-            raise InputError(f"it has {cause} under its header; check that it is the file")
+            raise InputError(f"it has {cause} under its header; {fix}")
+        self.note_rows(which, f"Skipped {{}} {why}")
         if which.any():
-            self._first = self._first.take(~which)
-            self.columns = {field: column.take(~which) for field, column in self.columns.items()}
+            self.keep(~which)
+
+    def keep(self, which: Bools | Ints) -> None:
+        self.rows = self.rows.take(which)
+        for field in self.columns:  # one at a time, to hold few copies
+            self.columns[field] = self[field].take(which, self.rows)
 
     def drop_clutter(self) -> None:
         """Drops empty rows, repeated headers and totals."""
-        self.drop(np.all([c.blank for c in (self._first, *self.columns.values())], 0), "left empty")
-        again = [(column.texts == column.name)[column.codes] for column in self.columns.values()]
-        self.drop(np.all(again, axis=0), "repeating the header")
+        own = [field for field in self.columns if field not in (TITLE_DATE, TITLE_CHANNEL)]
+        empty, again = np.ones((2, len(self)), dtype=bool)
+        for field in own:
+            empty = empty & self[field].blank if empty.any() else empty
+            if field != FIRST and again.any():
+                again &= self[field].among(self[field].name)
+        self.drop(empty, "left empty")
+        self.drop(again[~empty], "repeating the header")
         totals = np.zeros(len(self), dtype=bool)
         for field in self.columns.keys() & TIME_FIELDS:
             totals |= self[field].shaped_like(_ANY_TOTAL)
-        if 0 not in self._places.values():
-            totals |= self._first.shaped_like(_TOTAL)
+        if (first := self.columns.pop(FIRST, None)) is not None:
+            worded = first.texts.worded()[first.codes]
+            totals[worded] |= first.take(worded).shaped_like(headers.TOTAL)
         if "channel" in self and not self.table.is_our_own:
             totals |= _total_channels(self["channel"])
         self.drop(totals, "of totals")
 
-    def stack(self, fields: list[str], *, values: str, names: str) -> None:
-        """Turns columns that stand side by side into one of `values`, and one of their `names`."""
-        parts = [self.columns.pop(field) for field in fields]
-        labels = [
-            Column.of("", [part.name], 0).take(np.zeros(len(self), np.int64)) for part in parts
-        ]
-        again = np.tile(np.arange(len(self)), len(parts))
-        self._first = self._first.take(again)
-        self.columns = {field: column.take(again) for field, column in self.columns.items()}
-        name = ", ".join(part.name for part in parts)
-        self.columns |= {values: stacked(name, parts), names: stacked("the header", labels)}
-
     def channels(self, unnamed: str) -> tuple[NDArray[np.int16], list[str]]:
         """Each row's channel as a code, and the names in order of appearance."""
-        if "channel" not in self:
-            return np.zeros(len(self), dtype=np.int16), [unnamed]
-        column = self["channel"]
-        texts = [_name(text) or unnamed for text in column.texts.tolist()]
+        if "channel" not in self and TITLE_CHANNEL in self:
+            self.columns["channel"] = self.columns.pop(TITLE_CHANNEL)
+        column = self._with_media(self.get("channel"), unnamed)
+        texts = [clean_name(text) or unnamed for text in column.strings()]
         spellings: dict[str, str] = {}
         usual = [spellings.setdefault(text.casefold(), text) for text in texts]
         if self.table.is_our_own:  # a scenario's names may differ by case alone
             usual = texts
-        if (
-            other := next((t for t, u in zip(texts, usual, strict=True) if t != u), None)
-        ) is not None:
+        if other := next((t for t, u in zip(texts, usual, strict=True) if t != u), None):
             self.note(f"Names that differ only by case, such as {shown(other)}, are one channel.")
         of_text, names = pd.factorize(np.array(usual, dtype=object))
         codes, used = pd.factorize(of_text[column.codes])
+        fix = f"give {flag('columns', 'channel=NAME')}, or --column channel= for one channel"
         if len(used) > limits.CHANNELS:
             raise LimitError(
                 f"{shown(column.name)} has {len(used):,} channels, past the limit of "
-                f"{limits.CHANNELS}; split the file, or give {flag('columns', 'channel=NAME')}"
+                f"{limits.CHANNELS}; split the file. If it is not the queue, {fix}"
+            )
+        has_many_times = "start" in self and len(self["start"].texts) > 2
+        is_one_a_row = len(used) > max(_FEW_CHANNELS, 0.8 * len(self)) and has_many_times
+        if is_one_a_row and not self.is_given("channel"):
+            raise InputError(
+                f"nearly every row has its own {shown(column.name)}, such as {shown(column[0])}, "
+                f"so that is likely a line or a caller and not the queue; {fix}"
             )
         return codes.astype(np.int16), list(names[used])
 
+    def _with_media(self, column: Column, unnamed: str) -> Column:
+        media = self.get("media")
+        is_other = media.among(*OTHER_MEDIA)
+        if not is_other.any() or len(media.texts) == 1:
+            self.columns.pop("media", None)
+            return column
+        self.note("Chats and other media are channels of their own.")
+        return column.combined(
+            media.only(is_other),
+            lambda name, medium: f"{name or unnamed} ({medium.lower()})" if medium else name,
+        )
+
     def counts(self, field: str, *, signed: bool = False) -> Floats:
-        return self._amounts(field, durations=False, signed=signed).values
+        return self.amounts(field, durations=False, signed=signed).values
 
     def minutes(
         self, field: str, *, like: str | None = None, over: Floats | float = 1, signed: bool = False
     ) -> Floats:
         """A duration, divided by `over`. Bare numbers lean to the unit of the field `like`."""
-        amounts = self._amounts(field, durations=True, signed=signed)
+        amounts = self.amounts(field, durations=True, signed=signed)
         values = amounts.values / over
         bare = np.abs(values[amounts.bare & (np.abs(values) > 0)])
         if not len(bare) and self.options.duration_unit == "s" and _is_hours_for_minutes(values):
@@ -154,27 +184,31 @@ class Extract:
         return values / np.where(amounts.bare, 60 / SECONDS_IN[unit], 60)
 
     def describe(self, headline: str, time_fields: list[str]) -> tuple[str, ...]:
-        """All the notes, which also go to standard error."""
-        used = [*time_fields, *(field for field in self.columns if field not in TIME_FIELDS)]
+        """All the notes. They also go to standard error, and the doubts become warnings."""
+        names = self._spent | {field: column.name for field, column in self.columns.items()}
+        others = [field for field in names if field not in TIME_FIELDS and " " not in field]
         found = [
-            f"{field} = {shown(self[field].name)}"
+            f"{field} = {shown(names[field])}"
             + (f" in {self.units[field]}" if field in self.units else "")
-            for field in used
-            if field in self
+            for field in (*time_fields, *others)
+            if names.get(field)
         ]
-        notes = (headline, f"Columns: {'; '.join(found)}.", *self.notes)
+        layout = [f"Recognized as {self.table.layout.name}."] if self.table.layout.name else []
+        notes = (headline, *layout, f"Columns: {'; '.join(found)}.", *self.notes)
         if not self.options.quiet and sys.stderr is not None:
             print(display.Summary("", notes=notes).text(), file=sys.stderr)
-        return notes
+        for doubt in self._doubts:
+            warnings.warn(doubt, stacklevel=4)
+        return (*notes, *(f"Warning: {doubt}." for doubt in self._doubts))
 
-    def _amounts(self, field: str, *, durations: bool, signed: bool = False) -> Amounts:
+    def amounts(self, field: str, *, durations: bool, signed: bool = False) -> Amounts:
         column = self[field]
         amounts = read_amounts(column, self.options.decimal, self._mark, durations=durations)
         if not signed:
             column.refuse(amounts.values < 0, "write 0 or more, or leave it blank")
         if amounts.mark == ",":
             self.note("Numbers have a decimal comma.")
-        elif amounts.mark and (np.strings.find(column.texts, ",") >= 0).any():
+        elif amounts.mark and column.shaped_like(_COMMA).any():
             self.note("Commas in numbers separate thousands.")
         if durations and column.shaped_like(re.compile("0+:00")).any():
             self.units[field] = "minutes:seconds"
@@ -187,7 +221,7 @@ class Extract:
             return unit, ""
         if self.table.is_our_own:
             return "min", ""
-        return ("s", "") if name.key in IN_SECONDS else None
+        return ("s", "") if name.key in IN_SECONDS or self.table.layout.unit == "s" else None
 
     def _likely_unit(self, field: str, bare: Floats, like: str | None) -> tuple[str, str]:
         typical = float(bare[bare <= np.quantile(bare, 0.99)].mean())
@@ -198,12 +232,22 @@ class Extract:
         for unit, (least, most) in _PLAUSIBLE.items():
             if least <= typical <= most and (like is None or unit != "min"):
                 return unit, f", judging by its size (typically {display.amount(typical)})"
+        if typical > 3600 and self.table.layout.unit == "ms":
+            return "ms", ""
+        name = shown(self[field].name)
         choices = ("ms", "s") if typical > 3600 else ("s", "min")
+        could_be_sum = typical > 3600 and "calls" in self and not like
         raise InputError(
-            f"{shown(self[field].name)} is typically {typical:.4g}, which could be "
+            f"{name} is typically {typical:.4g}, which could be "
             f"{' or '.join(UNIT_NAMES[unit] for unit in choices)}; "
             f"give {flag('duration_unit', *choices)}"
+            + (f", or if it is a sum over the calls, {flag('sums', field)}" if could_be_sum else "")
         )
+
+
+def clean_name(text: str) -> str:
+    """One spelling for names that look the same."""
+    return unguarded(unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0\u200b"))
 
 
 def _is_hours_for_minutes(seconds: Floats) -> bool:
@@ -212,15 +256,11 @@ def _is_hours_for_minutes(seconds: Floats) -> bool:
     return bool(len(known) and np.median(known) > 3600 and not (known.round() % 60).any())
 
 
-def _name(text: str) -> str:
-    """One spelling for names that look the same."""
-    return unguarded(unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0\u200b"))
-
-
-def _usual_mark(table: Sheet, places: Collection[int]) -> str | None:
+def _usual_mark(table: Sheet, names: set[str]) -> str | None:
     """The decimal mark that the first rows prove, or else the one that the format implies."""
-    ours = [cell for row in table.sample for place, cell in enumerate(row) if place in places]
-    proven = decimal_mark(ours) or decimal_mark(cell for row in table.sample for cell in row)
+    places = [place for place, name in enumerate(table.header) if name in names]
+    ours = {cell for place in places for cell in table.cells(place)}
+    proven = decimal_mark(ours) or decimal_mark({cell for row in table.sample for cell in row})
     return proven or ("." if table.separator in (",", None) else None)
 
 
@@ -228,11 +268,11 @@ def _total_channels(column: Column) -> Bools:
     """Rows such as "Total" or "Sales Total", where there are other channels to total."""
     if len(column.texts) > 100 * limits.CHANNELS:
         return np.zeros(len(column), dtype=bool)
-    names = column.texts.tolist()
+    names = column.strings()
     sums = {f"{name} total".casefold() for name in names}
     is_total = np.array(
         [
-            bool(_TOTAL.fullmatch(name) or _ALL.fullmatch(name)) or name.casefold() in sums
+            bool(headers.TOTAL.fullmatch(name) or _ALL.fullmatch(name)) or name.casefold() in sums
             for name in names
         ]
     )

@@ -2,43 +2,58 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ...base import display, units
+from ...base.calendar import weekday_of
 from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
+from . import headers
 from .clock import as_datetimes, local_clock
+from .content import Kind, kind_of
 from .extract import ONLY_CHANNEL, Extract
+from .hints import too_coarse
 from .options import flag
 from .stamps import DAY
+from .tally import check_length
 from .times import Times, later_times
 
 _ROUNDING_SECONDS = 5  # what a spreadsheet's fraction of a day can be off by
 _ENOUGH_STEPS = 8  # to take a channel's spacing for its interval, not for rows left out
-_MEANS = ("handle_time", "patience")
-
-
-def too_coarse(what: str) -> InputError:
-    return InputError(
-        f"{what}. Daily totals cannot be staffed, because they hide the peaks that decide how "
-        "many agents are needed; export intervals of 15, 30 or 60 minutes"
-    )
+_SHORTEST_PIECE = 300  # seconds, into which rows of unequal length may be cut
+_COUNTS = ("calls", "answered", "abandoned")
+# Means, and the count over which each is taken.
+_MEANS = {"handle_time": "calls", "patience": "calls"}
+_MEANS |= {"speed_of_answer": "answered", "time_to_abandon": "abandoned"}
 
 
 def arrange(
-    extract: Extract, times: Times, measures: dict[str, Floats]
+    extract: Extract, times: Times, channel: Ints, names: list[str], measures: dict[str, Floats]
 ) -> tuple[dict[str, Any], float]:
     """The arrays of an `Intervals`, and the interval's length in minutes."""
-    channel, names = _channels(extract)
     minutes = np.round(times.clock / 60) * 60
     is_rounded = np.abs(times.clock - minutes).max() <= _ROUNDING_SECONDS
     times = replace(times, clock=minutes if is_rounded else np.round(times.clock))
     clock, offset = local_clock(extract, times, _again(times.clock, channel))
     instant = (clock if offset is None else clock - offset).astype(np.int64)
-    length = _length(extract, times, instant, channel)
+    lengths = _stated_lengths(extract, times)
+    if length := _common_length(extract, lengths, clock, instant, channel):
+        assert lengths is not None
+        extract.note(f"Rows of unequal length are cut into pieces of {display.time(length / 60)}.")
+        pieces = (lengths // length).astype(np.int64)
+        check_length(pieces.sum())
+        row = np.repeat(np.arange(len(pieces)), pieces)
+        later = (np.arange(len(row)) - (np.cumsum(pieces) - pieces)[row]) * length
+        clock, instant, channel = clock[row] + later, instant[row] + later, channel[row]
+        offset = None if offset is None else offset[row]
+        measures = {n: (v / pieces if n in _COUNTS else v)[row] for n, v in measures.items()}
+        extract.keep(row)
+    else:
+        length = _length(extract, times, lengths, instant, channel)
     if _is_end_only(extract):
         extract.note(f"{shown(extract['end'].name)} is taken as the end of each interval.")
         clock = clock - length
@@ -57,15 +72,11 @@ def arrange(
     }, length / 60
 
 
-def _channels(extract: Extract) -> tuple[Ints, list[str]]:
-    if "channel" in extract:
-        column = extract["channel"]
-        if not (empty := (column.texts == "")[column.codes]).all():
-            extract.note_rows(empty, "In {} the channel is blank, and is taken from above")
-            extract.columns["channel"] = column.filled_down(empty)
-    titles = (" ".join(row).strip() for row in extract.table.titles)
-    named = (re.match(r"(?:split/skill|skill|queue)\s*:\s*(.+)", text, re.I) for text in titles)
-    codes, names = extract.channels(next((m[1] for m in named if m), ONLY_CHANNEL))
+def channels(extract: Extract) -> tuple[Ints, list[str]]:
+    if "channel" in extract and not (empty := extract["channel"].among("")).all():
+        extract.note_rows(empty, "In {} the channel is blank, and is taken from above")
+        extract.columns["channel"] = extract["channel"].filled_down(empty)
+    codes, names = extract.channels(ONLY_CHANNEL)
     return codes.astype(np.int64), names
 
 
@@ -79,7 +90,9 @@ def _is_end_only(extract: Extract) -> bool:
     return "end" in extract and "start" in extract and extract["end"].name == extract["start"].name
 
 
-def _length(extract: Extract, times: Times, instant: Ints, channel: Ints) -> int:
+def _length(
+    extract: Extract, times: Times, lengths: Floats | None, instant: Ints, channel: Ints
+) -> int:
     """The interval in seconds: as given, as the file states it, or as its rows are spaced."""
     order = np.lexsort((instant, channel))
     steps = np.diff(instant[order])
@@ -89,7 +102,7 @@ def _length(extract: Extract, times: Times, instant: Ints, channel: Ints) -> int
         steps, after = np.diff(np.unique(instant)), np.unique(instant, return_index=True)[1][1:]
     length = (
         round((extract.options.interval or 0) * 60)
-        or _stated_length(extract, times, steps)
+        or _usual_length(lengths, steps)
         or _spacing(extract, steps, channel[after])
     )
     if length >= DAY - 3600:
@@ -106,24 +119,58 @@ def _length(extract: Extract, times: Times, instant: Ints, channel: Ints) -> int
     return length
 
 
-def _stated_length(extract: Extract, times: Times, steps: Ints) -> int | None:
-    if "length" in extract:
+def _stated_lengths(extract: Extract, times: Times) -> Floats | None:
+    """Each row's seconds, from a column of lengths, a range of times, or its end."""
+    if "length" in extract and not extract.options.interval:
         column = extract["length"]
-        if (text := column[0].lower()) == "daily":
-            return DAY
-        column.refuse((column.texts != column[0])[column.codes], "give all rows one length")
-        return max(round(units.duration(text, column.name) * 60), 1)
+        return column.mapped(partial(_seconds_in, column.name), float)
     lengths = times.length
     if lengths is None and "end" in extract and not _is_end_only(extract):
-        lengths = later_times(extract, "end", times)
+        lengths = None if extract.options.interval else later_times(extract, "end", times)
     if lengths is None or not (lengths > 0).any():
         return None
     # Some systems end the half hour at 8:29 or 8:29:59.
-    length = round(float(np.median(lengths[lengths > 0])) / 60) * 60
-    if length % 300 == 240:
-        length += 60
+    lengths = np.round(lengths / 60) * 60
+    return np.where(lengths % 300 == 240, lengths + 60, lengths)
+
+
+def _seconds_in(name: str, text: str) -> float:
+    if text.lower() == "daily":
+        return DAY
+    if re.fullmatch(r"\d+(?:[.,]\d+)?", text):
+        is_seconds = text in ("900", "1800", "3600")  # nobody plans by 15 hours
+        unit = headers.heading(name).unit or ("s" if is_seconds else "min")
+        text = text.replace(",", ".") + unit
+    return max(round(units.duration(text, name) * 60), 1)
+
+
+def _common_length(
+    extract: Extract, lengths: Floats | None, clock: Floats, instant: Ints, channel: Ints
+) -> int | None:
+    """If rows have unequal lengths and do not overlap, the longest that divides them all."""
+    if lengths is None or extract.options.interval or not (lengths > 0).all():
+        return None
+    usual = np.median(lengths)
+    if not (is_odd := lengths != usual).any() or lengths.max() >= 2 * DAY:
+        return None
+    # A report may end within its last interval, and clocks go forward early on a Sunday.
+    is_cut_short = (lengths < usual) & (instant == instant.max()) & (len(lengths) > _ENOUGH_STEPS)
+    is_spring = (lengths == usual + 3600) & (weekday_of(clock // DAY) == 6)
+    is_spring &= np.isin((clock + lengths) % DAY, (2 * 3600, 3 * 3600, 4 * 3600))
+    order = np.lexsort((instant, channel))
+    overlaps = (np.diff(instant[order]) < lengths[order][:-1]) & (np.diff(channel[order]) == 0)
+    if overlaps.any() or not (is_odd & ~is_cut_short & ~is_spring).any():
+        return None
+    length = int(np.gcd.reduce(np.r_[lengths.astype(np.int64), instant - instant.min()]))
+    return length if _SHORTEST_PIECE <= length < DAY else None
+
+
+def _usual_length(lengths: Floats | None, steps: Ints) -> int | None:
+    if lengths is None or not (lengths > 0).any():
+        return None
+    length = int(np.quantile(lengths[lengths > 0], 0.5, method="lower"))
     shortest = length - 3600 if length >= DAY else length  # a day may lose an hour
-    return length if length and (steps >= shortest).all() else None
+    return length if (steps >= shortest).all() else None
 
 
 def _spacing(extract: Extract, steps: Ints, channel: Ints) -> int:
@@ -153,10 +200,11 @@ def _merged(
     repeats = np.zeros(len(order), dtype=bool)
     repeats[order[~is_first]] = True
     if extract.options.duplicates is None:
-        rows = extract.rows[order[is_first.argmin() - 1 :][:2]]
+        rows = list(map(extract.rows.label, order[is_first.argmin() - 1 :][:2]))
         raise InputError(
             f"rows {rows[0]} and {rows[1]} are the same interval and channel. If a column tells "
-            f"them apart, give {flag('columns', 'channel=NAME', 'date=NAME')}; if the clock went "
+            f"them apart{_telling_columns(extract)}, give "
+            f"{flag('columns', 'channel=NAME', 'date=NAME')}; if the clock went "
             f"back, --timezone; otherwise {flag('duplicates', 'add', 'drop')}"
         )
     if extract.options.duplicates == "drop":
@@ -166,13 +214,22 @@ def _merged(
     firsts, merged = np.flatnonzero(is_first), {}
     for name, values in measures.items():
         if name in _MEANS:
-            weights = np.where(np.isnan(values), 0, np.nan_to_num(measures["calls"]))
+            weights = np.where(
+                np.isnan(values), 0, np.nan_to_num(measures.get(_MEANS[name], measures["calls"]))
+            )
             total = np.add.reduceat(np.nan_to_num(values * weights)[order], firsts)
             weight = np.add.reduceat(weights[order], firsts)
             merged[name] = total / np.where(weight > 0, weight, np.nan)
         else:
             merged[name] = np.add.reduceat(values[order], firsts)
     return merged
+
+
+def _telling_columns(extract: Extract) -> str:
+    table, used = extract.table, {column.name for column in extract.columns.values()}
+    free = {name: table.cells(at) for at, name in enumerate(table.header) if name not in used}
+    found = [n for n, cells in free.items() if len(set(cells)) > 1 and kind_of(cells) == Kind.WORDS]
+    return f" (likely {' or '.join(map(shown, found[:5]))})" if found else ""
 
 
 def _note_gaps(extract: Extract, clock: Floats, channel: Ints, length: int) -> None:

@@ -3,21 +3,39 @@
 import functools
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError, shown, unknown
 from .options import DURATION_UNITS, flag
+from .vocabulary import COUNTS, EXTRAS
 
-# For each field, its usual names from the most to the least telling, as `Heading.key` has them.
+# For each field, its usual names from the most to the least telling.
 Vocabulary = Mapping[str, Sequence[str]]
 
+TOTAL_WORDS = (
+    r"(?:grand |sub-? ?|daily |day |report )?totals?|sum|summary|average|averages|overall"
+    r"|gesamt|summe|gesamtergebnis|totale|totaal|total général|total general|total geral"
+)
+TOTAL = re.compile(rf"(?:{TOTAL_WORDS})(?::| for .*)?", re.IGNORECASE)  # the label of such a row
+
 _FORMAT = re.compile(r"\b(?:(?:[dmy]{1,4}[-/.]){2}[dmy]{1,4}|(?:h+:)?m+:s+|h+:m+|utc|gmt|local)\b")
+_REMARK = re.compile(r"\((?:w/o|without|excl|incl|ohne|sin|sem|hors)\b[^)]*\)")
+_UNITS_ABROAD = re.compile(r"\b(?:e[nm] )?(?:(seg|segundos|secondes|sek|sekunden)|minut(?:os|en))$")
 _WITH_UNIT = re.compile(r"(.+?)(?: ?in)?(?: (ms|s|h)| ?(milliseconds|seconds|secs?|minutes|mins?))")
 _WITH_LONG_UNIT = re.compile(r"(.+?)(?: in)? (hours|hrs|days|msec)")
-_MEAN = re.compile(r"^(?:average|avg|mean)|(?:average|avg|mean)$")
-_TOTAL = re.compile(r"^(?:total|sumof)|(?:total|sum)$")
+_MEANS = r"average|avg|mean|medi[oa](?= )|(?<= )medi[oa]$|promedio|moyen(?:ne)?"
+_MEAN = re.compile(
+    rf"^(?:average|avg|mean)|(?:average|avg|mean)$|\b(?:{_MEANS})\b(?! type)"
+    r"|^(?:durchschn\w*|mittlere|ø) "
+)
+_SUM = re.compile(r"^(?:total|sum ?of)|(?:total|sum)$|\b(?:total|totale|summe|suma|soma)\b|^gesamt")
 _COUNT = re.compile(r"^(?:numberof|numof|noof|countof|num|of)|count$")
+_SMALL_WORDS = re.compile(
+    r"\b(?:de|del|des|da|do|du|d|der|la|y|e|et|und|nb|nombre|numero|anzahl|cantidad|qtde?|quantidade)\b"
+)
+_FIRST_WORD = re.compile(r"\W*([A-Z]+(?![a-z])|[^\W\d_][a-z]*)[\W_]*(?=[^\W_])")
 _LONGEST = 200
 
 
@@ -31,31 +49,62 @@ class Heading:
     is_mean: bool
     is_total: bool
 
-    def rank(self, names: Sequence[str]) -> tuple[int, bool, bool] | None:
+    def rank(self, field: str, names: Sequence[str]) -> tuple[int, bool, bool] | None:
         """How well it fits a field of these names; lower is better."""
         place = next((names.index(name) for name in (self.whole, self.key) if name in names), None)
-        return None if place is None else (place, self.is_total, not self.is_mean)
+        is_time = self.is_mean or self.unit is not None
+        if field in ("handled", "held") and (is_time or self.is_total):
+            return None
+        # Beside "Abandon", a count, "Avg Abandon" is a time.
+        if place is None or (self.key in ("answer", "abandon") and is_time == (field in COUNTS)):
+            return None
+        return place, self.is_total, self.is_mean == (field in COUNTS)
 
 
 @functools.lru_cache(maxsize=4096)
 def heading(name: str) -> Heading:
     text = unicodedata.normalize("NFKD", name[:_LONGEST]).casefold().replace("%", " percent ")
     text = "".join(c for c in text if not unicodedata.combining(c))
-    words = " ".join(re.findall(r"[^\W_]+", _FORMAT.sub(" ", text)))
+    words = " ".join(re.findall(r"[^\W_]+", _FORMAT.sub(" ", _REMARK.sub(" ", text))))
     whole, unit = words.replace(" ", ""), None
+    words = _UNITS_ABROAD.sub(lambda match: "s" if match[1] else "min", words)
     if match := _WITH_UNIT.fullmatch(words) or _WITH_LONG_UNIT.fullmatch(words):
         words, unit = match[1], DURATION_UNITS[match[match.lastindex or 0]]
-    key, means = _MEAN.subn("", words.replace(" ", ""))
-    key, totals = _TOTAL.subn("", key)
-    return Heading(whole, _COUNT.sub("", key), unit, means > 0, totals > 0 and not means)
+    words, means = _MEAN.subn("", words)
+    words, totals = _SUM.subn("", words.strip())
+    key = _COUNT.sub("", _SMALL_WORDS.sub("", words).replace(" ", ""))
+    return Heading(whole, key, unit, means > 0, totals > 0 and not means)
 
 
-def recognized(row: Sequence[str], vocabulary: Vocabulary, given: Mapping[str, object]) -> set[str]:
-    """The fields that a row names, if it is the header."""
-    headings = [heading(cell) for cell in row if cell and not cell[0].isdigit()]
-    keys = {name for found in headings for name in (found.whole, found.key)} - {""}
-    chosen = {field for field, name in given.items() if heading(str(name)).whole in keys}
-    return chosen | {field for field, names in vocabulary.items() if not keys.isdisjoint(names)}
+def unprefixed(header: Sequence[str]) -> list[str]:
+    """The names without a first word that most share, as in CallsAHT, or a table's, as in
+    Agent.HoldTime."""
+    firsts = [_FIRST_WORD.match(name) for name in header]
+    shared = Counter(first[1] for first in firsts if first).most_common(1)
+    prefix = shared[0][0] if shared and shared[0][1] > max(len(header) / 2, 1) else None
+    is_meaningful = prefix and heading(prefix).key in ("", "max", "maximum", "outbound")
+    return [
+        name[first.end() :]
+        if first and first[1] == prefix and not is_meaningful
+        else re.sub(r"^[\w.]+[.\[](?=[^\W\d])", "", name)
+        for name, first in zip(header, firsts, strict=True)
+    ]
+
+
+def fields_by_name(*vocabularies: Vocabulary) -> dict[str, set[str]]:
+    index: dict[str, set[str]] = {}
+    for vocabulary in vocabularies:
+        for field, names in vocabulary.items():
+            for name in names:
+                index.setdefault(name, set()).add(field)
+    return index
+
+
+def keys(row: Sequence[str]) -> set[str]:
+    """Every way to spell the headings of a row, if it is the header."""
+    words = [cell for cell in row if cell and not cell[0].isdigit()]
+    found = map(heading, [*words, *unprefixed(words)])
+    return {key for name in found for key in (name.whole, name.key)} - {""}
 
 
 def is_units_row(row: Sequence[str]) -> bool:
@@ -74,28 +123,39 @@ def with_units(header: Sequence[str], units: Sequence[str]) -> list[str]:
 
 
 def choose(
-    header: Sequence[str], vocabulary: Vocabulary, given: Mapping[str, object]
+    header: Sequence[str],
+    vocabulary: Vocabulary,
+    given: Mapping[str, object],
+    only_counts: Collection[str] = (),
 ) -> dict[str, int]:
     """The place of each field's column. A field that is given an empty name has none."""
     if strange := given.keys() - vocabulary.keys():
         raise unknown("field in --column:", strange.pop(), vocabulary)
     chosen = {field: place_of(name, header) for field, name in given.items() if name != ""}
-    free = {place: heading(name) for place, name in enumerate(header)}
-    free = {place: found for place, found in free.items() if place not in chosen.values()}
-    for field, names in vocabulary.items():
-        ranks = {place: rank for place, found in free.items() if (rank := found.rank(names))}
-        if field in given or not ranks:
-            continue
-        best, *rivals = (place for place in ranks if ranks[place] == min(ranks.values()))
-        # Some reports head both ends of an interval "Time".
-        if rivals and field != "start":
-            raise InputError(
-                f"column {best + 1} ({shown(header[best])}) and column {rivals[0] + 1} "
-                f"({shown(header[rivals[0]])}) could both be {field}; "
-                f"give {flag('columns', f'{field}={best + 1}', f'{field}={rivals[0] + 1}')}"
-            )
-        chosen[field] = best
+    for names in (header, unprefixed(header)):
+        free = {at: heading(name) for at, name in enumerate(names) if at not in chosen.values()}
+        for field in [field for field in vocabulary if field not in {*given, *chosen}]:
+            ranks = {
+                place: rank
+                for place, found in free.items()
+                if (field in COUNTS or found.whole not in only_counts)
+                and (rank := found.rank(field, vocabulary[field]))
+            }
+            if ranks:
+                chosen[field] = _best(field, ranks, header)
     return chosen
+
+
+def _best(field: str, ranks: dict[int, tuple[int, bool, bool]], header: Sequence[str]) -> int:
+    best, *rivals = (place for place in ranks if ranks[place] == min(ranks.values()))
+    # Some reports head both ends of an interval "Time".
+    if rivals and field != "start" and field not in EXTRAS:
+        raise InputError(
+            f"column {best + 1} ({shown(header[best])}) and column {rivals[0] + 1} "
+            f"({shown(header[rivals[0]])}) could both be {field}; "
+            f"give {flag('columns', f'{field}={best + 1}', f'{field}={rivals[0] + 1}')}"
+        )
+    return best
 
 
 def place_of(name: object, header: Sequence[str]) -> int:

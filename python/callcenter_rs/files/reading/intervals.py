@@ -6,15 +6,24 @@ from typing import Any
 
 import numpy as np
 
-from ...base.record import Floats
-from ...errors import InputError
+from ...base.record import Floats, Ints
+from ...errors import InputError, shown
 from ...inputs.intervals import Intervals
-from . import grid, handling, headers
+from . import doubts, grid, handling, headers, hints
+from .column import Column, stacked
+from .content import Kind
 from .extract import Extract
-from .options import Options, flag
-from .table import Sheet, Source, name_of, open_table
-from .times import read_times, require_time
-from .vocabulary import CALLS, INTERVALS
+from .fields import Fields
+from .gathering import gather
+from .layouts import LAYOUTS
+from .options import Options
+from .sheet import Sheet, Wanted
+from .table import Source, name_of, naming
+from .times import read_times
+from .vocabulary import DURATIONS, INTERVALS, TIME_FIELDS, VOLUMES
+
+_WHOLE_DAYS = "each row is a whole day or more, with no time of day"
+_SIDE_BY_SIDE = "calls of "
 
 
 def read_intervals(
@@ -24,45 +33,80 @@ def read_intervals(
     sheet: str | int | None = None,
     **options: Any,
 ) -> Intervals:
-    """Reads an interval file (CSV, TSV, gzip, xlsx) or a DataFrame.
+    """Reads an interval file (CSV, TSV, gzip, zip, xlsx), a list of them, or a DataFrame.
 
     Says on standard error how it was understood, unless `quiet=True`. `columns` names the column
     of any field, as in `{"handle_time": "CCT"}`. Where the file leaves doubt, the error names the
-    option that settles it: `sheet`, `interval`, `duration_unit`, `date_order`, `year`,
+    option that settles it: `sheet`, `interval`, `duration_unit`, `sums`, `date_order`, `year`,
     `timezone`, `decimal`, `encoding` or `duplicates`.
     """
-    checked = Options.checked(columns=columns, sheet=sheet, **options)
+    return _read(source, Options.checked(columns=columns, sheet=sheet, **options), "calls")
+
+
+def read_staffing(source: Source | Intervals, **options: Any) -> Intervals:
+    """As `read_intervals`, for a table that must have agents and needs no calls."""
+    return _read(source, Options.checked(**options), "agents")
+
+
+def _read(source: Source | Intervals, checked: Options, volume: str) -> Intervals:
     if isinstance(source, Intervals):
         return source
-    with open_table(source, INTERVALS, checked) as table:
-        extract = _extract(table, checked)
+    wanted = Wanted(INTERVALS, LAYOUTS, checked)
+    with naming(name := name_of(source)):
+        extract = gather(source, wanted, lambda table: _places(table, wanted, source, volume))
+        if "until" in extract:
+            until = extract.columns.pop("until")
+            extract.columns["start"] = extract["start"].combined(until, _as_range)
+        _stack_side_by_side(extract)
         extract.drop_clutter()
         if (found := read_times(extract)) is None:
-            raise grid.too_coarse("each row is a whole day or more, with no time of day")
-        rows, length = grid.arrange(extract, found, _measures(extract))
-        result = Intervals(interval=length, **rows)
-        headline = f"Read {name_of(source)}: {result._extent()}"
-        return replace(result, notes=extract.describe(headline, found.fields))
+            raise hints.too_coarse(_WHOLE_DAYS)
+        channel, names = grid.channels(extract)
+        rows, length = grid.arrange(extract, found, channel, names, _measures(extract, channel))
+    result = Intervals(interval=length, **rows)
+    headline = f"Read {name}: {result._extent()}"
+    return replace(result, notes=extract.describe(headline, found.fields))
 
 
-def _extract(table: Sheet, options: Options) -> Extract:
-    given = dict(options.columns or {})
+def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[str, int]:
+    given: dict[str, Any] = dict(wanted.options.columns or {})
     side_by_side = _side_by_side(given, table.header)
-    places = headers.choose(table.header, INTERVALS, given)
+    if not given.keys() & VOLUMES:
+        hints.refuse_a_log(table, source, lacks_volume=False)
+    fields = Fields(table, wanted, given)
+    places = fields.places
     if "end" in places and places.keys().isdisjoint({"start", "hour"}):
         places["start"] = places["end"]
-    require_time(places, table.header, "there is no telling how fast calls arrive")
-    _require_volume(places, table.header)
+    _require_times_and_volume(fields, source, volume)
+    if table.is_our_own:
+        places = {field: at for field, at in places.items() if field not in DURATIONS[-2:]}
     places = handling.without_unused_parts(places, given)
     if ends_at := _end_of_range(table, places):
         places["until"] = ends_at
-    places |= {f"calls {place}": place for place in side_by_side}
-    extract = Extract(table, places, options)
-    if ends_at:
-        extract.columns["start"] = extract["start"].joined(extract.columns.pop("until"), " - ")
-    if side_by_side:
-        extract.stack([f"calls {place}" for place in side_by_side], values="calls", names="channel")
-    return extract
+    return places | {f"{_SIDE_BY_SIDE}{at}": place for at, place in enumerate(side_by_side)}
+
+
+def _require_times_and_volume(fields: Fields, source: Source, volume: str) -> None:
+    places, needed = fields.places, []
+    if VOLUMES.isdisjoint(places) or fields.holds("answered", Kind.WORDS):
+        hints.refuse_a_log(
+            fields.table, source, lacks_volume=VOLUMES & places.keys() <= {"answered"}
+        )
+    has_days = not TIME_FIELDS.isdisjoint(places)
+    has_clock = "hour" in places or fields.holds("date", Kind.STAMP, Kind.CLOCK, Kind.NUMBER)
+    has_clock |= "start" in places and not fields.holds("start", Kind.DATE)
+    if has_days and not has_clock and not fields.repeats_dates:
+        raise hints.too_coarse(_WHOLE_DAYS)
+    if not has_clock:
+        needed.append("start")
+    if VOLUMES.isdisjoint(places):
+        needed.append(volume)
+    lacks_time = volume == "calls" and {"handle_time", "talk"}.isdisjoint([*places, *fields.given])
+    if needed:
+        raise hints.missing(fields, needed, ["handle_time"] if lacks_time else [])
+    if lacks_time and "calls" in places and (likely := hints.likely(fields, "handle_time")):
+        names = " or ".join(shown(fields.table.header[place]) for place in likely[:5])
+        fields.table.notes.append(f"If {names} is the handle time, give --column handle_time=NAME.")
 
 
 def _side_by_side(given: dict[str, Any], header: list[str]) -> list[int]:
@@ -76,6 +120,16 @@ def _side_by_side(given: dict[str, Any], header: list[str]) -> list[int]:
     return list(dict.fromkeys(headers.place_of(name, header) for name in names))
 
 
+def _stack_side_by_side(extract: Extract) -> None:
+    fields = [field for field in extract.columns if field.startswith(_SIDE_BY_SIDE)]
+    if parts := [extract.columns.pop(field) for field in fields]:
+        labels = [Column.filled("", part.name, part.rows) for part in parts]
+        extract.keep(np.tile(np.arange(len(extract)), len(parts)))
+        name = ", ".join(part.name for part in parts)
+        extract.columns["calls"] = stacked(name, parts, extract.rows)
+        extract.columns["channel"] = stacked("the header", labels, extract.rows)
+
+
 def _end_of_range(table: Sheet, places: dict[str, int]) -> int | None:
     """The last cell, where an interval takes three: 8:00, a dash, and 8:30AM."""
     start = places.get("start", len(table.header))
@@ -84,21 +138,11 @@ def _end_of_range(table: Sheet, places: dict[str, int]) -> int | None:
     return start + 2 if is_range and start + 1 not in places.values() else None
 
 
-def _require_volume(places: dict[str, int], header: list[str]) -> None:
-    if not places.keys().isdisjoint({"calls", "answered", "agents", "scheduled"}):
-        return
-    if headers.recognized(header, CALLS, {}) & {"wait", "outcome", "answered_at"}:
-        raise InputError(
-            "it looks like a log of single calls; turn it into intervals with `callcenter fit`, "
-            f"or give {flag('columns', 'calls=NAME')}"
-        )
-    raise InputError(
-        f"no column is known to hold the calls; give {flag('columns', 'calls=NAME')}, or "
-        f"calls=NAME,NAME with a column for each channel. Its columns are {headers.listed(header)}"
-    )
+def _as_range(start: str, end: str) -> str:
+    return f"{start} - {end}" if end else start
 
 
-def _measures(extract: Extract) -> dict[str, Floats]:
+def _measures(extract: Extract, channel: Ints) -> dict[str, Floats]:
     found = {f: extract.counts(f) for f in ("calls", "agents", "scheduled") if f in extract}
     answered, abandoned = (_outcome(extract, field) for field in ("answered", "abandoned"))
     if "calls" not in found and answered is not None:
@@ -114,32 +158,68 @@ def _measures(extract: Extract) -> dict[str, Floats]:
         extract.note_rows(np.isnan(found["calls"]), "The volume is blank, not zero, in {}")
     calls = found.setdefault("calls", blank)
     if abandoned is not None:
+        found["abandoned"] = abandoned
         found["answered"] = np.maximum(calls - abandoned, 0) if answered is None else answered
     elif answered is not None and "calls" in extract:
         found["answered"] = answered
-    times = handling.handle_times(extract, calls if answered is None else answered)
+    if answered is None:
+        answered = calls if abandoned is None else calls - np.nan_to_num(abandoned)
+    handled = extract.counts("handled") if "handled" in extract else answered
+    _check_sums(extract)
+    doubts.sums_taken_for_means(extract, handled, channel)
+    times = handling.handle_times(extract, handled)
     found["handle_time"] = blank if times is None else np.where(times > 0, times, np.nan)
     if times is not None:
         extract.note_rows((calls > 0) & ~(times > 0), "There are calls but no handle time in {}")
+        if not extract.table.is_our_own:
+            doubts.absurd_durations(extract, times)
     if "patience" in extract:
         patience = extract.minutes("patience", like="handle_time")
         found["patience"] = np.where(patience > 0, patience, np.nan)
+    for field, over in (("speed_of_answer", answered), ("time_to_abandon", abandoned)):
+        if (waits := _waits(extract, field, blank if over is None else over)) is not None:
+            found[field] = waits
     if "observed_handle_time" in extract.table.header and "handle_time" in extract:
         _note_slowdown(extract)
     return found
+
+
+def _check_sums(extract: Extract) -> None:
+    names = [name for f in DURATIONS if f in extract for name in (f, extract[f].name)]
+    known = {headers.heading(name).whole for name in (*names, "handle_time")}
+    for name in extract.options.sums or ():
+        if headers.heading(name).whole not in known:
+            raise InputError(
+                f"--sum is {shown(name)}, which is no duration that is read; give one of: "
+                + headers.listed(list(dict.fromkeys(["handle_time", *names])))
+            )
 
 
 def _outcome(extract: Extract, field: str) -> Floats | None:
     """The calls answered or abandoned. A column that is not needed may hold something else."""
     if field not in extract:
         return None
-    durations = [extract[f].name for f in ("handle_time", *handling.PARTS) if f in extract]
-    shares_totals = field == "answered" and any(headers.heading(d).is_total for d in durations)
+    has_sums = any(handling.is_sum(extract, part) for part in handling.fields_of(extract))
     try:
         return extract.counts(field)
     except InputError:
-        if shares_totals or "calls" not in extract:
+        if (has_sums and field == "answered") or "calls" not in extract:
             raise
+    del extract.columns[field]
+    return None
+
+
+def _waits(extract: Extract, field: str, calls: Floats) -> Floats | None:
+    """A mean wait. A plan can do without, so one that leaves doubt is left out."""
+    if field not in extract:
+        return None
+    try:
+        like = "talk" if "talk" in extract else "handle_time"
+        return handling.mean_minutes(extract, field, like, calls)
+    except InputError as error:
+        if extract.is_given(field):
+            raise
+        extract.note(f"Left out {field}: {error}.")
     del extract.columns[field]
     return None
 

@@ -38,6 +38,7 @@ class Options:
     encoding: str | None = None
     duplicates: str | None = None
     quiet: bool = False
+    sums: Sequence[str] | None = None
 
     @classmethod
     def checked(cls, **given: Any) -> Self:
@@ -49,7 +50,7 @@ class Options:
 
 def flag(name: str, *values: str) -> str:
     """How a message names an option, for the command line and for Python."""
-    spelt = "--column" if name == "columns" else f"--{name.replace('_', '-')}"
+    spelt = f"--{name.removesuffix('s') if name in ('columns', 'sums') else name.replace('_', '-')}"
     return f"{' or '.join(f'{spelt} {value}' for value in values)} ({name}= in Python)"
 
 
@@ -62,6 +63,8 @@ def _checked(name: str, value: Any) -> Any:
     match name:
         case "columns" if not isinstance(value, Mapping):
             raise InputError(f"columns is {shown(value)}; give one like {{'handle_time': 'CCT'}}")
+        case "sums":
+            return _sums(value)
         case "interval":
             return _interval(value)
         case "year":
@@ -71,6 +74,13 @@ def _checked(name: str, value: Any) -> Any:
         case "timezone":
             return _zone(value)
     return value
+
+
+def _sums(value: object) -> tuple[str, ...]:
+    names = [value] if isinstance(value, str) else value
+    if not isinstance(names, list | tuple) or not all(isinstance(name, str) for name in names):
+        raise InputError(f"sums is {shown(value)}; give fields or columns, as in ['handle_time']")
+    return tuple(name for name in names if name.lower() not in ("", "none"))
 
 
 def _interval(value: object) -> float:

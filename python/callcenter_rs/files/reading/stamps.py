@@ -36,7 +36,23 @@ MONTH_OF = {
     for length in (3, 4, None)
     if name[:length] != "jui"
 }
-WEEKDAY_OF = {name[:n]: day for day, name in enumerate(WEEKDAYS) for n in range(2, 10)}
+_WEEKDAYS_ABROAD = [
+    "lunes lundi montag segunda",
+    "martes mardi dienstag terça terca",
+    "miércoles miercoles mercredi mittwoch quarta",
+    "jueves jeudi donnerstag quinta",
+    "viernes vendredi freitag sexta",
+    "sábado sabado samedi samstag",
+    "domingo dimanche sonntag",
+]
+WEEKDAY_OF = {
+    name[:length]: day
+    for day, names in enumerate(_WEEKDAYS_ABROAD)
+    for name in names.split()
+    for length in (3, None)
+}
+WEEKDAY_OF |= {"di": 1, "mi": 2, "do": 3, "so": 6}
+WEEKDAY_OF |= {name[:n]: day for day, name in enumerate(WEEKDAYS) for n in range(2, 10)}
 
 # Patterns over shapes, in which every digit is 0.
 _HALF = r"(?: ?(?P<{}>[ap])\.? ?m\b\.?)?"
@@ -56,7 +72,7 @@ _ZONE = re.compile(
 _COMPACT = re.compile(r"(0000)(00)(00)(?:[t _]?(00)(00)(00)?(z)?)?")
 _SERIAL = re.compile(r"(0{5}|0{9,10}|0{13})(?:[.,](0+))?")
 _EXCEL_1970 = 25_569
-_FILLERS = frozenset({"t", "st", "nd", "rd", "th", "at", "of", "de"})
+_FILLERS = frozenset({"t", "st", "nd", "rd", "th", "at", "of", "de", "feira"})
 
 
 class Style(IntEnum):
@@ -84,10 +100,14 @@ class Stamps:
     offset: NDArray[np.float32]
 
     @property
+    def is_filler(self) -> Bools:
+        """Excel puts a bare time on a day around 1900."""
+        year = self.numbers[:, 0]
+        return np.asarray((self.style == Style.YMD) & (year >= 1899) & (year <= 1904))
+
+    @property
     def has_dates(self) -> bool:
-        # Excel puts a bare time on a day around 1900.
-        is_filler = (self.style == Style.YMD) & np.isin(self.numbers[:, 0], (1899, 1900, 1904))
-        return bool(((self.style != Style.NONE) & ~is_filler).any())
+        return bool(((self.style != Style.NONE) & ~self.is_filler).any())
 
     @property
     def has_times(self) -> bool:
@@ -109,6 +129,7 @@ def scan(column: Column) -> Stamps:
     for shape in column.shapes():
         if not column.blank_texts[shape.where[0]]:
             stamps.readable[shape.where] = _scan_shape(shape, stamps)
+    stamps.time[stamps.is_filler & np.isnan(stamps.time)] = 0  # a time filled down to midnight
     return stamps
 
 
@@ -186,7 +207,8 @@ def _range(shape: Shape, time: re.Match[str], until: re.Match[str], out: Stamps)
 def _date(shape: Shape, form: str, out: Stamps) -> bool:
     month = None
     for word in set(re.findall(r"[^\W\d_]+", form)) - _FILLERS:
-        if word in WEEKDAY_OF:
+        is_march = word == "mar" and "0" in form  # alone, it is Tuesday in Spain and France
+        if word in WEEKDAY_OF and not is_march:
             out.weekday[shape.where] = WEEKDAY_OF[word]
         elif word in MONTH_OF and month is None:
             month = MONTH_OF[word]

@@ -1,105 +1,141 @@
-"""The table in a file or a data frame: its header, the titles above it, and its columns."""
+"""The tables in a source: a file of any format, a zip, a list of files, or a data frame."""
 
 import contextlib
 import gzip
 import io
 import itertools
-import operator
+import lzma
 import os
+import re
+import zipfile
 import zlib
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Generator, Iterator, Sequence
 from functools import partial
 from typing import BinaryIO, cast
 
-import numpy as np
 import pandas as pd
 
-from ...errors import InputError, shown
+from ... import _core
+from ...base import display
+from ...errors import InputError, LimitError, shown
 from ..encoding import FilePath, open_bytes
-from . import asterisk, headers
-from .column import Column, ColumnBuilder
-from .delimited import SEPARATORS, Delimited, check_length
-from .options import Options, flag
-from .vocabulary import TIME_FIELDS
+from . import headers, joining, markup, matrix
+from .column import Column, Rows
+from .delimited import Delimited, separators_in
+from .options import flag
+from .sheet import HEAD_ROWS, Reader, Row, Sheet, Wanted, located, reader_of, recognized
+from .tally import Tally, check_length
 from .workbook import SIGNATURES, Workbook, cell_text, frame_column
 
-Source = FilePath | pd.DataFrame
-Row = list[str]
+Source = FilePath | Sequence[FilePath] | pd.DataFrame
 
-_HEAD_ROWS = 200
-_BATCH_ROWS = 512  # small enough to stay in the cache, and out of the garbage collector's way
-
-
-@dataclass
-class Sheet:
-    """`sample` is the first rows under the header. `separator` is None if cells have types."""
-
-    header: Row
-    read: Callable[[Collection[int]], dict[int, Column]]
-    description: str
-    titles: Sequence[Row] = ()
-    sample: Sequence[Row] = ()
-    separator: str | None = None
-    fields: set[str] = field(default_factory=set)
-
-    @property
-    def is_our_own(self) -> bool:
-        """Whether `plan` or `fit` wrote it, so that times are minutes whatever their size."""
-        marks = ({"scheduled", "abandonment", "occupancy"}, {"calls_low", "calls_high"})
-        return "handle_time" in self.header and any(mark <= set(self.header) for mark in marks)
+_WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
+_NO_TABLE = re.compile(
+    r"(?:.*/)?(?:\.|__MACOSX/|~\$|readme|licen[cs]e).*|.*(?:/|\.(?:pdf|docx?|md|png|jpe?g|json|db))",
+    re.IGNORECASE,
+)
+_MOST_IN_MEMORY = 1 << 30  # bytes of a pipe or a packed workbook, which are read more than once
 
 
-@contextlib.contextmanager
-def open_table(source: Source, vocabulary: headers.Vocabulary, options: Options) -> Iterator[Sheet]:
-    """Yields the table, and puts the file's name before any error about it."""
-    with contextlib.ExitStack() as stack:
-        if not isinstance(source, pd.DataFrame):
-            if not isinstance(source, str | os.PathLike):
-                raise InputError(f"the source is {shown(source)}; give a path or a DataFrame")
-            file = stack.enter_context(open_bytes(source))
-        try:
-            if isinstance(source, pd.DataFrame):
-                yield _from_frame(source)
-            else:
-                yield _from_file(file, vocabulary, options)
-        except InputError as error:
-            raise type(error)(f"{name_of(source)}: {error}") from None
-        except (OSError, EOFError, zlib.error) as error:
-            raise InputError(
-                f"{name_of(source)} is damaged or cut short ({error}); export it again"
-            ) from None
+def paths_of(source: Source) -> list[FilePath]:
+    if isinstance(source, pd.DataFrame):
+        return []
+    paths = list(source) if isinstance(source, list | tuple) else [source]
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError(
+            f"the source is {shown(source)}; give a path, a list of them or a DataFrame"
+        )
+    Tally().add_files(len(paths))
+    return cast(list[FilePath], paths)
 
 
 def name_of(source: Source) -> str:
-    return "the data frame" if isinstance(source, pd.DataFrame) else os.path.basename(source)
+    paths = paths_of(source)
+    if len(paths) == 1:
+        return os.path.basename(paths[0])
+    return display.counted(len(paths), "file") if paths else "the data frame"
 
 
-def _from_file(file: BinaryIO, vocabulary: headers.Vocabulary, options: Options) -> Sheet:
-    if not file.seekable():
-        file = io.BytesIO(file.read())
-    if _begins(file, b"\x1f\x8b"):
-        file = cast(BinaryIO, gzip.GzipFile(fileobj=file))
-    if _begins(file, *SIGNATURES):
-        return _from_workbook(Workbook(file), vocabulary, options)
-    if options.sheet is not None:
-        raise InputError("it is not a workbook, so it has no sheets; leave out --sheet")
-    text = Delimited(file, options.encoding)
-    if asterisk.is_queue_log(text.head("|", _HEAD_ROWS)):
-        read = partial(_read, asterisk.calls(text.rows("|")), asterisk.HEADER, first=1)
-        return Sheet(asterisk.HEADER, read, "An Asterisk queue_log, read as a row for each call.")
-    tables = []
-    for separator in SEPARATORS:
-        head, rows = text.head(separator, _HEAD_ROWS), partial(text.rows, separator)
-        tables.append(_located(head, rows, text.describe(separator), vocabulary, options))
-        tables[-1].separator = separator
-    # Spaces also split names and titles, so they are the last resort.
-    if any(len(table.header) > 1 for table in tables[:-1]) or not _is_even(tables[-1]):
-        tables.pop()
-    table = max(tables, key=lambda table: (len(table.fields), _is_even(table), len(table.header)))
-    if not table.header:
-        table.read(())  # an open quote also leaves no header
-        raise InputError("it is empty; check that it is the file")
+@contextlib.contextmanager
+def naming(name: str) -> Iterator[None]:
+    """Puts a file's name before any error about it."""
+    try:
+        yield
+    except InputError as error:
+        if name and f"{name}'" not in str(error):
+            error.args = (f"{name}: {error}",)
+        raise
+    except (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile) as error:
+        if not name:
+            raise
+        raise InputError(f"{name} is damaged or cut short ({error}); export it again") from None
+
+
+def tables(source: Source, wanted: Wanted) -> Generator[Sheet, None, None]:
+    """Each table in turn. It can be read until the next is asked for."""
+    if isinstance(source, pd.DataFrame):
+        yield _from_frame(source, wanted)
+    paths, tally = paths_of(source), Tally()
+    for path in paths:
+        with open_bytes(path) as file:
+            if os.fspath(path).lower().endswith(".toml"):
+                raise InputError(
+                    f"{shown(os.path.basename(path))} is not a table. Shifts go to `callcenter "
+                    "schedule PLAN --shifts FILE`, and a scenario to `callcenter optimize FILE` "
+                    "or `callcenter plan INTERVALS --center FILE`"
+                )
+            part = os.path.basename(path) if len(paths) > 1 else ""
+            yield from _in_file(file if file.seekable() else _in_memory(file), part, wanted, tally)
+
+
+def _in_file(file: BinaryIO, part: str, wanted: Wanted, tally: Tally) -> Iterator[Sheet]:
+    members = _members(file)
+    tally.add_files(len(members) or 1)
+    if not members:
+        yield _table(file, part, wanted, tally)
+        return
+    with zipfile.ZipFile(file) as archive:
+        for member in members:
+            try:
+                packed = archive.open(member)
+            except (RuntimeError, NotImplementedError):
+                raise InputError("it has a password or a rare compression; unpack it") from None
+            with packed:
+                name = member.filename if part or len(members) > 1 else ""
+                yield _table(cast(BinaryIO, packed), name, wanted, tally)
+
+
+def _members(file: BinaryIO) -> list[zipfile.ZipInfo]:
+    """The tables in a zip that is not itself a workbook."""
+    if not _begins(file, b"PK\x03\x04"):
+        return []
+    try:
+        with zipfile.ZipFile(file) as archive:
+            members = sorted(archive.infolist(), key=lambda member: member.filename)
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):  # `Workbook` will say
+        return []
+    finally:
+        file.seek(0)
+    if any(member.filename in _WORKBOOK_PARTS for member in members):
+        return []
+    if not (found := [member for member in members if not _NO_TABLE.fullmatch(member.filename)]):
+        raise InputError("it is a zip with no table in it; check that it is the file")
+    return found
+
+
+def _table(file: BinaryIO, part: str, wanted: Wanted, tally: Tally) -> Sheet:
+    with naming(part):
+        if _begins(file, b"\x1f\x8b"):
+            file = cast(BinaryIO, gzip.GzipFile(fileobj=file))
+        if _begins(file, *SIGNATURES):
+            is_packed = isinstance(file, gzip.GzipFile | zipfile.ZipExtFile)
+            book = Workbook(_in_memory(file) if is_packed else file, tally)
+            table = _from_workbook(book, wanted)
+        elif wanted.options.sheet is not None:
+            raise InputError("it is not a workbook, so it has no sheets; leave out --sheet")
+        else:
+            table = _from_text(Delimited(file, wanted.options.encoding, tally), wanted)
+    table.part = part
     return table
 
 
@@ -109,93 +145,106 @@ def _begins(file: BinaryIO, *signatures: bytes) -> bool:
     return start.startswith(signatures)
 
 
+def _in_memory(file: BinaryIO) -> BinaryIO:
+    copy = io.BytesIO()
+    while block := file.read(1 << 20):
+        copy.write(block)
+        if copy.tell() > _MOST_IN_MEMORY:
+            raise LimitError(
+                f"it has over {_MOST_IN_MEMORY >> 30} GB, past the limit for a pipe or a packed "
+                "workbook; give it as a file of its own"
+            )
+    copy.seek(0)
+    return copy
+
+
+def _from_text(text: Delimited, wanted: Wanted) -> Sheet:
+    if re.match(r'\s*(?:\[\s*)?\{\s*"', text.head):
+        raise InputError(
+            "it is JSON; export it as CSV, or in Python give pandas.json_normalize of its records. "
+            "A plan in JSON goes to `callcenter schedule`"
+        )
+    if markup.is_markup(text.head):
+        rows = partial(lambda: markup.rows(text.blocks()))
+        head = list(itertools.islice(rows(), HEAD_ROWS))
+        table = _shaped(head, reader_of(rows), "", wanted)
+        table.notes.insert(0, "A table in a web page.")
+    else:
+        table = _from_delimited(text, wanted)
+    if len(table.header) < 2:
+        table.read(())  # an open quote or a file past the limit may be the cause
+    if not table.header:
+        raise InputError("it is empty; check that it is the file")
+    return table
+
+
+def _from_delimited(text: Delimited, wanted: Wanted) -> Sheet:
+    notes = [""]
+
+    def read_by(separator: str, has_quotes: bool) -> tuple[Sheet, list[Row], Reader]:
+        def reader(names: dict[int, str], top: int, width: int | None) -> dict[int, Column]:
+            columns = text.columns(separator, has_quotes, names, top, width)
+            notes[0] = text.describe(separator)  # only now is the encoding certain
+            return columns
+
+        head = _core.table.rows(text.head, separator, has_quotes, HEAD_ROWS)
+        table = located(head, reader, wanted)
+        table.separator, table.notes = separator, notes
+        return table, head, reader
+
+    present = separators_in(text.head)
+    if "|" in present:
+        bare = read_by("|", False)[0]
+        if not bare.layout.has_quotes and bare.layout.header_of(bare.sample[:1]):
+            return bare
+    found = [read_by(separator, True) for separator in present if separator != " "]
+    # Spaces also split names and titles, so they are the last resort.
+    if all(len(table.header) < 2 for table, _, _ in found):
+        found += [spaced for spaced in [read_by(" ", True)] if _is_even(spaced[0])]
+    table, head, reader = max(found, key=lambda each: _merit(each[0]))
+    return matrix.unfolded(table, head, reader, "", wanted)
+
+
+def _merit(table: Sheet) -> tuple[bool, int, bool, int]:
+    is_split = len(table.header) > 1
+    return is_split, len(table.fields), _is_even(table), len(table.header)
+
+
 def _is_even(table: Sheet) -> bool:
-    widths = [len(row) for row in table.sample if row]
+    widths = [len(row) for row in table.sample if any(row)]
     return len(table.header) > 1 and 2 * widths.count(len(table.header)) > len(widths)
 
 
-def _from_workbook(book: Workbook, vocabulary: headers.Vocabulary, options: Options) -> Sheet:
-    tables = {}
-    for name in book.sheets if options.sheet is None else [book.find(options.sheet)]:
-        head = list(itertools.islice(book.rows(name), _HEAD_ROWS))
-        rows = partial(book.rows, name)
-        tables[name] = _located(head, rows, f"Sheet {shown(name)}.", vocabulary, options)
-    filled = [name for name, table in tables.items() if table.header]
-    ours = [name for name in filled if tables[name].is_our_own]
-    usable = ours or [name for name in filled if _could_serve(tables[name])] or filled
+def _shaped(head: list[Row], reader: Reader, name: str, wanted: Wanted) -> Sheet:
+    table = located(head, reader, wanted)
+    return matrix.unfolded(table, head, reader, name, wanted)
+
+
+def _from_workbook(book: Workbook, wanted: Wanted) -> Sheet:
+    given, found = wanted.options.sheet, {}
+    for name in (book.visible or book.sheets) if given is None else book.find(given):
+        head = list(itertools.islice(book.rows(name), HEAD_ROWS))
+        found[name] = _shaped(head, reader_of(partial(book.rows, name)), name, wanted)
+        found[name].notes.insert(0, f"Sheet {shown(name)}.")
+    filled = [name for name, table in found.items() if table.header]
+    ours = [name for name in filled if found[name].is_our_own]
+    usable = ours or [name for name in filled if found[name].could_serve] or filled
     if not usable:
         raise InputError("the sheet is empty; check that it is the one with the data")
+    table = found[usable[0]]
     if len(usable) > 1:
-        raise InputError(
-            f"it has several sheets; give {flag('sheet', 'NAME')} with one of: "
-            + headers.listed(usable)
-        )
-    return tables[usable[0]]
-
-
-def _could_serve(table: Sheet) -> bool:
-    return len(table.fields) > 1 and not table.fields.isdisjoint({*TIME_FIELDS, "end"})
-
-
-def _located(
-    head: list[Row],
-    rows: Callable[[], Iterable[Row]],
-    description: str,
-    vocabulary: headers.Vocabulary,
-    options: Options,
-) -> Sheet:
-    """The header is the first row that names the most fields, or else has the most cells."""
-    head = [[cell.strip() for cell in row] for row in head] or [[]]
-    named = [headers.recognized(row, vocabulary, options.columns or {}) for row in head]
-    top = max(range(len(head)), key=lambda i: (len(named[i]), not named[i] and _filled(head[i])))
-    header = head[top] if any(head[top]) else []
-    sample = head[top + 1 :]
-    if not named[top] and any(cell[:1].isdigit() for cell in header):  # no header at all
-        header, sample, top = [str(i + 1) for i in range(len(header))], head[top:], top - 1
-
-    skipped = top + 1
-    if sample and headers.is_units_row(sample[0]):
-        header, skipped = headers.with_units(header, sample.pop(0)), skipped + 1
-
-    def read(places: Collection[int]) -> dict[int, Column]:
-        return _read(itertools.islice(rows(), skipped, None), header, places, first=skipped + 1)
-
-    return Sheet(header, read, description, head[: max(top, 0)], sample, fields=named[max(top, 0)])
-
-
-def _filled(row: Row) -> int:
-    return sum(map(bool, row))
-
-
-def _read(
-    rows: Iterator[Row], header: Row, places: Collection[int], first: int
-) -> dict[int, Column]:
-    builders = {place: ColumnBuilder() for place in places}
-    count = 0
-    while batch := list(itertools.islice(rows, _BATCH_ROWS)):
-        if set(map(len, batch)) != {len(header)}:
-            _square(batch, header, first + count)
-        for place, builder in builders.items():
-            builder.add(map(operator.itemgetter(place), batch))
-        count += len(batch)
-        check_length(count)
-    numbers = np.arange(first, first + count, dtype=np.int32)
-    return {place: builder.column(header[place], numbers) for place, builder in builders.items()}
-
-
-def _square(batch: list[Row], header: Row, first: int) -> None:
-    """Pads short rows. A long one has shifted its cells, unless the header is only numbers."""
-    width = len(header)
-    for number, row in enumerate(batch, start=first):
-        if header[:1] != ["1"] and any(cell.strip() for cell in row[width:]):
+        if (joined := joining.joined([found[name] for name in usable], wanted)) is None:
             raise InputError(
-                f"row {number} has {len(row)} cells but the header has {width}; "
-                "put quotes around a cell that holds the separator"
+                f"it has several sheets; give {flag('sheet', 'NAME')} with one of: "
+                + f"{headers.listed(usable)}. For volume and handle time, name two, as in A,B"
             )
-        row.extend([""] * (width - len(row)))
+        table = joined
+    if given is None and (hidden := [name for name in book.sheets if name not in found]):
+        table.notes.append(f"Skipped what is hidden: {headers.listed(hidden)}.")
+    return table
 
 
-def _from_frame(frame: pd.DataFrame) -> Sheet:
+def _from_frame(frame: pd.DataFrame, wanted: Wanted) -> Sheet:
     check_length(len(frame))
     if isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and frame.index.name is None:
         frame = frame.rename_axis("start")
@@ -204,9 +253,13 @@ def _from_frame(frame: pd.DataFrame) -> Sheet:
     header = list(map(cell_text, frame.columns))
     if not header:
         raise InputError("it has no columns; check that it is the data")
-    rows = np.arange(1, len(frame) + 1, dtype=np.int32)
+    rows = Rows.counted(1, len(frame))
 
     def read(places: Collection[int]) -> dict[int, Column]:
         return {place: frame_column(header[place], frame.iloc[:, place], rows) for place in places}
 
-    return Sheet(header, read, "", sample=[list(map(cell_text, row)) for row in frame[:9].values])
+    sample = [list(map(cell_text, row)) for row in frame[:HEAD_ROWS].to_numpy(object)]
+    table = Sheet(header, read, (), sample, wanted.fields_in(header), recognized(header, wanted))
+    every_row = partial(itertools.chain, [header], map(list, frame.itertuples(index=False)))
+    reader = reader_of(lambda: (list(map(cell_text, row)) for row in every_row()))
+    return matrix.unfolded(table, [header, *sample], reader, "", wanted)

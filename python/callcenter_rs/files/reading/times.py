@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.record import Bools, Floats
+from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
 from . import dates, headers
 from .column import Column
-from .extract import Extract
+from .extract import TITLE_CHANNEL, TITLE_DATE, Extract
 from .options import flag
 from .stamps import DAY, MONTH_OF, NO_YEAR, WEEKDAY_OF, Stamps, scan
-from .vocabulary import TIME_FIELDS
 
 _SMALL_NUMBER = re.compile(r"0{1,4}(?:[.,]0+)?")
 _HAS_DIGIT = re.compile(".*0.*")
+_HOURS = ("time", "hora", "heure", "uhrzeit")
 _EXAMPLE = "write a date or time such as 2024-03-18 08:30"
 
 
@@ -29,7 +29,7 @@ class Times:
     length: Floats | None  # of a range such as 8:00-8:30
     fields: list[str]
 
-    def take(self, keep: Bools) -> "Times":
+    def take(self, keep: Bools | Ints) -> "Times":
         offset, length = (None if v is None else v[keep] for v in (self.offset, self.length))
         return replace(self, clock=self.clock[keep], offset=offset, length=length)
 
@@ -68,7 +68,7 @@ def _clock(extract: Extract, stamps: Stamps) -> tuple[Floats, list[str]]:
         weekday = np.where(stamps.weekday < 0, np.nan, stamps.weekday)[codes]
         return _weekdays(extract, weekday) * DAY + time[codes], []
     days, fields = _separate_days(extract)
-    if not fields:
+    if not fields and not extract.rows.files:
         days = days + _past_midnight(extract, time[codes])
     return days * DAY + time[codes], fields
 
@@ -129,7 +129,10 @@ def _drop_notes(extract: Extract, field: str) -> None:
     is_data = (scan(edge).readable[edge.codes] & ~edge.blank) | edge.shaped_like(_SMALL_NUMBER)
     if is_data.any():
         first, last = ends[is_data][[0, -1]]
-        others = np.sum([~c.take(ends).blank for c in extract.columns.values()], axis=0)
+        others = np.sum(
+            [~c.blank_texts[c.codes[ends]] for f, c in extract.columns.items() if " " not in f],
+            axis=0,
+        )
         is_note = ~edge.shaped_like(_HAS_DIGIT) | (others <= 1)
         notes = np.zeros(len(column), dtype=bool)
         notes[ends] = is_note & ((ends < first) | (ends > last))
@@ -146,17 +149,18 @@ def _as_clock(column: Column, *, is_hour: bool) -> Column:
     """Rewrites times that are bare numbers: Excel's 0.354, or 830, 8.30 and, for hours, 8."""
     if len(column.texts) > DAY or not (column.shaped_like(_SMALL_NUMBER) | column.blank).all():
         return column
-    texts = np.where(column.blank_texts, "nan", column.texts).tolist()
+    texts = np.where(column.blank_texts, "nan", column.strings()).tolist()
     values = np.array([float(text.replace(",", ".")) for text in texts])
     known = values[~np.isnan(values)]
     is_whole = not (known % 1).any()
-    if (known < 1).all():
-        seconds = values * DAY
+    is_dotted = all(re.fullmatch(r"nan|\d+\.[0-5]\d", text) for text in texts)
+    if (known < 1).all() or ((known < 2).all() and not is_whole and not is_dotted):
+        seconds = values % 1 * DAY
     elif is_whole and known.max() >= 100:
         seconds = np.where(values % 100 < 60, values // 100 * 3600 + values % 100 * 60, DAY + 1)
-    elif is_whole and (is_hour or headers.heading(column.name).key == "time"):
+    elif is_whole and (is_hour or headers.heading(column.name).key in _HOURS):
         seconds = values * 3600
-    elif all(re.fullmatch(r"nan|\d+\.[0-5]\d", text) for text in texts):
+    elif is_dotted:
         seconds = values // 1 * 3600 + values % 1 * 6000
     else:
         return column
@@ -202,7 +206,7 @@ def _separate_days(extract: Extract) -> tuple[Floats, list[str]]:
         names = extract["weekday"]
         names.refuse(names.shaped_like(_HAS_DIGIT), "write the weekday's name, such as Mon")
         return _weekdays(extract, _numbered(extract, "weekday", WEEKDAY_OF)), ["weekday"]
-    return np.full(len(extract), _title_day(extract)), []
+    return _title_days(extract), []
 
 
 def _weekdays(extract: Extract, weekday: Floats) -> Floats:
@@ -210,22 +214,25 @@ def _weekdays(extract: Extract, weekday: Floats) -> Floats:
     return dates.PLACEHOLDER_DAY + weekday
 
 
-def _title_day(extract: Extract) -> float:
-    """The date in a title such as "Date: 3/18/2024", or else a placeholder."""
-    for number, row in enumerate(extract.table.titles, start=1):
-        if match := re.match(r"(?:report )?(?:date|day)s?\W+(.+)", " ".join(row).strip(), re.I):
-            cell = Column.of("Date", [match[1].strip()], first_row=number)
-            if (stamps := scan(cell)).readable.all() and stamps.has_dates:
-                extract.note(f"The date is the title's, {shown(match[1])}.")
-                return float(_days(extract, stamps)[0])
+def _title_days(extract: Extract) -> Floats:
+    """The date in each file's title or name, or else a placeholder."""
+    column = extract.get(TITLE_DATE)
+    if not column.blank.any():
+        extract.note(f"The date is that of the title or the file's name, as in {shown(column[0])}.")
+        return _days(extract, scan(column))
+    if extract.rows.files and (TITLE_CHANNEL not in extract or not column.blank.all()):
+        raise InputError(
+            f"row {extract.rows.label(int(column.blank.argmax()))} has a time but no date; add a "
+            "column of dates, or put each file's date in its name, as in 2024-03-18.csv"
+        )
     extract.note("There are times but no dates, so they are one day with a placeholder date.")
-    return dates.PLACEHOLDER_DAY
+    return np.full(len(extract), float(dates.PLACEHOLDER_DAY))
 
 
 def _numbered(extract: Extract, field: str, names: dict[str, int]) -> Floats:
     _fill_down(extract, field)
     column = extract[field]
-    words = [text.lower().removesuffix(".") for text in column.texts.tolist()]
+    words = [re.sub(r"\.$|-feira$", "", text.lower()) for text in column.strings()]
     values = np.array(
         [int(w) if re.fullmatch("[0-9]{1,4}", w) else names.get(w, np.nan) for w in words], float
     )
@@ -258,11 +265,3 @@ def _offsets(extract: Extract, stamps: Stamps) -> Floats | None:
 
 def _if_any(by_text: NDArray[np.float32], column: Column) -> Floats | None:
     return None if np.isnan(by_text).all() else by_text[column.codes].astype(float)
-
-
-def require_time(places: dict[str, int], header: list[str], what: str) -> None:
-    if places.keys().isdisjoint(TIME_FIELDS):
-        raise InputError(
-            f"no column holds a date or a time, so {what}; export it with times, or give "
-            f"{flag('columns', 'start=NAME')}. Its columns are {headers.listed(header)}"
-        )
