@@ -1,6 +1,6 @@
-"""Time and memory to read a year of intervals and to fit a long call log, at two sizes each.
+"""Reading beside `pandas.read_csv` with its dates parsed, and the memory of the longest logs.
 
-python benches/reading.py [calls in the longer log]
+python benches/reading.py [rows of the longest logs] [calls to fit]
 """
 
 import multiprocessing
@@ -8,6 +8,7 @@ import resource
 import sys
 import tempfile
 import time
+import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
@@ -19,21 +20,79 @@ from callcenter_rs.base.display import Table
 from callcenter_rs.methods.simulated_log import simulated_log
 
 QUEUES = 10
+BLOCK = 250_000  # rows, written at a time
+REPEATS = 3
 
 
-def write_intervals(path: Path, rows: int) -> None:
-    rng = np.random.default_rng(0)
-    starts = pd.date_range("2025-01-01", periods=rows // QUEUES, freq="15min")
-    columns = {
-        "Interval Start": starts.repeat(QUEUES),
-        "Queue": np.tile([f"queue {k}" for k in range(QUEUES)], len(starts)),
+def intervals(first: int, rows: int) -> dict:
+    rng, number = np.random.default_rng(first), np.arange(first, first + rows)
+    return {
+        "Interval Start": stamps(number // QUEUES * 900),
+        "Queue": np.char.add("queue ", (number % QUEUES).astype(str)),
         "Calls Offered": rng.poisson(80, rows),
         "AHT": rng.gamma(50, 6, rows).round(2),
     }
-    pd.DataFrame(columns).to_csv(path, index=False)
 
 
-def write_log(path: Path, calls: int) -> None:
+def durations(first: int, rows: int) -> dict:
+    """A call every three seconds or so, of which one in ten hangs up."""
+    rng, number = np.random.default_rng(first), np.arange(first, first + rows)
+    answered = rng.random(rows) < 0.9
+    return {
+        "Call ID": np.char.add("c", number.astype(str)),
+        "Start Time": stamps(number * 3 + rng.integers(3, size=rows)),
+        "Queue": np.char.add("queue ", rng.integers(QUEUES, size=rows).astype(str)),
+        "Agent": np.where(answered, (number % 900 + 1000).astype(str), ""),
+        "Wait (s)": rng.geometric(1 / 20, rows),
+        "Talk (s)": rng.geometric(1 / 240, rows) * answered,
+        "Result": np.where(answered, "Answered", "Abandoned"),
+    }
+
+
+def timestamps(first: int, rows: int) -> dict:
+    log = durations(first, rows)
+    answer, answered = log["Start Time"] + log["Wait (s)"], log["Talk (s)"] > 0
+    return {
+        "received": log["Start Time"],
+        "queue": log["Queue"],
+        "agent": log["Agent"],
+        "answered": np.where(answered, answer, np.datetime64("NaT", "s")),
+        "hangup": answer + log["Talk (s)"],
+    }
+
+
+def asterisk_legs(first: int, rows: int) -> dict:
+    """Each call rings two agents."""
+    log = {name: column.repeat(2) for name, column in durations(first // 2, rows // 2).items()}
+    talk = log["Talk (s)"] * (np.arange(rows) % 2)
+    return {
+        "calldate": log["Start Time"],
+        "src": 5550100000 + np.arange(first, first + rows) // 2,
+        "channel": np.char.add("SIP/trunk-", log["Call ID"]),
+        "dstchannel": np.char.add(np.char.add("SIP/7", log["Agent"]), "-01"),
+        "lastapp": "Queue",
+        "lastdata": log["Queue"],
+        "duration": log["Wait (s)"] + talk,
+        "billsec": talk,
+        "disposition": np.where(talk > 0, "ANSWERED", "NO ANSWER"),
+        "linkedid": log["Call ID"],
+    }
+
+
+def stamps(seconds: np.ndarray) -> np.ndarray:
+    return np.datetime64("2025-01-01", "s") + seconds
+
+
+def write(path: Path, columns, rows: int) -> list[str]:
+    """Gives the columns that hold dates."""
+    with path.open("w") as file:
+        for first in range(0, rows, BLOCK):
+            frame = pd.DataFrame(columns(first, min(BLOCK, rows - first)))
+            frame.to_csv(file, index=False, header=not first)
+    return list(frame.select_dtypes("datetime"))
+
+
+def write_simulated(path: Path, calls: int) -> None:
     """The staffed lines of `retail`, on a processor that slows them."""
     center = cc.Center(cc.example("retail").channels[:3], cc.Processor(150, share=0.3))
     rates = np.array([channel.arrival_rate for channel in center.channels])
@@ -46,13 +105,16 @@ def write_log(path: Path, calls: int) -> None:
     log.to_csv(path, index=False)
 
 
-def measure(function: str, path: Path) -> tuple[float, float]:
-    """CPU seconds, and the peak bytes of the whole process."""
-    work = getattr(cc, function)
-    start = time.process_time()
-    work(path, quiet=True)
+def measure(work, path: Path, repeats: int, options: dict) -> tuple[float, float]:
+    """The least CPU seconds, and the peak bytes of the whole process."""
+    warnings.simplefilter("ignore")
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work(path, **options)
+        times.append(time.process_time() - start)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.process_time() - start, peak * (1 if sys.platform == "darwin" else 1024)
+    return min(times), peak * (1 if sys.platform == "darwin" else 1024)
 
 
 def apart(function, *arguments):
@@ -61,17 +123,30 @@ def apart(function, *arguments):
         return pool.submit(function, *arguments).result()
 
 
+def line(name: str, work, path: Path, rows: int, dates: list[str]) -> list[str]:
+    repeats = REPEATS if dates else 1
+    seconds, peak = apart(measure, work, path, repeats, {"quiet": True})
+    beside = ["-", "-"]
+    if dates:
+        theirs, _ = apart(measure, pd.read_csv, path, repeats, {"parse_dates": dates})
+        beside = [f"{theirs:.2f} s", f"{seconds / theirs:.2f}"]
+    return [name, f"{rows:,}", f"{seconds:.2f} s", *beside, f"{peak / 1e6:,.0f} MB"]
+
+
 if __name__ == "__main__":
-    calls = int(sys.argv[1]) if len(sys.argv) > 1 else 5_000_000
-    jobs = [("read_intervals", write_intervals, 365 * 96 * QUEUES), ("fit", write_log, calls)]
+    longest, fitted = [*map(int, sys.argv[1:]), *(10_000_000, 5_000_000)[len(sys.argv) - 1 :]]
+    logs = (durations, timestamps, asterisk_legs)
+    jobs = [(intervals, cc.read_intervals, 365 * 96 * QUEUES, True)]
+    jobs += [(log, cc.read_calls, 1_000_000, True) for log in logs]
+    jobs += [(log, cc.read_calls, longest, False) for log in logs if longest]
     lines = []
     with tempfile.TemporaryDirectory() as folder:
-        for function, write, most in jobs:
-            for rows in (most // 10, most):
-                apart(write, path := Path(folder, "input.csv"), rows)
-                seconds, peak = apart(measure, function, path)
-                each = f"{seconds / rows * 1e6:.2f} µs"
-                lines.append(
-                    [function, f"{rows:,}", f"{seconds:.2f} s", each, f"{peak / 1e6:,.0f} MB"]
-                )
-    print(Table(["work", "rows", "time", "a row", "peak memory"], lines).text())
+        path = Path(folder, "input.csv")
+        for columns, read, rows, is_compared in jobs:
+            dates = apart(write, path, columns, rows)
+            name = columns.__name__.replace("_", " ")
+            lines.append(line(name, read, path, rows, dates if is_compared else []))
+        for calls in (fitted // 10, fitted) if fitted else ():
+            apart(write_simulated, path, calls)
+            lines.append(line("read and fit", cc.fit, path, calls, []))
+    print(Table(["file", "rows", "ours", "pandas", "ratio", "peak memory"], lines).text())

@@ -1,5 +1,6 @@
 """The `callcenter` command. Each subcommand is a module, and imports heavy packages as it runs."""
 
+import shlex
 import sys
 import warnings
 from typing import Annotated
@@ -7,7 +8,7 @@ from typing import Annotated
 import typer
 
 from .. import __version__
-from ..errors import Error
+from ..errors import Error, MissingColumnsError
 from . import erlang, evaluate, example, fit, optimize, paper, plan, schedule, size, sweep
 from .shared import BAD_INPUT, tell
 
@@ -53,4 +54,7 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="callcenter")
         except Error as error:
             tell(f"error: {error}")
+            if isinstance(error, MissingColumnsError):
+                given = sys.argv[1:] if arguments is None else arguments
+                tell(f"try: callcenter {shlex.join([*given, *error.flags])}")
             sys.exit(BAD_INPUT)

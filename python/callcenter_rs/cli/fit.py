@@ -7,12 +7,15 @@ import typer
 
 from .reading import Reading, reads_a_file
 from .shared import Json, emit, spare_inputs, tell
-from .targets import target_from
+from .targets import option, target_from, time_flag
 
 
 @reads_a_file
 def command(
-    calls: Annotated[Path, typer.Argument(metavar="CALLS", help="A log with a row for each call.")],
+    calls: Annotated[
+        list[Path],
+        typer.Argument(metavar="CALLS...", help="A log of calls, in one file or several."),
+    ],
     output: Annotated[
         list[Path] | None,
         typer.Option(
@@ -26,6 +29,7 @@ def command(
     service_level: Annotated[
         str, typer.Option(metavar="80/20", help="The target to write into the scenario.")
     ] = "80/20",
+    handle_time: Annotated[str | None, option("TIME", "In place of the log's.")] = None,
     as_json: Json = False,
     *,
     reading: Reading,
@@ -36,10 +40,11 @@ def command(
     from ..report.saving import check_output
 
     for path in output or ():
-        spare_inputs(path, calls)
+        spare_inputs(path, *calls)
         if not is_scenario(path):
             check_output(path)
-    result = fit(calls, target=target_from(service_level), **reading)
+    minutes = time_flag(handle_time, "--handle-time")
+    result = fit(calls, target=target_from(service_level), handle_time=minutes, **reading)
     emit(result, as_json, output)
     if not output:
         tell("To plan from this, add: -o week.csv -o center.toml")

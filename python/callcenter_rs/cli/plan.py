@@ -16,7 +16,10 @@ from .targets import option, share_flag, time_flag
 
 @reads_a_file
 def command(
-    file: Annotated[Path, typer.Argument(metavar="INTERVALS", help="Volumes by interval.")],
+    file: Annotated[
+        list[Path],
+        typer.Argument(metavar="INTERVALS...", help="Volumes by interval, in one file or several."),
+    ],
     service_level: targets.ServiceLevel = None,
     within: targets.Within = None,
     max_abandonment: targets.MaxAbandonment = None,
@@ -57,7 +60,7 @@ def command(
     from ..files.reading.intervals import read_intervals
     from ..planning.plan import plan
 
-    check_outputs(output, file, agents, center)
+    check_outputs(output, *file, agents, center)
     target = targets.target_from(
         service_level, within, max_abandonment, max_blocking, max_mean_wait, max_occupancy
     )
@@ -70,7 +73,8 @@ def command(
         "agents": _own(agents),
     }
     intervals = read_intervals(file, **reading)
-    if isinstance(own := options["agents"], Path) and own.samefile(file.expanduser()):
+    own = options["agents"]
+    if isinstance(own, Path) and any(own.samefile(path.expanduser()) for path in file):
         options["agents"] = intervals
     result = plan(
         intervals,

@@ -14,9 +14,10 @@ Reading = dict[str, Any]
 
 _FLAGS: dict[str, tuple[Any, str, str]] = {
     "column": (list[str], "FIELD=NAME", "The column of a field, as in handle_time=CCT. Repeat it."),
-    "sheet": (str, "NAME", "The sheet of a workbook."),
+    "sheet": (str, "NAME", "The sheet of a workbook, or two: Volume,AHT."),
     "interval": (str, "TIME", "The length of an interval, such as 30min."),
     "duration_unit": (str, "s|min|ms|h", "The unit of durations that are bare numbers."),
+    "sum": (list[str], "FIELD", "A duration that is a sum over an interval's calls. Repeat it."),
     "date_order": (str, "dmy|mdy|ymd", "The order of day, month and year in dates."),
     "year": (int, "YEAR", "The year of the first date, where the file has none."),
     "timezone": (str, "ZONE", "The center's time zone, such as Europe/Paris."),
@@ -57,6 +58,8 @@ def _keywords(flags: dict[str, Any]) -> Reading:
     reading = {name: value for name, value in flags.items() if value is not None}
     if pairs := reading.pop("column", None):
         reading["columns"] = dict(map(_pair, pairs))
+    if sums := reading.pop("sum", None):
+        reading["sums"] = sums
     if "interval" in reading:
         reading["interval"] = units.duration(reading["interval"], "--interval", bare=False)
     return reading

@@ -16,7 +16,8 @@ _INTERRUPTED = 130
 @reads_a_file
 def command(
     plan: Annotated[
-        Path, typer.Argument(help="What `plan` wrote, or a table of start, channel and agents.")
+        list[Path],
+        typer.Argument(help="What `plan` wrote, or tables of start, channel and agents."),
     ],
     *,
     shifts: Annotated[Path, typer.Option(metavar="FILE", help="The kinds of shift, in TOML.")],
@@ -46,7 +47,7 @@ def command(
     """
     from ..scheduling.schedule import schedule
 
-    check_outputs([*(output or ()), cover], plan, shifts)
+    check_outputs([*(output or ()), cover], *plan, shifts)
     try:
         result = schedule(
             plan,

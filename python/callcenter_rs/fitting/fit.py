@@ -1,6 +1,7 @@
 """From a call log to a center's parameters."""
 
 import warnings
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -33,24 +34,29 @@ def fit(
     *,
     interval: units.Duration = "30min",
     target: Target | None = _USUAL_TARGET,
+    handle_time: units.Duration | None = None,
     **reading: Any,
 ) -> Fit:
     """Estimates arrivals, handle times, patience and any slowdown from a call log.
 
     `calls` and `reading` are as for `read_calls`. Arrivals are counted by weekday and `interval`.
-    Every channel of the resulting scenario gets the `target`.
+    Every channel of the resulting scenario gets the `target`. `handle_time` stands in for that of
+    every answered call, for a log that has none.
     """
     length, target = _checked_interval(interval), units.optional(target, Target, "target")
+    given = None if handle_time is None else units.duration(handle_time, "handle_time")
     log = read_calls(calls, **reading)
+    if given is not None:
+        log = replace(log, handle_time=np.where(log.answered, given, np.nan))
     handled = log.handle_time[~np.isnan(log.handle_time)]
     if not handled.any():
-        raise InputError("no call in the log has a handle time; check --column handle_time=NAME")
+        raise _no_handle_time(log)
     codes, names = pd.factorize(log.channel, sort=True)
     members = np.split(
         np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
     )
     automated = automated_lines(log, members)
-    work = work_in(log, codes, members, automated)
+    work = work_in(log, codes, members, automated, is_given=given is not None)
     week = week_of(log.start, length)
     open_cells = week.open_cells()
     flows = [arrivals(week, own, open_cells) for own in members]
@@ -72,13 +78,13 @@ def fit(
         calls=len(log),
         abandonment=float(log.abandoned.mean()),
         handle_time=float(handled.mean()),
-        handle_time_ci=durations.mean_bounds(handled),
+        handle_time_ci=durations.mean_bounds(work.sample(handled)),
         patience=patience,
         patience_ci=patience_ci,
         channels=channels,
         slowdown=work.slowdown,
         center=_center(channels, members, work, target),
-        notes=tuple(notes(log, week, channels, work.slowdown)),
+        notes=tuple(notes(log, week, channels, work)),
         intervals=_intervals(
             week, open_cells, channels, by_row([f.calls for f in flows]), handle_times(work.minutes)
         ),
@@ -87,6 +93,15 @@ def fit(
         observed_handle_time=handle_times(log.handle_time),
         patience_curve=durations.patience_curve(queued, log.abandoned, patience),
         load_curve=work.load_curve,
+    )
+
+
+def _no_handle_time(log: Calls) -> InputError:
+    if not log.answered.any():
+        return InputError("no call in the log was answered; export the answered calls too")
+    return InputError(
+        "no call in the log has a handle time; give --column handle_time=NAME if a column has "
+        "it, or else your own, as in --handle-time 5min (handle_time= in Python)"
     )
 
 
@@ -106,7 +121,7 @@ def _channel(
     wait, abandoned = log.wait[own], log.abandoned[own]
     if automated:
         wait = wait + np.nan_to_num(log.handle_time[own])
-    cv, cv_ci = durations.spread(observed)
+    cv, cv_ci = durations.spread(work.sample(observed))
     patience, patience_ci = durations.patience(wait, abandoned)
     return ChannelFit(
         name=name,
@@ -118,11 +133,11 @@ def _channel(
         arrival_rate_ci=flow.rate_bounds,
         dispersion=flow.dispersion,
         handle_time=float(observed.mean()),
-        handle_time_ci=durations.mean_bounds(observed),
+        handle_time_ci=durations.mean_bounds(work.sample(observed)),
         handle_time_cv=cv,
         handle_time_cv_ci=cv_ci,
         base_handle_time=float(base.mean()),
-        base_handle_time_ci=durations.mean_bounds(base, work.extra_variance[k]),
+        base_handle_time_ci=durations.mean_bounds(work.sample(base), work.extra_variance[k]),
         patience=patience,
         patience_ci=patience_ci,
         patience_curve=durations.patience_curve(wait, abandoned, patience),
@@ -164,7 +179,7 @@ def _center(
             _rounded(found.patience) if found.patience else None,
             automated=found.automated,
             target=None if found.automated else target,
-            handle_time_distribution=durations.shape(known_times(work.minutes, own)),
+            handle_time_distribution=durations.shape(work.sample(known_times(work.minutes, own))),
         )
         for found, own in zip(fits, members, strict=True)
     ]

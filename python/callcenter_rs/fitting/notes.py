@@ -10,12 +10,14 @@ from ..inputs.calls import Calls
 from .arrivals import Week
 from .result import ChannelFit
 from .slowdown import Slowdown
+from .work import Work
 
 
-def notes(
-    log: Calls, week: Week, channels: Sequence[ChannelFit], slowdown: Slowdown | None
-) -> Iterator[str]:
-    yield _on_slowdown(slowdown)
+def notes(log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work) -> Iterator[str]:
+    if work.is_given:
+        yield "The handle time is as given, so nothing is known of its spread or of a slowdown."
+    else:
+        yield _on_slowdown(work.slowdown)
     silent = int(week.days[-1] - week.days[0]) + 1 - len(week.days)
     left_out = f", leaving out {display.counted(silent, 'day')} without calls" if silent else ""
     yield (

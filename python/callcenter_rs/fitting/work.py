@@ -26,6 +26,11 @@ class Work:
     extra_variance: list[float]
     slowdown: Slowdown | None
     load_curve: Values
+    is_given: bool = False
+
+    def sample(self, minutes: Floats) -> Floats:
+        """Those that tell of spread and error, which a handle time that was given does not."""
+        return minutes[:0] if self.is_given else minutes
 
 
 def known_times(minutes: Floats, own: Ints) -> Floats:
@@ -45,15 +50,20 @@ def automated_lines(log: Calls, members: list[Ints]) -> Bools:
     return np.array([a and b and others_wait for a, b in zip(at_once, hang_up, strict=True)])
 
 
-def work_in(log: Calls, codes: Ints, members: list[Ints], automated: Bools) -> Work:
-    work = _without_slowdown(log, codes, members)
+def work_in(
+    log: Calls, codes: Ints, members: list[Ints], automated: Bools, *, is_given: bool
+) -> Work:
+    """`is_given` says that the handle times are the user's one figure, and not observed."""
+    work = _without_slowdown(log, codes, members, is_given)
+    if is_given:
+        return work
     for own in itertools.compress(members, automated):
         # Long calls are the likelier to be cut short, so the finished ones understate the mean.
         work.minutes[own] *= 1 + log.abandoned[own].sum() / log.answered[own].sum()
     return work
 
 
-def _without_slowdown(log: Calls, codes: Ints, members: list[Ints]) -> Work:
+def _without_slowdown(log: Calls, codes: Ints, members: list[Ints], is_given: bool) -> Work:
     used = np.flatnonzero(log.handle_time > 1e-6)
     means = np.array([known_times(log.handle_time, own).mean() for own in members])
     wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
@@ -61,9 +71,10 @@ def _without_slowdown(log: Calls, codes: Ints, members: list[Ints]) -> Work:
     begin = log.elapsed[used] + wait
     calls = AnsweredCalls(begin, log.handle_time[used], stratum, means[channel], weekday)
     by_load = load_curve(calls, float(calls.length.mean()))
-    curve, minutes = fit_curve(calls), log.handle_time.copy()
+    curve, minutes = None if is_given else fit_curve(calls), log.handle_time.copy()
     if curve is None or not curve.slowdown.found:
-        return Work(minutes, [0.0] * len(members), curve.slowdown if curve else None, by_load)
+        slowdown = curve.slowdown if curve else None
+        return Work(minutes, [0.0] * len(members), slowdown, by_load, is_given)
     everyone = calls.time_by_load(1 / calls.scale)
     minutes[used[calls.order]] = calls.work(curve.at_each_load(len(everyone) - 1))
     channel = channel[calls.order]
