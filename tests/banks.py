@@ -8,6 +8,7 @@ ARRIVAL_RATES = np.array([4.35, 1.5, 0.495, 0.9, 0.3, 0.375, 9, 0.3, 0.75])
 SERVICE_RATES = np.array([0.48, 2.8, 18, 8, 28, 6, 0.75, 30, 30])
 RENEGE_RATES = np.array([5.455, 0.75, 5, 3.33, 2.857, 2.5, 6, 6, 6])
 TRUNKS = np.array([216] * 6 + [132, 12, 7])
+SECOND_PEAK_AGENTS = tuple(map(int, "314411231212244324221424"))
 
 
 def bank(load=1, capacity=1, speed=1, impatience=1, copies=1, shared_trunks=None):
@@ -20,6 +21,11 @@ def bank(load=1, capacity=1, speed=1, impatience=1, copies=1, shared_trunks=None
         processor=cc.Processor(capacity, speed=speed),
         shared_trunks=shared_trunks,
     )
+
+
+def with_a_second_peak(capacity):
+    """Under `SECOND_PEAK_AGENTS`, a capacity near 96 puts under 1% of the weight near M = 131."""
+    return bank(capacity=capacity, impatience=0.01, copies=4)
 
 
 def random_variation(seed):

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import callcenter_rs as cc
+from banks import SECOND_PEAK_AGENTS, with_a_second_peak
 from callcenter_rs.inputs.center import staffing_of
 from callcenter_rs.methods.evaluator import Evaluator
 from callcenter_rs.methods.settings import Settings
@@ -75,6 +76,27 @@ def test_random_small_centers(seed):
 )
 def test_hard_centers(center, agents):
     assert_agrees(center, agents)
+
+
+@pytest.mark.parametrize(
+    ("capacity", "log_normalizer"), [(95, 204.254529), (95.5, 204.250139), (96, 204.247846)]
+)
+def test_a_second_peak_too_light_at_every_level_is_found(capacity, log_normalizer):
+    found = assert_agrees(with_a_second_peak(capacity), SECOND_PEAK_AGENTS)
+    assert found.log_normalizer == pytest.approx(log_normalizer, abs=2e-4)
+
+
+def test_an_event_that_only_light_draws_show_keeps_its_upper_bound():
+    # Half of channel 2's blocking of 3 in a million lies in the second peak.
+    center = cc.Center.from_rates(
+        (11.5, 10.46, 22.24, 12.2),
+        1,
+        (0.27, 0.048, 0.58, 0.54),
+        (39, 68, 131, 70),
+        processor=cc.Processor(slowdown={74: 1, 80: 1.136}),
+    )
+    for seed in range(3):
+        assert_agrees(center, (34, 67, 107, 38), seed)
 
 
 def test_a_rare_event_gets_an_upper_bound_and_an_impossible_one_none():

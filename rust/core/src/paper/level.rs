@@ -79,6 +79,14 @@ impl Factor {
         }
     }
 
+    pub fn chance_busy(&self) -> f64 {
+        self.busy.sum * self.busy_scale
+    }
+
+    pub fn mean_handled(&self, line: &ActiveLine) -> f64 {
+        self.chance_busy() * line.agents as f64 + self.free.sum * self.free_scale * self.free.mean
+    }
+
     fn tilt_handled(&mut self, line: &ActiveLine, load: f64, cutoff: f64) {
         let weights = Series::poisson(load);
         if self.fewest < line.agents {
@@ -104,7 +112,7 @@ impl Factor {
 impl Moments {
     fn add(&mut self, line: &ActiveLine, factor: &Factor) {
         let free = factor.free.sum * factor.free_scale;
-        let busy = factor.busy.sum * factor.busy_scale;
+        let busy = factor.chance_busy();
         let (gap, queue) = (line.agents as f64 - factor.free.mean, factor.busy.mean);
         self.handled += line.agents as f64 - free * gap;
         self.waiting += busy * queue;

@@ -24,7 +24,7 @@ mod system;
 
 pub use self::convolution::convolve;
 pub use self::enumeration::enumerate;
-pub use self::monte_carlo::{Estimate, sample};
+pub use self::monte_carlo::{Estimate, HeldProposal, sample};
 pub use self::states::{Marginals, ln_weight, marginals};
 pub use self::subsystem::{Reading, Subsystem};
 pub use self::sums::{PaperMeasures, PaperPerformance};

@@ -3,8 +3,8 @@
 use std::collections::BinaryHeap;
 use std::ops::RangeInclusive;
 
-use super::level::{Level, Moments, Tilt};
-use super::system::System;
+use super::level::{Factor, Level, Moments, Tilt};
+use super::system::{ActiveLine, System};
 use crate::{Error, Job, Result};
 
 // Rules of thumb, which trade the survey's time against how tight its bounds are.
@@ -21,6 +21,8 @@ pub struct Site {
     pub calls: RangeInclusive<usize>,
     pub tilt: Tilt,
     pub moments: Moments,
+    /// By line: the mean m if it is automated, and otherwise the chance that all agents are busy.
+    pub features: Vec<f64>,
     /// Its states weigh no more than this together.
     pub ln_bound: f64,
     /// How many values of m, and of q, matter in all lines together.
@@ -73,10 +75,18 @@ fn visit(level: &mut Level, calls: RangeInclusive<usize>) -> Site {
     level.select(calls.clone(), CUTOFF);
     level.center(level.tilt);
     let factors = || level.factors.iter();
+    let feature = |(factor, line): (&Factor, &ActiveLine)| {
+        if line.rates.automated {
+            factor.mean_handled(line)
+        } else {
+            factor.chance_busy()
+        }
+    };
     Site {
         calls,
         tilt: level.tilt,
         moments: level.moments,
+        features: factors().zip(&level.system.lines).map(feature).collect(),
         ln_bound: level.ln_sum() + level.ln_largest_untilt(),
         handled_terms: factors().map(|factor| factor.free.terms.len() + 1).sum(),
         waiting_terms: factors().map(|factor| factor.busy.terms.len()).sum(),

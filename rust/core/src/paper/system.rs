@@ -160,6 +160,25 @@ impl<'a> System<'a> {
         }
     }
 
+    /// M, if the `state` is one of the system's. It has each channel's calls, and 0 for no line.
+    pub fn level_of(&self, state: &[usize]) -> Option<usize> {
+        let (mut level, mut calls) = (0, 0);
+        for line in &self.lines {
+            level += state[line.channel].min(line.agents);
+            calls += state[line.channel].min(line.last());
+        }
+        let fits = self.shared_trunks.is_none_or(|pool| calls <= pool);
+        (fits && calls == state.iter().sum()).then_some(level)
+    }
+
+    /// ln ψ of a `state` with `level` calls being handled, where no queue is folded.
+    pub fn ln_weight(&self, state: &[usize], level: usize) -> f64 {
+        let slowdown = self.processor.slowdown(level as f64);
+        let called = self.lines.iter().filter(|line| state[line.channel] > 0);
+        let factors = called.map(|line| line.ln_weight(state[line.channel], slowdown));
+        self.ln_slowdowns(level) + factors.sum::<f64>()
+    }
+
     /// How many calls can wait while `level` are being handled.
     pub fn room(&self, level: usize) -> usize {
         self.shared_trunks.map_or(UNLIMITED, |pool| pool - level)

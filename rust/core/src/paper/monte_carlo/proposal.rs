@@ -6,48 +6,21 @@
 //! A line's weight at one level differs from that at another only by e^(slope · feature). The
 //! feature is m for an automated line, and for a staffed one whether all its agents are busy.
 
+use super::draws::steps;
+use super::mixture::{Component, Summary, components};
 use super::table::Table;
 use crate::paper::level::Level;
-use crate::paper::survey::{MOST_EFFORT, Site, survey, too_large};
+use crate::paper::survey::{MOST_EFFORT, survey, too_large};
 use crate::paper::system::System;
 use crate::{Job, Result};
 
-// Rules of thumb, which trade time against variance. `benches/monte_carlo_coverage.py` checks them.
 /// States further than e^−depth below the highest bound count as 0: 4 · 10^−11 of it.
 const DEPTH: f64 = 24.0;
-/// Levels this far below the heaviest get no component of their own.
-const COVERED_DEPTH: f64 = 8.0;
-/// A component stands for the levels within this many of its standard deviations.
-const REACH: f64 = 1.5;
-const MOST_COMPONENTS: usize = 256;
-/// The share of the draws that is spread evenly over the components, which keeps the tails heavy.
-const DEFENSIVE: f64 = 0.08;
 /// Far below the 2^−32 that an input can tell apart.
-const CUTOFF: f64 = 1e-12;
+pub const CUTOFF: f64 = 1e-12;
 /// A limit on memory, and what a line takes at each site beside its queue's entries.
 const MOST_ENTRIES: usize = 30_000_000;
 const LINE_ENTRIES: usize = 64;
-
-pub struct Component {
-    /// The share of the draws.
-    pub share: f64,
-    /// The logarithm of its density is `intercept` + `tilt` · M + Σ slope · feature, beside terms
-    /// that it has in common with ψ.
-    pub intercept: f64,
-    pub tilt: f64,
-    pub slopes: Vec<f64>,
-    /// By line.
-    pub handled: Vec<Handled>,
-    mean: f64,
-    reach: f64,
-}
-
-/// The distribution of m: the first `free` indices count from `first`, and the next is S.
-pub struct Handled {
-    pub table: Table,
-    pub first: u32,
-    pub free: u32,
-}
 
 /// What one line needs at one site.
 pub struct Conditional {
@@ -72,17 +45,21 @@ pub struct Place {
 
 pub struct Proposal {
     pub components: Vec<Component>,
+    /// Of the sequence that the draws follow: two for each line.
+    pub steps: Vec<u32>,
     /// By line and site.
     pub conditionals: Vec<Vec<Conditional>>,
     /// The logarithm of the highest bound of any site.
     pub ln_unit: f64,
+    /// The probability of the sites that the draws will hardly reach.
+    pub missed: f64,
     /// From `lowest` on, and then one that stands for all other levels.
     places: Vec<Place>,
     lowest: usize,
 }
 
 impl Proposal {
-    pub fn new(system: &System, job: &Job) -> Result<Self> {
+    pub fn new(system: &System, samples: usize, job: &Job) -> Result<Self> {
         let (sites, ln_unit) = survey(system, DEPTH, MOST_EFFORT, job)?;
         if sites
             .iter()
@@ -119,14 +96,23 @@ impl Proposal {
             }
         }
         places.push(outside);
-        let components = components(&mut level, &sites, job)?;
+        let (components, missed) = components(&mut level, &sites, &conditionals, samples, job)?;
         Ok(Self {
             components,
+            steps: steps(2 * system.lines.len()),
             conditionals,
             ln_unit,
+            missed,
             places,
             lowest,
         })
+    }
+
+    /// Its components, in order of M.
+    pub fn summaries(&self) -> Vec<Summary> {
+        let mut summaries: Vec<_> = self.components.iter().map(Component::summary).collect();
+        summaries.sort_by(|a, b| a.in_progress.total_cmp(&b.in_progress));
+        summaries
     }
 
     #[inline(always)]
@@ -135,7 +121,7 @@ impl Proposal {
     }
 }
 
-fn slope(level: &Level, k: usize) -> f64 {
+pub fn slope(level: &Level, k: usize) -> f64 {
     let (line, busy) = (&level.system.lines[k], &level.factors[k].busy);
     if line.rates.automated {
         line.load(1.0 / level.speed).ln()
@@ -150,70 +136,5 @@ fn conditional(level: &Level, k: usize) -> Conditional {
         slope: slope(level, k),
         queue: Table::new(busy.terms.iter().copied()),
         first: busy.first as u32,
-    }
-}
-
-/// Covers the sites with components, the heaviest first.
-fn components(level: &mut Level, sites: &[Site], job: &Job) -> Result<Vec<Component>> {
-    let mut weighed: Vec<_> = sites.iter().map(|site| (ln_mass(site), site)).collect();
-    weighed.sort_by(|a, b| b.0.total_cmp(&a.0));
-    let heaviest = weighed[0].0;
-    weighed.retain(|site| site.0 > heaviest - COVERED_DEPTH);
-    let least_reach = (weighed.len() / MOST_COMPONENTS) as f64;
-    let mut components: Vec<Component> = Vec::new();
-    for (ln_mass, site) in weighed {
-        let (mass, at) = ((ln_mass - heaviest).exp(), site.moments.handled);
-        let distance = |component: &Component| (component.mean - at).abs();
-        let near = components
-            .iter_mut()
-            .filter(|c| distance(c) <= c.reach.max(least_reach));
-        match near.min_by(|a, b| distance(a).total_cmp(&distance(b))) {
-            Some(nearest) => nearest.share += mass,
-            None => {
-                job.check()?;
-                components.push(component(level, site, mass));
-            }
-        }
-    }
-    let total: f64 = components.iter().map(|component| component.share).sum();
-    let even = DEFENSIVE / components.len() as f64;
-    for component in &mut components {
-        component.share = (1.0 - DEFENSIVE) * component.share / total + even;
-        component.intercept += component.share.ln();
-    }
-    Ok(components)
-}
-
-/// A site's weight by the saddle-point approximation.
-fn ln_mass(site: &Site) -> f64 {
-    let levels = (site.calls.end() - site.calls.start() + 1) as f64;
-    let spread = (1.0 + std::f64::consts::TAU * site.moments.handled_variance).sqrt();
-    site.ln_bound + (levels / spread).min(1.0).ln()
-}
-
-fn component(level: &mut Level, site: &Site, share: f64) -> Component {
-    level.select(site.calls.clone(), CUTOFF);
-    level.release();
-    level.center(site.tilt);
-    let handled = level.factors.iter().map(|factor| {
-        let free = factor
-            .free
-            .terms
-            .iter()
-            .map(|term| term * factor.free_scale);
-        Handled {
-            table: Table::new(free.chain([factor.busy.sum * factor.busy_scale])),
-            first: factor.free.first as u32,
-            free: factor.free.terms.len() as u32,
-        }
-    });
-    Component {
-        share,
-        intercept: -level.ln_sum(),
-        tilt: level.tilt.handled,
-        slopes: (0..level.factors.len()).map(|k| slope(level, k)).collect(),
-        handled: handled.collect(),
-        mean: level.moments.handled,
-        reach: REACH * level.moments.handled_variance.sqrt(),
     }
 }
