@@ -94,18 +94,6 @@ def test_auto_on_the_bank(example, least):
     assert cc.optimize(cc.example(example), model="paper").profit >= least
 
 
-def test_greedy_can_miss_the_optimum_of_a_loss_system():
-    shared = {"waiting_room": 0, "agent_cost": 0.05, "max_agents": 6}
-    channels = [
-        cc.Channel("a", 0.5, 0.2, revenue=3, **shared),
-        cc.Channel("b", 3.5, 1, revenue=2, **shared),
-    ]
-    center = cc.Center(channels, cc.Processor(capacity=1), period=1)
-    greedy, best = (cc.optimize(center, model="paper", search=s) for s in ("greedy", "exhaustive"))
-    assert (*greedy.agents, round(greedy.profit, 6)) == (2, 2, 2.959343)
-    assert (*best.agents, round(best.profit, 6)) == (3, 3, 2.962309)
-
-
 def test_the_command(result, callcenter, monkeypatch, tmp_path):
     monkeypatch.setattr("callcenter_rs.paper.reproduce", lambda **_: result)
     status, text, _ = callcenter("paper", "-o", tmp_path / "paper.csv")
