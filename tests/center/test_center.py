@@ -123,3 +123,12 @@ def test_importing_loads_nothing_heavier_than_numpy():
     loaded = subprocess.check_output([sys.executable, "-c", script], text=True).split()
     assert "numpy" in loaded
     assert not {"pandas", "scipy", "matplotlib", "typer", "highspy", "jinja2"} & set(loaded)
+
+
+def test_from_rates_gives_a_waiting_room_to_the_staffed_channels():
+    center = cc.Center.from_rates(2, 1, (0, 0, 0), 5, waiting_room=(0, 2, None), processor=None)
+    assert [channel.waiting_room for channel in center.channels] == [0, 2, None]
+    blocking = cc.evaluate(center, (2, 2, 2), model="paper").blocking
+    assert blocking[0] == pytest.approx(0.4)  # Erlang B
+    mixed = cc.Center.from_rates((2, 2), 1, 0, 5, waiting_room=3, automated=[1])
+    assert [channel.waiting_room for channel in mixed.channels] == [3, None]

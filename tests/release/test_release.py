@@ -128,3 +128,11 @@ def test_what_fit_wrote_still_plans(release):
     plan = cc.plan(release / "fit.csv", center=release / "fit.toml", quiet=True)
     assert plan.meets_targets
     assert plan.calls.sum() == pytest.approx(pd.read_csv(release / "fit.csv").calls.sum())
+
+
+def test_pickled_steps_still_make_a_frame(release):
+    records = pickle.loads(gzip.decompress((release / "records.pickle.gz").read_bytes()))
+    staffings = [record for record in records.values() if isinstance(record, cc.Staffing)]
+    assert staffings
+    for staffing in staffings:
+        assert staffing.steps_frame().agents.sum() == sum(sum(s.agents) for s in staffing.steps)

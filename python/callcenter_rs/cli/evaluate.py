@@ -6,7 +6,17 @@ import typer
 
 from ..examples import scenario as read_scenario
 from ..methods.evaluation import evaluate, with_reality_check
-from .scenario import AGENTS_HELP, Calls, Method, Model, Precision, Samples, Scenario, read_agents
+from .scenario import (
+    AGENTS_HELP,
+    Calls,
+    Method,
+    Model,
+    Precision,
+    Proposal,
+    Samples,
+    Scenario,
+    read_agents,
+)
 from .shared import Json, Output, Seed, Threads, check_outputs, emit
 
 
@@ -16,6 +26,7 @@ def command(
     model: Model = "markov",
     method: Method = "auto",
     samples: Samples = None,
+    proposal: Proposal = None,
     calls: Calls = None,
     precision: Precision = None,
     seed: Seed = 0,
@@ -31,6 +42,7 @@ def command(
         model=model,
         method=method,
         samples=samples,
+        proposal=read_agents(proposal, "--proposal"),
         calls=calls,
         precision=precision,
         seed=seed,

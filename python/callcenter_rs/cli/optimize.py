@@ -7,6 +7,7 @@ import typer
 from ..examples import scenario as read_scenario
 from ..staffing.optimizing import optimize
 from ..staffing.search.searches import SEARCHES
+from ..staffing.task import FIRST_STEP
 from . import scenario as options
 from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
 
@@ -23,6 +24,9 @@ def command(
         str | None,
         typer.Option(metavar="LIST", help=f"Start from these agents, {options.AGENTS_HELP}"),
     ] = None,
+    first_step: Annotated[
+        int, typer.Option(metavar="N", help="The agents that search improve first adds at a time.")
+    ] = FIRST_STEP,
     max_total_agents: options.MaxTotalAgents = None,
     budget: Annotated[
         str | None, typer.Option(metavar="COST", help="A cap on cost: for the period, or 5000/h.")
@@ -30,6 +34,7 @@ def command(
     time_limit: options.TimeLimit = None,
     check: options.Check = True,
     samples: options.Samples = None,
+    proposal: options.Proposal = None,
     calls: options.Calls = None,
     precision: options.Precision = None,
     seed: Seed = 0,
@@ -46,11 +51,13 @@ def command(
         method=method,
         compare=compare,
         start=options.read_agents(start, "--start"),
+        first_step=first_step,
         max_total_agents=max_total_agents,
         budget=budget,
         time_limit=time_limit,
         check=check,
         samples=samples,
+        proposal=options.read_agents(proposal, "--proposal"),
         calls=calls,
         precision=precision,
         seed=seed,

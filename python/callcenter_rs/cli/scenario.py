@@ -22,6 +22,10 @@ Method = Annotated[
     ),
 ]
 Samples = Annotated[int | None, typer.Option(metavar="N", help="Monte-Carlo draws.")]
+Proposal = Annotated[
+    str | None,
+    typer.Option(metavar="LIST", help="Tune Monte Carlo's proposal to these agents, and hold it."),
+]
 Calls = Annotated[int | None, typer.Option(metavar="N", help="Callers to simulate.")]
 Precision = Annotated[
     str | None,

@@ -54,6 +54,7 @@ class Center(Record):
         renege: ArrayLike,
         trunks: ArrayLike | None,
         *,
+        waiting_room: ArrayLike | None = None,
         automated: Iterable[int] = (),
         revenue: ArrayLike = 1,
         agent_cost: ArrayLike = 200,
@@ -64,13 +65,15 @@ class Center(Record):
         """A center in the paper's notation (λ, μ, α, T) and with its defaults.
 
         Scalars stand for every channel, `automated` lists indices from 0, and a renege rate of 0
-        is unlimited patience. The channels are named "1", "2" and so on.
+        is unlimited patience. `waiting_room=0` makes the loss system, in which only as many trunks
+        as agents are used. The channels are named "1", "2" and so on.
         """
         rows = _broadcast(
             arrival=arrival,
             service=service,
             renege=renege,
             trunks=trunks,
+            waiting_room=waiting_room,
             revenue=revenue,
             agent_cost=agent_cost,
         )
@@ -78,6 +81,9 @@ class Center(Record):
             units.count(index, "an index in automated", most=len(rows) - 1)
             for index in units.as_list(automated)
         }
+        if not units.is_many(waiting_room):
+            for k in robots:
+                rows[k]["waiting_room"] = None  # an automated channel has no queue
         channels = [
             Channel(
                 str(k + 1),

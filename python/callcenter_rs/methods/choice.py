@@ -92,7 +92,7 @@ def check_sampling(model: str, method: str, **options: object) -> None:
     """Refuses a sampling option that the model and the method would not read."""
     check_names(model, method)
     for option, value in options.items():
-        needs = "paper" if option == "samples" else "markov"
+        needs = "paper" if option in ("samples", "proposal") else "markov"
         if value is not None and (model != needs or method not in ("auto", _SAMPLED[needs])):
             raise InputError(
                 f"{option} is for model {needs!r} with method {_SAMPLED[needs]!r}; "

@@ -30,6 +30,7 @@ def evaluate(
     threads: int | None = None,
     progress: Progress = True,
     samples: int | None = None,
+    proposal: Agents | None = None,
     calls: int | None = None,
     precision: units.Share | None = None,
 ) -> Performance:
@@ -38,14 +39,17 @@ def evaluate(
     `model` is "markov" (methods "exact", "approximation", "simulation") or "paper"
     ("enumeration", "convolution", "monte-carlo"). "auto" takes an exact method where that is
     quick, and a slower method where the approximation is weak. `samples` sets the Monte-Carlo
-    draws. A simulation handles `calls` callers, or runs until every share is known to within
-    `precision`.
+    draws, and `proposal` the staffing that they are tuned to, if not `agents`. A simulation handles
+    `calls` callers, or runs until every share is known to within `precision`.
     """
     staffing = staffing_of(checked_center(center), agents)
-    method = with_sampling(model, method, samples=samples, calls=calls, precision=precision)
+    method = with_sampling(
+        model, method, samples=samples, proposal=proposal, calls=calls, precision=precision
+    )
     with Meter("evaluating", progress, threads) as meter:
         settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
-        return Evaluator(center, model, method, settings).with_second_opinion(staffing)[0]
+        evaluator = Evaluator(center, model, method, settings.holding(center, proposal))
+        return evaluator.with_second_opinion(staffing)[0]
 
 
 def evaluate_many(
@@ -58,6 +62,7 @@ def evaluate_many(
     threads: int | None = None,
     progress: Progress = True,
     samples: int | None = None,
+    proposal: Agents | None = None,
     calls: int | None = None,
     precision: units.Share | None = None,
 ) -> Performances:
@@ -67,12 +72,14 @@ def evaluate_many(
     method gives every row the same seed, so that their differences carry less noise.
     """
     agents = staffings_of(checked_center(center), staffings)
-    method = with_sampling(model, method, samples=samples, calls=calls, precision=precision)
+    method = with_sampling(
+        model, method, samples=samples, proposal=proposal, calls=calls, precision=precision
+    )
     with Meter("evaluating", progress, threads) as meter:
         settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
         if method == "auto":
             method = for_batch(center, model, agents)
-        evaluator = Evaluator(center, model, method, settings)
+        evaluator = Evaluator(center, model, method, settings.holding(center, proposal))
         _refuse_hours(evaluator, agents)
         return Performances(**evaluator(agents).fields())
 

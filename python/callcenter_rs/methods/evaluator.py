@@ -48,6 +48,12 @@ class Batch:
         """Whether any row is an approximation that should not be trusted."""
         return self.method == "approximation" and bool(markov.is_doubtful(self.measures).any())
 
+    @property
+    def untrusted(self) -> int:
+        """How many of the estimates cannot be trusted."""
+        trusted = (self.measures.diagnostics or {}).get("trusted")
+        return 0 if trusted is None else int((~trusted).sum())
+
     def __getitem__(self, row: int) -> Performance:
         return in_row(self.fields(), row)
 

@@ -110,7 +110,7 @@ def in_row(fields: dict[str, Any], row: int) -> Performance:
         if isinstance(value, Values):
             return Values({name: part(each) for name, each in value.items()})
         if isinstance(value, np.ndarray):
-            return value[row].copy() if value.ndim > 1 else value[row].item()
+            return value[row].copy() if value.ndim > 1 else value.item(row)
         return value
 
     parts = {name: part(value) for name, value in fields.items()}

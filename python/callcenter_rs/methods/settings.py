@@ -8,7 +8,7 @@ from .. import _core
 from ..base import units
 from ..base.progress import Meter
 from ..base.record import Ints
-from ..inputs.center import Center
+from ..inputs.center import Agents, Center, staffing_of
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Settings:
     samples: int | None = None  # Monte-Carlo draws
     calls: int | None = None  # simulated callers
     precision: float | None = None  # the half-width that a simulation runs to
+    proposal: Ints | None = None  # the staffing whose Monte-Carlo proposal serves all others
     waits: bool = True  # False lets a method leave out the service level and the mean wait
     estimates_error: bool = True  # False spares a search the approximation's check of itself
     warm_starts: dict[str, Any] = field(default_factory=dict)  # kept by a method between batches
@@ -46,6 +47,11 @@ class Settings:
             return settings
         share = units.share(precision, "precision")
         return replace(settings, precision=units.number(share, "precision", least=1e-5, most=0.5))
+
+    def holding(self, center: Center, proposal: Agents | None) -> Self:
+        """With a user's `proposal`."""
+        held = None if proposal is None else staffing_of(center, proposal, "proposal")
+        return replace(self, proposal=held)
 
 
 # The measures of a batch of staffings, and for each the sentences on where not to trust them.

@@ -24,7 +24,9 @@ from .comparison import compare_searches
 from .problem import Caps, SearchResult, step
 from .result import Staffing
 from .search.searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, nearest
-from .task import Task
+from .task import FIRST_STEP, Task
+
+_LONGEST_FIRST_STEP = 1000  # every shorter step is tried too
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +47,7 @@ def optimize(
     search: str = "auto",
     method: str = "auto",
     start: Agents | None = None,
+    first_step: int = FIRST_STEP,
     max_total_agents: int | None = None,
     budget: units.Rate | None = None,
     time_limit: units.Duration | None = None,
@@ -54,6 +57,7 @@ def optimize(
     threads: int | None = None,
     progress: Progress = True,
     samples: int | None = None,
+    proposal: Agents | None = None,
     calls: int | None = None,
     precision: units.Share | None = None,
 ) -> Staffing:
@@ -63,7 +67,9 @@ def optimize(
     "proportional", "occupancy", "stepwise", "improve" and "greedy". `max_total_agents` and
     `budget` (a cost for the period) cap the whole staffing. `time_limit` needs a unit, as in
     "10s". A staffing chosen on the approximation is checked by simulation, of `calls` callers or
-    to `precision`, unless `check` is false. `compare` also runs every other search.
+    to `precision`, unless `check` is false. `compare` also runs every other search. Monte Carlo
+    holds the proposal that it tunes to the staffing `proposal`, if one is given. `first_step` is
+    how many agents "improve" first adds at a time.
     """
     check_names(model, method)
     check_objective(checked_center(center), model)
@@ -73,7 +79,7 @@ def optimize(
         raise InputError(
             f"search {search!r} takes no start; leave it out, or use: {', '.join(TAKE_A_START)}"
         )
-    method = for_search(model, method, calls, precision, samples=samples)
+    method = for_search(model, method, calls, precision, samples=samples, proposal=proposal)
     request = Request(
         search=search,
         start=None if start is None else staffing_of(center, start, "start"),
@@ -81,10 +87,14 @@ def optimize(
         check=units.flag(check, "check"),
     )
     caps, compare = read_caps(center, max_total_agents, budget), units.flag(compare, "compare")
+    first_step = units.count(first_step, "first_step", least=1, most=_LONGEST_FIRST_STEP)
+    if first_step != FIRST_STEP and search != "improve" and not compare:
+        raise InputError("first_step is for search 'improve'; choose that, or leave it out")
     with Meter("searching", progress, threads) as meter:
         settings = Settings.checked(meter, seed, samples, calls, precision)
+        settings = settings.holding(center, proposal)
         empty_limits.warn(empty_limits.sentences(center))
-        task = Task(center, model, method, caps, settings, meter)
+        task = Task(center, model, method, caps, settings, meter, first_step)
         staffing = run(task, request)
         if not compare:
             return staffing
@@ -112,6 +122,7 @@ def run(task: Task, request: Request) -> Staffing:
     proven, finding, ending = _search(task, request)
     final = finding.simulated or finding.task.measure(finding.outcome.best.agents)
     performance, misses = with_empty_limits(final[0]), verdict.misses(task, final)
+    performance = replace(performance, warnings=(*performance.warnings, *verdict.doubts(task)))
     status, bound = verdict.status(finding, performance.profit, proven, bool(misses))
     remedies: list[diagnosis.Remedy] = []
     alone = None
@@ -174,4 +185,6 @@ def with_empty_limits(performance: Performance) -> Performance:
 def _alone(task: Task) -> Performance:
     """What the center delivers with the agents that each line would want by itself."""
     agents = [curve.best for curve in task.bound.curves_without_processor]
+    if task.settings.proposal is not None:  # which may be poor there, and no warning would show
+        task = replace(task, settings=replace(task.settings, proposal=None))
     return task.measure(np.array(agents))[0]

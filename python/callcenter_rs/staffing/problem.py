@@ -42,11 +42,18 @@ class Score:
 
 @dataclass(frozen=True)
 class Step:
-    """A staffing that a search passed through, and why. `profit` is None if it was not needed."""
+    """A staffing that a search passed through, and why. `profit` is None if it was not needed.
+
+    A pass of the paper's decompositions also has, for each channel's subsystem under these agents,
+    its service rate μ', its mean calls X, and its profit, which is None where automated.
+    """
 
     action: str
     agents: tuple[int, ...]
     profit: float | None = None
+    service_rates: tuple[float, ...] | None = None
+    mean_calls: tuple[float, ...] | None = None
+    subsystem_profits: tuple[float | None, ...] | None = None
 
 
 @dataclass(frozen=True)
@@ -92,6 +99,7 @@ class Problem:
         self.scores: dict[bytes, Score] = {}
         self.methods: set[str] = set()
         self.converged = True
+        self.untrusted = 0
         # Of two staffings that earn the same but for rounding, the smaller wins.
         stakes = self.economics.revenue(column(center, "arrival_rate")).sum()
         self._tie_break = 1e-10 * stakes + 1e-12
@@ -154,6 +162,7 @@ class Problem:
             batch = self.evaluate(agents[list(new.values())])
             self.methods.add(batch.method)
             self.converged &= batch.converged
+            self.untrusted += batch.untrusted
             profit, miss = batch.profit, self.targets.miss(batch)
             ranks = self._rank(batch.agents, profit, miss)
             scores = map(Score, ranks, batch.agents, profit.tolist(), miss)

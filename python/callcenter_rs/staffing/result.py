@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..base import display
-from ..base.record import Ints, Result
+from ..base.record import Floats, Ints, Result
 from ..errors import InputError, shown
 from ..inputs import empty_limits
 from ..inputs.center import lost_share
@@ -81,6 +81,28 @@ class Staffing(Result):
         """A row for each channel, with a column of agents for each search that was compared."""
         found = {f"agents_{row.search}": row.agents for row in self.comparison or () if row.agents}
         return self.performance.to_frame().assign(**found)
+
+    def steps_frame(self) -> "pd.DataFrame":
+        """`steps`, with a row for each step and channel. `profit` is the whole staffing's."""
+        import pandas as pd
+
+        def by_channel(field: str) -> Floats:
+            absent = (None,) * len(self.channels)
+            return np.array([getattr(s, field) or absent for s in self.steps], float).ravel()
+
+        width = len(self.channels)
+        return pd.DataFrame(
+            {
+                "step": np.arange(len(self.steps)).repeat(width),
+                "action": np.repeat([step.action for step in self.steps], width),
+                "channel": self.channels * len(self.steps),
+                "agents": by_channel("agents").astype(np.int64),
+                "service_rate": by_channel("service_rates"),
+                "mean_calls": by_channel("mean_calls"),
+                "subsystem_profit": by_channel("subsystem_profits"),
+                "profit": np.array([step.profit for step in self.steps], float).repeat(width),
+            }
+        )
 
     def _summary(self) -> display.Summary:
         staffing = f"{display.counted(self.agents.sum(), 'agent')}, {money(self.performance)}"

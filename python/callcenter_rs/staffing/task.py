@@ -17,6 +17,8 @@ from . import headroom
 from .bound import UpperBound
 from .problem import Caps, Problem, agent_bounds
 
+FIRST_STEP = 5  # the σ of the paper's examples
+
 
 @dataclass(frozen=True)
 class Task:
@@ -26,6 +28,7 @@ class Task:
     caps: Caps = field(default_factory=Caps)
     settings: Settings = field(default_factory=Settings)
     meter: Meter = field(default_factory=lambda: Meter("", progress=False))
+    first_step: int = FIRST_STEP  # Algorithm 4.4's σ
 
     @cached_property
     def upper_guess(self) -> Ints:

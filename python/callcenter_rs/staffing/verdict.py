@@ -40,6 +40,19 @@ def status(
     return "best found", max(known.profit, profit)  # sampling error can lift the profit past it
 
 
+def doubts(task: Task) -> list[str]:
+    """A search can be misled by estimates other than its answer's."""
+    if not task.problem.untrusted:
+        return []
+    fix = "Raise samples."
+    if task.settings.proposal is not None:
+        fix = "The held proposal is poor for them; leave it out."
+    return [
+        f"The search may have been misled: its estimates of {task.problem.untrusted:,} of "
+        f"{display.counted(len(task.problem.scores), 'staffing')} cannot be trusted. {fix}"
+    ]
+
+
 def misses(task: Task, final: Batch) -> list[str]:
     """Each target that the staffing misses by more than the method's error, worst first."""
     found = []

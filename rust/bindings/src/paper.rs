@@ -1,6 +1,6 @@
 //! `_core.paper`.
 
-use callcenter_core::paper::{self, Method, PaperPerformance, Subsystem};
+use callcenter_core::paper::{self, Estimate, HeldProposal, Method, PaperPerformance, Subsystem};
 use callcenter_core::parallel::batch;
 use callcenter_core::{self as core, Job};
 use numpy::{PyArray1, PyArray2, PyReadonlyArray2};
@@ -61,18 +61,29 @@ fn convolve(center: &Center, agents: Agents<'_>, run: &Run) -> PyResult<Measures
     exactly(paper::convolve, center, agents, run)
 }
 
+/// A component's share, tilt, mean M, deviation of M, and mean m by channel.
+type Component = (f64, f64, f64, f64, Vec<f64>);
+
+/// The measures, and each row's components. All rows share the proposal of a `held` staffing.
 #[pyfunction]
 fn sample(
     center: &Center,
     agents: Agents<'_>,
+    held: Option<Vec<usize>>,
     samples: usize,
     seed: u64,
     run: &Run,
-) -> PyResult<Measures> {
+) -> PyResult<(Measures, Vec<Vec<Component>>)> {
     let (py, staffings) = (agents.py(), center.staffings(&agents)?);
+    if let Some(held) = &held {
+        check_counts(center, "proposal", held)?;
+    }
     let rows = run.watch(py, |job| {
-        batch(&staffings, job, |agents| {
-            paper::sample(&center.0, agents, samples, seed, job)
+        let tune = |held: &Vec<usize>| HeldProposal::new(&center.0, held, samples, job);
+        let held = held.as_ref().map(tune).transpose()?;
+        batch(&staffings, job, |agents| match &held {
+            Some(held) => held.sample(agents, seed, job),
+            None => paper::sample(&center.0, agents, samples, seed, job),
         })
     })?;
     let margin = Measures {
@@ -83,11 +94,18 @@ fn sample(
     diagnostics.scalar("effective_sample_size", |row| row.effective_sample_size)?;
     diagnostics.scalar("samples", |_| samples as i64)?;
     diagnostics.scalar("trusted", |row| row.is_trusted)?;
-    Ok(Measures {
+    let measures = Measures {
         margin: Some(Py::new(py, margin)?),
         diagnostics: Some(diagnostics.dict.unbind()),
         ..measures(py, &rows, |row| &row.performance)?
-    })
+    };
+    let components = |row: Estimate| {
+        let components = row.components.into_iter();
+        components
+            .map(|c| (c.share, c.tilt, c.in_progress, c.deviation, c.handled))
+            .collect()
+    };
+    Ok((measures, rows.into_iter().map(components).collect()))
 }
 
 type Probabilities<'py> = Bound<'py, PyArray1<f64>>;

@@ -5,8 +5,7 @@ import numpy as np
 from ...base.record import Ints
 from ...inputs.center import loads
 from ..problem import Problem, SearchResult, step
-
-_FIRST_STRIDE = 5  # the paper's σ
+from ..task import FIRST_STEP
 
 
 def greedy(problem: Problem) -> SearchResult:
@@ -22,13 +21,13 @@ def greedy(problem: Problem) -> SearchResult:
     return SearchResult(current, tuple(steps))
 
 
-def improve(problem: Problem, start: Ints) -> SearchResult:
-    """Algorithm 4.4: add 5, then 4, … 1 agents where λ > μ, while the profit does not fall."""
+def improve(problem: Problem, start: Ints, first_step: int = FIRST_STEP) -> SearchResult:
+    """Algorithm 4.4: add σ, then σ − 1, … 1 agents where λ > μ, while the profit does not fall."""
     load = loads(problem.center)
     heavy = np.eye(len(load), dtype=np.int64)[[k for k in problem.free if load[k] > 1]]
     current = problem.score(start)
     steps = [step("start", current)]
-    for stride in range(_FIRST_STRIDE, 0, -1):
+    for stride in range(first_step, 0, -1):
         before = None
         while before is not current:
             before = current

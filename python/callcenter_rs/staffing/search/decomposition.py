@@ -13,27 +13,27 @@ _PASSES = 60  # the paper states no limit; its examples settle or cycle well wit
 _CYCLE = 12  # a search that does not settle gives the best of this many last passes
 
 Staff = Callable[[Subsystems, Ints], Ints]
-Weigh = Callable[[Subsystems, Ints], Floats]
+Weigh = Callable[[Floats, Floats], Floats]  # from the paper's S and X
 
 
-def individual(problem: Problem) -> SearchResult:
+def individual(problem: Problem, start: Ints | None = None) -> SearchResult:
     """Each channel as if it had the whole processor."""
-    return _iterate(problem, _search, None)
+    return _iterate(problem, _search, None, start)
 
 
-def proportional(problem: Problem) -> SearchResult:
+def proportional(problem: Problem, start: Ints | None = None) -> SearchResult:
     """Algorithm 4.1: the processor is divided in proportion to the agents."""
-    return _iterate(problem, _search, _servers)
+    return _iterate(problem, _search, lambda servers, _: servers, start)
 
 
-def occupancy(problem: Problem) -> SearchResult:
+def occupancy(problem: Problem, start: Ints | None = None) -> SearchResult:
     """Algorithm 4.2: the processor is divided by the mean calls, up to the agents."""
-    return _iterate(problem, _search, _busy_servers)
+    return _iterate(problem, _search, np.minimum, start)
 
 
-def stepwise(problem: Problem) -> SearchResult:
+def stepwise(problem: Problem, start: Ints | None = None) -> SearchResult:
     """Algorithm 4.3: as 4.2, with each channel moving at most one agent a pass."""
-    return _iterate(problem, Subsystems.best_neighbour, _busy_servers)
+    return _iterate(problem, Subsystems.best_neighbour, np.minimum, start)
 
 
 def split_trunks(pool: int, calls: Floats) -> Floats:
@@ -50,27 +50,33 @@ def split_trunks(pool: int, calls: Floats) -> Floats:
     return np.asarray(np.maximum(trunks.round(), 1))
 
 
-def _iterate(problem: Problem, staff: Staff, weigh: Weigh | None) -> SearchResult:
+def _iterate(
+    problem: Problem, staff: Staff, weigh: Weigh | None, start: Ints | None
+) -> SearchResult:
     pool = problem.center.shared_trunks
-    agents = problem.confine(np.ones_like(problem.lower))
+    agents = problem.confine(np.ones_like(problem.lower) if start is None else start)
     subsystems = Subsystems(problem, np.ones(len(agents)), np.full(len(agents), pool or np.inf))
     if weigh:
         subsystems = replace(subsystems, fractions=_fractions(_servers(subsystems, agents)))
-    passes = [agents]
+    passes, steps = [agents], [Step("start", tuple(agents.tolist()))]
     while len(passes) <= _PASSES or _is_climbing(passes):
         problem.tick()
         seen = subsystems
         if pool:
             seen = replace(seen, trunks=split_trunks(pool, subsystems.calls(agents)))
         passes.append(agents := problem.confine(staff(seen, agents)))
+        servers = _servers(seen, agents)
+        steps.append(_workings(f"pass {len(steps)}", seen, agents, servers))
         # The start is no pass, so ending on it proves nothing: the weights are yet to move.
         if len(passes) > 2 and np.array_equal(agents, passes[-2]):
             best = problem.score(agents)
-            return SearchResult(best, (*_steps(passes[:-1]), step("settled", best)))
+            settled = replace(steps.pop(), action="settled", profit=best.profit)
+            return SearchResult(best, (*steps, settled))
         if weigh:
-            subsystems = replace(subsystems, fractions=_fractions(weigh(seen, agents)))
+            weights = weigh(servers, np.array(steps[-1].mean_calls))
+            subsystems = replace(subsystems, fractions=_fractions(weights))
     best = max(problem.score_allowed(passes[-_CYCLE:]) or [problem.score(agents)])
-    return SearchResult(best, (*_steps(passes), step("best of the cycle", best)), cycled=True)
+    return SearchResult(best, (*steps, step("best of the cycle", best)), cycled=True)
 
 
 def _is_climbing(passes: list[Ints]) -> bool:
@@ -78,11 +84,19 @@ def _is_climbing(passes: list[Ints]) -> bool:
     return bool((np.diff(passes[-_CYCLE:], axis=0) > 0).all(axis=0).any())
 
 
-def _steps(passes: list[Ints]) -> list[Step]:
-    return [
-        Step(f"pass {number}" if number else "start", tuple(agents.tolist()))
-        for number, agents in enumerate(passes)
-    ]
+def _workings(action: str, subsystems: Subsystems, agents: Ints, servers: Floats) -> Step:
+    calls, profits = subsystems.calls_and_profits(agents)
+    channels = subsystems.problem.center.channels
+    return Step(
+        action,
+        tuple(agents.tolist()),
+        service_rates=tuple(subsystems.service_rates(servers).tolist()),
+        mean_calls=tuple(calls.tolist()),
+        subsystem_profits=tuple(
+            None if channel.automated else profit
+            for channel, profit in zip(channels, profits.tolist(), strict=True)
+        ),
+    )
 
 
 def _search(subsystems: Subsystems, _: Ints) -> Ints:
@@ -99,10 +113,6 @@ def _servers(subsystems: Subsystems, agents: Ints) -> Floats:
             own = load + 3 * load**0.5 if channel.trunks is None else channel.trunks
             servers[k] = min(own, subsystems.trunks[k])
     return servers
-
-
-def _busy_servers(subsystems: Subsystems, agents: Ints) -> Floats:
-    return np.minimum(subsystems.calls(agents), _servers(subsystems, agents))
 
 
 def _fractions(weights: Floats) -> Floats:

@@ -34,7 +34,7 @@ _SECONDS_A_SCORE = 4e-5  # in Python, however quick the evaluation
 _MOST_RESTART_EVALUATIONS = 5000
 _FEW_AGENTS = 100  # up to here the paper's searches are quick enough to give `auto` its starts
 
-DECOMPOSITIONS: dict[str, Callable[[Problem], SearchResult]] = {
+DECOMPOSITIONS: dict[str, Callable[[Problem, Ints | None], SearchResult]] = {
     "individual": decomposition.individual,
     "proportional": decomposition.proportional,
     "occupancy": decomposition.occupancy,
@@ -90,8 +90,8 @@ def _annealing(task: Task, start: Ints | None) -> SearchResult:
 
 def _improve(task: Task, start: Ints | None) -> SearchResult:
     if start is None:
-        start = max(search(task.problem).best for search in DECOMPOSITIONS.values()).agents
-    return additive.improve(task.problem, start)
+        start = max(search(task.problem, None).best for search in DECOMPOSITIONS.values()).agents
+    return additive.improve(task.problem, start, task.first_step)
 
 
 def _greedy(task: Task, _: Ints | None) -> SearchResult:
@@ -108,7 +108,7 @@ def _greedy(task: Task, _: Ints | None) -> SearchResult:
 def _first_climb(task: Task, start: Ints | None) -> SearchResult:
     problem, starts = task.problem, alone_starts(task, start)
     if not task.bound.is_separable and starts[1][1].sum() <= _FEW_AGENTS:
-        found = {name: search(problem).best for name, search in DECOMPOSITIONS.items()}
+        found = {name: search(problem, None).best for name, search in DECOMPOSITIONS.items()}
         found["improve"] = additive.improve(problem, max(found.values()).agents).best
         found["greedy"] = additive.greedy(problem).best
         starts += [(name, score.agents) for name, score in found.items()]
@@ -151,8 +151,8 @@ def alone_starts(task: Task, start: Ints | None) -> list[tuple[str, Ints]]:
     return starts if start is None else [*starts, ("given", start)]
 
 
-def _from_nothing(search: Callable[[Problem], SearchResult]) -> Search:
-    return lambda task, _: search(task.problem)
+def _on_the_problem(search: Callable[[Problem, Ints | None], SearchResult]) -> Search:
+    return lambda task, start: search(task.problem, start)
 
 
 SEARCHES: dict[str, Search] = {
@@ -160,12 +160,12 @@ SEARCHES: dict[str, Search] = {
     "exhaustive": _exhaustive,
     "local": _local,
     "annealing": _annealing,
-    **{name: _from_nothing(search) for name, search in DECOMPOSITIONS.items()},
+    **{name: _on_the_problem(search) for name, search in DECOMPOSITIONS.items()},
     "improve": _improve,
     "greedy": _greedy,
 }
 OWN_SEARCHES = ("auto", "exhaustive", "local", "annealing")
-TAKE_A_START = (*OWN_SEARCHES, "improve")
+TAKE_A_START = (*OWN_SEARCHES, "proportional", "occupancy", "stepwise", "improve")
 
 
 def quick(task: Task, start: Ints | None = None, *, until_met: bool = False) -> Score:

@@ -6,7 +6,7 @@ import numpy as np
 
 from ... import _core
 from ...base.record import Floats, Ints
-from ...inputs.center import loads
+from ...inputs.center import column, loads
 from ...methods.evaluator import Batch
 from ...methods.subsystems import subsystems
 from ..problem import Problem
@@ -25,6 +25,20 @@ class Subsystems:
     def calls(self, agents: Ints) -> Floats:
         """The paper's X: the mean number of calls in each."""
         return np.asarray(self._solve(agents[None])[1][0])
+
+    def calls_and_profits(self, agents: Ints) -> tuple[Floats, Floats]:
+        batch, calls = self._evaluate(agents[None])
+        return calls[0], (batch.revenue - batch.cost)[0]
+
+    def service_rates(self, servers: Floats) -> Floats:
+        """The paper's μ': the calls that each finishes a minute while its `servers` are busy."""
+        center = self.problem.center
+        rates = column(center, "service_rate") * servers
+        if not center.processor:
+            return rates
+        return np.asarray(
+            rates / _core.slowdown(center.processor, (servers / self.fractions).tolist())
+        )
 
     def best(self) -> Ints:
         """The search of Proposition 4: with one peak, the best probe's neighbours enclose it."""
@@ -51,7 +65,7 @@ class Subsystems:
 
     def _best_of(self, agents: Ints) -> Ints:
         """In each rising column, the first of those nearest the targets that earns the most."""
-        batch = self._evaluate(agents)
+        batch, _ = self._evaluate(agents)
         shortfall = np.maximum(self.problem.targets.miss(batch), 0)
         is_nearest = shortfall <= shortfall.min(axis=0) * (1 + 1e-6)
         profit = np.where(is_nearest, batch.revenue - batch.cost, -np.inf)
@@ -59,11 +73,11 @@ class Subsystems:
         rows = np.argmax(profit >= profit.max(axis=0) - rounding, axis=0)
         return np.asarray(agents[rows, np.arange(len(rows))])
 
-    def _evaluate(self, agents: Ints) -> Batch:
+    def _evaluate(self, agents: Ints) -> tuple[Batch, Floats]:
         center, model, economics = self.problem.center, self.problem.model, self.problem.economics
-        measures, _ = self._solve(agents)
+        measures, calls = self._solve(agents)
         revenue, cost = economics.revenue(measures.throughput), economics.cost(agents)
-        return Batch(center, model, "exact", agents, measures, revenue, cost)
+        return Batch(center, model, "exact", agents, measures, revenue, cost), calls
 
     def _solve(self, agents: Ints) -> tuple[_core.Measures, Floats]:
         center, model = self.problem.center, self.problem.model
