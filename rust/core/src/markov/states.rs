@@ -41,7 +41,7 @@ pub fn exactly(center: &Center, agents: &[usize], job: &Job) -> Result<StateProb
             ..exact::TO_ROUNDING
         };
         match exact::product_form(center, effort, job)? {
-            Some(fit) => approximation::distribution::of(&fit),
+            Some(fit) => approximation::distribution::of(&fit, job),
             None => exact::distribution::of(center, job),
         }
     })
@@ -54,7 +54,7 @@ pub fn approximately(center: &Center, agents: &[usize], job: &Job) -> Result<Sta
             counts_busy: true,
             ..approximation::effort(center)
         };
-        approximation::distribution::of(&fit(center, None, effort, job)?)
+        approximation::distribution::of(&fit(center, None, effort, job)?, job)
     })
 }
 

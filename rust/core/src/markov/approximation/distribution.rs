@@ -2,20 +2,28 @@
 
 use super::factor::{ChannelFactor, Layout, Rates};
 use super::fit::Fit;
+use super::mean_field::root;
 use super::product_form::{Forward, ProductForm};
 use crate::markov::states::{Joint, StateProbabilities};
-use crate::{Error, Result, StaffedChannel, UNLIMITED};
+use crate::{Error, Job, Result, StaffedChannel, UNLIMITED};
 
 /// The most calls in a channel that are listed one by one, in 80 MB.
 const MOST_CALLS: usize = 10_000_000;
 /// Weights this far below the largest are lost in its rounding.
 const FLOOR: f64 = 1e-17;
+/// A tilt past this for each call would leave nothing of a distribution but its end.
+const STEEPEST_TILT: f64 = 10.0;
 
 /// Over the channels that were fitted. The layout must count M.
-pub fn of(fit: &Fit) -> Result<StateProbabilities> {
+///
+/// Where the form is not exact, the marginals are those that the measures come from, in which flow
+/// balances across every state, and the distribution of M is tilted to their mean.
+pub fn of(fit: &Fit, job: &Job) -> Result<StateProbabilities> {
     let (form, pass) = fit.last.as_ref().ok_or_else(too_large)?;
+    let is_exact = form.center.has_product_form();
     let (mut marginals, mut log_factors) = (Vec::new(), Vec::new());
     for (k, channel) in form.center.channels.iter().enumerate() {
+        job.check()?;
         if fit.channels[k].measures.overloaded {
             marginals.push(Vec::new());
             log_factors.push(Vec::new());
@@ -23,7 +31,11 @@ pub fn of(fit: &Fit) -> Result<StateProbabilities> {
         }
         // In this layout a factor has a weight for each length of its queue.
         let factor = from_zero(form.factor(k, Layout::Calls))?;
-        let mut marginal = pass.marginals[k].chances();
+        let mut marginal = if is_exact {
+            pass.marginals[k].chances()
+        } else {
+            pass.marginals[k].balanced(fit.busy_speeds[k]).chances()
+        };
         if form.layout == Layout::Busy {
             spread_over_queue(&mut marginal, &factor, channel.agents);
         }
@@ -33,7 +45,11 @@ pub fn of(fit: &Fit) -> Result<StateProbabilities> {
         };
         log_factors.push(factor.iter().enumerate().map(untilted).collect());
     }
-    let (in_progress, log_coupling) = in_progress(form, &pass.forward);
+    let (mut in_progress, log_coupling) = in_progress(form, &pass.forward);
+    if !is_exact {
+        let mean = fit.channels.iter().map(|steady| steady.busy).sum();
+        in_progress = with_mean(&in_progress, mean, job)?;
+    }
     Ok(StateProbabilities {
         marginals,
         in_progress,
@@ -88,6 +104,36 @@ pub fn in_progress(form: &ProductForm, forward: &Forward) -> (Vec<f64>, Vec<f64>
     chances.iter_mut().for_each(|chance| *chance /= total);
     log_coupling.iter_mut().for_each(|log| *log -= total.ln());
     (chances, log_coupling)
+}
+
+/// The distribution nearest to `chances`, in relative entropy, that has this `mean`.
+fn with_mean(chances: &[f64], mean: f64, job: &Job) -> Result<Vec<f64>> {
+    let tilted = |tilt: f64| -> Vec<f64> {
+        let logs = (chances.iter().enumerate()).map(|(at, chance)| chance.ln() + tilt * at as f64);
+        let most = logs.clone().fold(f64::MIN, f64::max);
+        let weights: Vec<f64> = logs.map(|log| (log - most).exp()).collect();
+        let total: f64 = weights.iter().sum();
+        weights.iter().map(|weight| weight / total).collect()
+    };
+    let short = |tilt: f64| {
+        job.check()?;
+        let terms = tilted(tilt).into_iter().enumerate();
+        Ok(terms.map(|(at, chance)| chance * (mean - at as f64)).sum())
+    };
+    let (mut reach, tolerance) = (1.0 / chances.len() as f64, 1e-9 * mean);
+    while reach < STEEPEST_TILT {
+        let (low, high): (f64, f64) = (short(-reach)?, short(reach)?);
+        if low > tolerance && high < -tolerance {
+            return Ok(tilted(root(
+                short,
+                (-reach, low),
+                (reach, high),
+                tolerance,
+            )?));
+        }
+        reach *= 4.0;
+    }
+    Ok(chances.to_vec())
 }
 
 /// Shares the chance that all `agents` are busy among the lengths of the queue, as `factor` does.

@@ -107,7 +107,7 @@ fn tolerance(calls: f64) -> f64 {
 
 /// Where `f` is within `tolerance` of 0, between two (x, f(x)) at which it is positive and
 /// negative, by the Illinois method.
-fn root(
+pub(super) fn root(
     f: impl Fn(f64) -> Result<f64>,
     mut low: (f64, f64),
     mut high: (f64, f64),
