@@ -31,6 +31,7 @@ def fit():
 
 RESULTS = {
     "evaluate": (lambda: cc.evaluate(CENTER, (8, 8)), "Where calls are lost"),
+    "states": (lambda: cc.state_probabilities(CENTER, (8, 8)), "Calls in each channel"),
     "optimize": (lambda: cc.optimize(CENTER), "Profit against agents"),
     "size": (lambda: cc.size(CENTER, capacity_cost=2), "One more of each"),
     "sweep": (lambda: cc.sweep(CENTER, "volume", [1, 1.1], agents=(8, 8)), "against volume"),

@@ -17,6 +17,8 @@ from .inputs.target import Target
 from .methods.evaluation import evaluate, evaluate_many
 from .methods.performance import Performance
 from .methods.performances import Performances
+from .methods.states.probabilities import state_probabilities
+from .methods.states.result import StateProbabilities
 from .report import presenter as _presenter
 from .staffing.optimizing import optimize
 from .staffing.result import Staffing
@@ -70,6 +72,7 @@ __all__ = [
     "Shift",
     "Sizing",
     "Staffing",
+    "StateProbabilities",
     "Sweep",
     "Target",
     "erlang",
@@ -85,6 +88,7 @@ __all__ = [
     "read_intervals",
     "schedule",
     "size",
+    "state_probabilities",
     "sweep",
 ]
 

@@ -148,4 +148,7 @@ def _plain_array(array: NDArray[Any]) -> Any:
 def _freeze(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         value.flags.writeable = False
+    elif isinstance(value, tuple) and value and isinstance(value[0], np.ndarray):
+        for array in value:
+            _freeze(array)
     return value

@@ -24,6 +24,11 @@ def for_batch(center: Center, model: str, agents: Ints) -> str:
         return _paper_within(center, agents, _SECONDS_FOR_AN_EXACT_SUM)
     if not all(channel.is_memoryless for channel in center.channels):
         return "simulation"
+    return without_sampling(center, agents)
+
+
+def without_sampling(center: Center, agents: Ints) -> str:
+    """The method of the Markov model for these staffings, with every time taken as exponential."""
     return _exact_within(center, agents, _SECONDS_FOR_ONE)
 
 

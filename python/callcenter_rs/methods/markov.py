@@ -51,18 +51,23 @@ def exact_seconds(center: Center, agents: Ints, enough: float = math.inf) -> flo
 
 
 def _explained(center: Center, method: str, measures: _core.Measures) -> Evaluated:
-    ignored = []
-    if names := [channel.name for channel in center.channels if not channel.is_memoryless]:
-        ignored.append(
-            f"Method {method!r} takes handle times and patience as exponential and ignores "
-            f"redials, unlike {', '.join(names)}; method 'simulation' takes them as given."
-        )
     assert measures.diagnostics
     verdicts = zip(measures.diagnostics["converged"], is_doubtful(measures), strict=True)
-    weak, unsettled = [*ignored, _WEAK], [*ignored, not_converged(method)]
+    always = ignored(center, method)
+    weak, unsettled = [*always, _WEAK], [*always, not_converged(method)]
     return measures, [
-        (weak if converged else unsettled) if doubtful else ignored
+        (weak if converged else unsettled) if doubtful else always
         for converged, doubtful in verdicts
+    ]
+
+
+def ignored(center: Center, method: str) -> list[str]:
+    """The warning, if any, of what only a simulation takes as given."""
+    if not (names := [channel.name for channel in center.channels if not channel.is_memoryless]):
+        return []
+    return [
+        f"Method {method!r} takes handle times and patience as exponential and ignores "
+        f"redials, unlike {', '.join(names)}; method 'simulation' takes them as given."
     ]
 
 

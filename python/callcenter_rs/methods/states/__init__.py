@@ -1,0 +1,1 @@
+"""`state_probabilities`: the stationary distribution itself, in either model."""
