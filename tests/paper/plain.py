@@ -138,26 +138,29 @@ def monte_carlo(center, agents, samples, seed):
     model, rng = Model(center, agents), np.random.default_rng(seed)
     level = 1
     for _ in range(20):  # the mean field gives the first tables
-        tilted = [
-            table[level]
-            + np.minimum(np.arange(table.shape[1]), most) * np.log(model.slowdown[level])
-            for table, most in zip(model.tables, model.agents, strict=True)
-        ]
-        tables = [np.exp(logs - logsumexp(logs)) for logs in tilted]
+        tables = [np.exp(logs - logsumexp(logs)) for logs in mean_field(model, level)]
         means = zip(tables, model.agents, strict=True)
         level = round(sum(p @ np.minimum(np.arange(len(p)), most) for p, most in means))
     for _ in range(3):
-        states, log_weight = _draw(model, tables, samples // 10, rng)
+        states, log_weight = draw(model, tables, samples // 10, rng)
         chance = np.exp(log_weight - logsumexp(log_weight))
         tables = [
             0.8 * np.bincount(calls, chance, len(table)) + 0.2 * table
             for calls, table in zip(states.T, tables, strict=True)
         ]
-    states, log_weight = _draw(model, tables, samples, rng)
+    states, log_weight = draw(model, tables, samples, rng)
     return model.average(states, log_weight - np.log(samples))
 
 
-def _draw(model, tables, samples, rng):
+def mean_field(model, level):
+    """The logarithm of each channel's weights, if M stayed at `level`."""
+    return [
+        table[level] + np.minimum(np.arange(table.shape[1]), most) * np.log(model.slowdown[level])
+        for table, most in zip(model.tables, model.agents, strict=True)
+    ]
+
+
+def draw(model, tables, samples, rng):
     states = np.column_stack([rng.choice(len(table), samples, p=table) for table in tables])
     log_density = sum(np.log(table[calls]) for table, calls in zip(tables, states.T, strict=True))
     return states, model.log_weight(states) - log_density
