@@ -53,5 +53,5 @@ class Calls(DatedRows):
         table = display.Table(header, rows, title, labels=3)
         return display.Summary(self._extent(), [table], self.notes[1:])
 
-    def _extent(self) -> str:
-        return f"{display.counted(len(self), 'call')} in {self._channels_and_span()}."
+    def _extent(self, channels: int | None = None) -> str:
+        return f"{display.counted(len(self), 'call')} in {self._channels_and_span(channels)}."

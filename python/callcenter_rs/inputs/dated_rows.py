@@ -32,6 +32,7 @@ class DatedRows(Result):
         offset = self.utc_offset
         return minutes if offset is None else minutes - (offset - offset[0])
 
-    def _channels_and_span(self) -> str:
+    def _channels_and_span(self, channels: int | None) -> str:
+        """A reader knows the number of `channels`, which saves going through every row."""
         first, last = (f"{pd.Timestamp(start):%Y-%m-%d %H:%M}" for start in self.start[[0, -1]])
-        return f"{display.counted(len(self.names), 'channel')}, from {first} to {last}"
+        return f"{display.counted(channels or len(self.names), 'channel')}, from {first} to {last}"

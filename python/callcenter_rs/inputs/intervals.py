@@ -61,6 +61,8 @@ class Intervals(DatedRows):
         table = display.Table(header, rows, title, labels=2)
         return display.Summary(self._extent(), [table], self.notes[1:])
 
-    def _extent(self) -> str:
+    def _extent(self, channels: int | None = None) -> str:
         rows = display.counted(len(self), "row")
-        return f"{rows} of {self.interval:g}-minute intervals for {self._channels_and_span()}."
+        return (
+            f"{rows} of {self.interval:g}-minute intervals for {self._channels_and_span(channels)}."
+        )

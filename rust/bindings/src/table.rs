@@ -51,9 +51,12 @@ impl Texts {
         self.which(py, is_among)
     }
 
-    /// Which texts begin with a letter.
+    /// Which texts begin or end with a letter, less any colon.
     fn worded<'py>(&self, py: Python<'py>) -> Array<'py, bool> {
-        self.which(py, |text| text.starts_with(char::is_alphabetic))
+        self.which(py, |text| {
+            text.starts_with(char::is_alphabetic)
+                || text.trim_end_matches(':').ends_with(char::is_alphabetic)
+        })
     }
 
     /// The texts without their last `separator` and what follows it, and the index of each.
@@ -96,6 +99,13 @@ impl Texts {
             indices.py(),
             self.at(&indices)?.map(number),
         ))
+    }
+
+    /// Each text as seconds since 1970 if it is a plain ISO timestamp, or else NaN.
+    fn iso_seconds<'py>(&self, py: Python<'py>) -> Array<'py, f64> {
+        let seconds = |text| table::iso_seconds(text).unwrap_or(f64::NAN);
+        let found: Vec<f64> = py.detach(|| self.0.iter().map(seconds).collect());
+        found.into_pyarray(py)
     }
 
     /// Each text as a number with this decimal mark, less whatever groups its digits.
@@ -153,8 +163,10 @@ impl Splitter {
         Ok(Self(table::Splitter::new(dialect, &places, skipped, width)))
     }
 
-    fn feed(&mut self, py: Python<'_>, block: &str) -> PyResult<()> {
-        py.detach(|| self.0.feed(block)).map_err(to_python)
+    /// Gives the number of rows so far.
+    fn feed(&mut self, py: Python<'_>, block: &str) -> PyResult<usize> {
+        py.detach(|| self.0.feed(block)).map_err(to_python)?;
+        Ok(self.0.rows())
     }
 
     fn finish<'py>(&mut self, py: Python<'py>) -> PyResult<Vec<Coded<'py>>> {

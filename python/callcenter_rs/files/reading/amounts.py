@@ -66,8 +66,10 @@ def read_amounts(
             values[where] = column.texts.numbers(where, mark or ".")
     example = "a duration such as 134, 2:14 or 0:02:14" if durations else "a number"
     unreadable = ~(np.abs(values) <= limits.LARGEST) & ~column.blank_texts
-    column.refuse(unreadable[column.codes], f"write {example}, or leave it blank")
-    return Amounts(values[column.codes] + 0.0, bare[column.codes], mark)
+    if unreadable.any():
+        column.refuse(unreadable[column.codes], f"write {example}, or leave it blank")
+    bare = np.ones(len(column), dtype=bool) if bare.all() else bare[column.codes]
+    return Amounts((values + 0.0)[column.codes], bare, mark)
 
 
 def _mark(column: Column, marked: list[Codes], usual: str | None) -> str:

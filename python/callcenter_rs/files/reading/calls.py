@@ -55,8 +55,8 @@ def read_calls(
         _require_single_calls(extract, source)
         layout = extract.table.layout
         legs = layout.legs(extract) if isinstance(layout, LogLayout) else plain_legs(extract)
-        result = _calls(extract, legs)
-    headline = f"Read {name}: {result._extent()}"
+        result, channels = _calls(extract, legs)
+    headline = f"Read {name}: {result._extent(channels)}"
     return replace(result, notes=extract.describe(headline, legs.times.fields))
 
 
@@ -106,7 +106,8 @@ def _require_single_calls(extract: Extract, source: Source) -> None:
         )
 
 
-def _calls(extract: Extract, legs: Legs) -> Calls:
+def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
+    """With the number of their channels."""
     clock, offset = local_clock(extract, legs.times, _again(legs.times.clock, extract.options))
     clock = clock + legs.delay * 60
     instant = clock if offset is None else clock - offset
@@ -148,9 +149,10 @@ def _calls(extract: Extract, legs: Legs) -> Calls:
     doubts.absurd_durations(extract, handle_time, np.where(outcome == Disposition.NO_CALL, 0, wait))
     channel, names = extract.channels("(blank)" if "channel" in extract else ONLY_CHANNEL)
     extract.release(*extract.columns)
-    return Calls(
+    channel = channel[order]
+    calls = Calls(
         as_datetimes(clock[order], "ms"),
-        np.array(names, dtype=object)[channel[order]],
+        np.array(names, dtype=object)[channel],
         wait[order],
         handle_time[order],
         answered[order],
@@ -158,11 +160,13 @@ def _calls(extract: Extract, legs: Legs) -> Calls:
         utc_offset=None if offset is None else offset[order] / 60,
         agent=None if len(agents) == 1 else agents[np.where(answered, agent, -1)[order]],
     )
+    return calls, int(np.count_nonzero(np.bincount(channel)))
 
 
 def _in_order(instant: Floats, which: Bools) -> Ints:
     rows = np.flatnonzero(which)
-    return rows[np.argsort(instant[rows], kind="stable")]
+    is_sorted = (instant[1:] >= instant[:-1]).all()
+    return rows if is_sorted else rows[np.argsort(instant[rows], kind="stable")]
 
 
 def _agents(extract: Extract) -> tuple[Codes, NDArray[np.object_]]:

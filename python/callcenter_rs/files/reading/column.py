@@ -111,7 +111,7 @@ class Column:
 
     def among(self, *words: str) -> Bools:
         """The rows that hold one of these, in any letter case."""
-        return self.texts.among(words)[self.codes]
+        return self._by_row(self.texts.among(words))
 
     @cached_property
     def blank_texts(self) -> Bools:
@@ -120,7 +120,10 @@ class Column:
 
     @property
     def blank(self) -> Bools:
-        return self.blank_texts[self.codes]
+        return self._by_row(self.blank_texts)
+
+    def _by_row(self, texts: Bools) -> Bools:
+        return texts[self.codes] if texts.any() else np.zeros(len(self), dtype=bool)
 
     def identities(self) -> Codes:
         """A number that rows share just when their texts are equal, and -1 where blank."""
@@ -133,6 +136,14 @@ class Column:
             if _WHOLE.fullmatch(shape.form):
                 values[shape.where] = shape.digits((0, len(shape.form)))
         return values[self.codes]
+
+    def iso_seconds(self) -> Floats | None:
+        """Seconds since 1970, if every cell that is not blank is like 2024-03-18 08:30:00."""
+        seconds = self.texts.iso_seconds()
+        is_other = np.isnan(seconds)
+        if is_other.all() or (is_other & ~self.blank_texts).any():
+            return None
+        return seconds[self.codes]
 
     def take(self, keep: Bools | Ints, rows: Rows | None = None) -> Self:
         """Some of the rows, and only their texts. Columns that are given `rows` share them."""
@@ -191,7 +202,15 @@ class Column:
         for _, form, where in self._forms:
             if pattern.fullmatch(form):
                 found[where] = True
-        return found[self.codes] if found.any() else np.zeros(len(self), dtype=bool)
+        return self._by_row(found)
+
+    def worded_like(self, pattern: re.Pattern[str]) -> Bools:
+        """As `shaped_like`, for a pattern of words: numbers and timestamps are passed over."""
+        worded, found = self.texts.worded(), np.zeros(len(self), dtype=bool)
+        if worded.any():
+            rows = worded[self.codes]
+            found[rows] = self.take(rows).shaped_like(pattern)
+        return found
 
     def refuse(self, wrong: Bools, fix: str) -> None:
         """Raises an error about the first of the `wrong` rows, if there is one."""

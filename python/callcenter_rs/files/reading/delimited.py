@@ -15,7 +15,6 @@ from .tally import Tally, check_length
 SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 
 _BLOCK_BYTES = 1 << 20
-_ROOM_FOR_TITLES = 200
 
 
 class Delimited:
@@ -44,11 +43,8 @@ class Delimited:
     ) -> dict[int, Column]:
         """The columns at the places in `names`, without their `top` rows."""
         splitter = _core.table.Splitter(separator, has_quotes, list(names), top, width)
-        lines = 0
         for block in self.blocks():
-            lines += block.count("\n") or block.count("\r")
-            check_length(lines - _ROOM_FOR_TITLES)
-            splitter.feed(block)
+            check_length(splitter.feed(block))
         found = splitter.finish()
         rows = Rows.counted(top + 1, len(found[0][1]) if found else 0)
         return {

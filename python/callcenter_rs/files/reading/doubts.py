@@ -7,7 +7,7 @@ from ...base.record import Floats, Ints
 from ...errors import InputError, shown
 from . import handling, headers
 from .column import Codes
-from .extract import Extract
+from .extract import Extract, sample_of
 from .options import flag
 
 # Rules of thumb, in minutes. Calls typically take 2 to 15.
@@ -27,8 +27,9 @@ def sums_taken_for_means(extract: Extract, calls: Floats, channel: Ints) -> None
     if handling.is_sum(extract, field := fields[0]):
         return
     times = extract.amounts(field, durations=True).values
-    if (known := (times > 0) & (calls > 0)).sum() < 3:
+    if len(known := np.flatnonzero((times > 0) & (calls > 0))) < 3:
         return
+    known = known[sample_of(len(known))]
     channel = channel[known]
     sizes = np.bincount(channel)
     x, y = (
@@ -60,7 +61,7 @@ def absurd_durations(extract: Extract, handle_time: Floats, wait: Floats | None 
     fields = handling.fields_of(extract)
     name = shown(extract[fields[0]].name) if fields else "the times of answer and end"
     if len(known := handle_time[handle_time > 0]):
-        typical = float(np.median(known))
+        typical = float(np.median(known[sample_of(len(known))]))
         said = f"the typical handle time is {display.time(typical)}"
         if typical > _LONG_TYPICAL:
             a_sum = f"If it is a sum, give {flag('sums', 'handle_time')}. " if wait is None else ""

@@ -31,6 +31,7 @@ _ALL = re.compile(r"\(?all(?: (?:queues|skills|channels))?\)?", re.IGNORECASE)
 _PLAUSIBLE = {"d": (0, 0.04), "min": (0.2, 15), "s": (60, 3600)}
 _COMMA = re.compile(".*,.*")
 _FEW_CHANNELS = 10
+_SAMPLE = 20_000
 
 
 class Extract:
@@ -113,10 +114,9 @@ class Extract:
         self.drop(again[~empty], "repeating the header")
         totals = np.zeros(len(self), dtype=bool)
         for field in self.columns.keys() & TIME_FIELDS:
-            totals |= self[field].shaped_like(_ANY_TOTAL)
+            totals |= self[field].worded_like(_ANY_TOTAL)
         if (first := self.columns.pop(FIRST, None)) is not None:
-            worded = first.texts.worded()[first.codes]
-            totals[worded] |= first.take(worded).shaped_like(headers.TOTAL)
+            totals |= first.worded_like(headers.TOTAL)
         if "channel" in self and not self.table.is_our_own:
             totals |= _total_channels(self["channel"])
         self.drop(totals, "of totals")
@@ -134,7 +134,7 @@ class Extract:
         if other := next((t for t, u in zip(texts, usual, strict=True) if t != u), None):
             self.note(f"Names that differ only by case, such as {shown(other)}, are one channel.")
         of_text, names = pd.factorize(np.array(usual, dtype=object))
-        codes, used = pd.factorize(of_text[column.codes])
+        codes, used = pd.factorize(of_text.astype(np.int32)[column.codes])
         fix = f"give {flag('columns', 'channel=NAME')}, or --column channel= for one channel"
         if len(used) > limits.CHANNELS:
             raise LimitError(
@@ -171,7 +171,7 @@ class Extract:
         """A duration, divided by `over`. Bare numbers lean to the unit of the field `like`."""
         amounts = self.amounts(field, durations=True, signed=signed)
         values = amounts.values / over
-        bare = np.abs(values[amounts.bare & (np.abs(values) > 0)])
+        bare = values[amounts.bare & ((values > 0) | (values < 0))]
         if not len(bare) and self.options.duration_unit == "s" and _is_hours_for_minutes(values):
             self.units[field] = "minutes:seconds that were stored as hours:minutes"
             return values / 3600
@@ -181,7 +181,10 @@ class Extract:
         self._bare_units[field] = unit
         self.units[field] = f"{UNIT_NAMES[unit]}{why}"
         # Dividing by exactly 1 lets minutes read back to the last digit.
-        return values / np.where(amounts.bare, 60 / SECONDS_IN[unit], 60)
+        in_a_minute = 60 / SECONDS_IN[unit]
+        return values / (
+            in_a_minute if amounts.bare.all() else np.where(amounts.bare, in_a_minute, 60)
+        )
 
     def describe(self, headline: str, time_fields: list[str]) -> tuple[str, ...]:
         """All the notes. They also go to standard error, and the doubts become warnings."""
@@ -224,6 +227,7 @@ class Extract:
         return ("s", "") if name.key in IN_SECONDS or self.table.layout.unit == "s" else None
 
     def _likely_unit(self, field: str, bare: Floats, like: str | None) -> tuple[str, str]:
+        bare = np.abs(bare[sample_of(len(bare))])
         typical = float(bare[bare <= np.quantile(bare, 0.99)].mean())
         if like in self._bare_units:
             unit = self._bare_units[like]
@@ -243,6 +247,11 @@ class Extract:
             f"give {flag('duration_unit', *choices)}"
             + (f", or if it is a sum over the calls, {flag('sums', field)}" if could_be_sum else "")
         )
+
+
+def sample_of(count: int) -> Ints:
+    """Evenly spread rows, enough to judge what is typical."""
+    return np.linspace(0, count - 1, min(count, _SAMPLE)).round().astype(np.int64)
 
 
 def clean_name(text: str) -> str:

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -31,6 +31,14 @@ _MEANS = {"handle_time": "calls", "patience": "calls"}
 _MEANS |= {"speed_of_answer": "answered", "time_to_abandon": "abandoned"}
 
 
+class _Steps(NamedTuple):
+    """From each row to the next in time of its channel, a channel at a time."""
+
+    before: Ints
+    after: Ints
+    seconds: Ints
+
+
 def arrange(
     extract: Extract, times: Times, channel: Ints, names: list[str], measures: dict[str, Floats]
 ) -> tuple[dict[str, Any], float]:
@@ -52,28 +60,27 @@ def arrange(
         offset = None if offset is None else offset[row]
         measures = {n: (v / pieces if n in _COUNTS else v)[row] for n, v in measures.items()}
         extract.keep(row)
-    else:
-        length = _length(extract, times, lengths, instant, channel)
+    steps = _steps(instant, channel)
+    length = length or _length(extract, times, lengths, steps, instant, channel)
     if _is_end_only(extract):
         extract.note(f"{shown(extract['end'].name)} is taken as the end of each interval.")
         clock = clock - length
 
-    order = np.lexsort((channel, instant))
-    is_first = np.r_[True, (np.diff(instant[order]) != 0) | (np.diff(channel[order]) != 0)]
-    if is_first.all():
-        measures = {name: values[order] for name, values in measures.items()}
-    else:
-        measures = _merged(extract, measures, order, is_first)
-    order = order[is_first]
-    _note_gaps(extract, clock[order], channel[order], length)
+    order: Ints | slice = slice(None)
+    if not (np.diff(key := instant * len(names) + channel) > 0).all():
+        order = np.argsort(key, kind="stable")
+        if (is_first := np.r_[True, np.diff(key[order]) != 0]).all():
+            measures = {name: values[order] for name, values in measures.items()}
+        else:
+            measures, order = _merged(extract, measures, order, is_first), order[is_first]
+    _note_gaps(extract, clock, steps, length)
     keys = {"start": as_datetimes(clock[order]), "channel": np.array(names, object)[channel[order]]}
-    return keys | measures | {
-        "utc_offset": None if offset is None else offset[order] / 60
-    }, length / 60
+    utc_offset = None if offset is None else offset[order] / 60
+    return keys | measures | {"utc_offset": utc_offset}, length / 60
 
 
 def channels(extract: Extract) -> tuple[Ints, list[str]]:
-    if "channel" in extract and not (empty := extract["channel"].among("")).all():
+    if "channel" in extract and 0 < (empty := extract["channel"].among("")).sum() < len(extract):
         extract.note_rows(empty, "In {} the channel is blank, and is taken from above")
         extract.columns["channel"] = extract["channel"].filled_down(empty)
     codes, names = extract.channels(ONLY_CHANNEL)
@@ -82,8 +89,17 @@ def channels(extract: Extract) -> tuple[Ints, list[str]]:
 
 def _again(clock: Floats, channel: Ints) -> Bools:
     """The later row in time of any two that a channel has for one reading of the clock."""
-    keys = pd.Series(clock.astype(np.int64) * (channel.max() + 1) + channel)
-    return keys.duplicated(keep="first" if clock[0] <= clock[-1] else "last").to_numpy()
+    keys = pd.Index(clock.astype(np.int64) * (channel.max() + 1) + channel)
+    return np.asarray(keys.duplicated(keep="first" if clock[0] <= clock[-1] else "last"))
+
+
+def _steps(instant: Ints, channel: Ints) -> _Steps:
+    order = np.argsort(instant, kind="stable")
+    small = channel.astype(np.min_scalar_type(channel.max()))  # NumPy sorts these in linear time
+    order = order[np.argsort(small[order], kind="stable")]
+    seconds = np.diff(instant[order])
+    is_step = (np.diff(small[order]) == 0) & (seconds > 0)
+    return _Steps(order[:-1][is_step], order[1:][is_step], seconds[is_step])
 
 
 def _is_end_only(extract: Extract) -> bool:
@@ -91,15 +107,18 @@ def _is_end_only(extract: Extract) -> bool:
 
 
 def _length(
-    extract: Extract, times: Times, lengths: Floats | None, instant: Ints, channel: Ints
+    extract: Extract,
+    times: Times,
+    lengths: Floats | None,
+    found: _Steps,
+    instant: Ints,
+    channel: Ints,
 ) -> int:
     """The interval in seconds: as given, as the file states it, or as its rows are spaced."""
-    order = np.lexsort((instant, channel))
-    steps = np.diff(instant[order])
-    is_step = (np.diff(channel[order]) == 0) & (steps > 0)
-    steps, after = steps[is_step], order[1:][is_step]
+    steps, after = found.seconds, found.after
     if not len(steps):  # channels may each have a single row
-        steps, after = np.diff(np.unique(instant)), np.unique(instant, return_index=True)[1][1:]
+        firsts = np.unique(instant, return_index=True)[1]
+        steps, after = instant[firsts[1:]] - instant[firsts[:-1]], firsts[1:]
     length = (
         round((extract.options.interval or 0) * 60)
         or _usual_length(lengths, steps)
@@ -108,7 +127,9 @@ def _length(
     if length >= DAY - 3600:
         raise too_coarse("its rows are a day or more apart")
     # A new day may open at any time, but within one, intervals follow each other.
-    is_off = (steps < length) | ((steps % length != 0) & (steps < 4 * length))
+    is_off = (
+        (steps < 4 * length) & (steps != length) & (steps != 2 * length) & (steps != 3 * length)
+    )
     wrong = np.zeros(len(instant), dtype=bool)
     wrong[after[is_off]] = True
     extract[times.fields[0]].refuse(
@@ -184,11 +205,12 @@ def _spacing(extract: Extract, steps: Ints, channel: Ints) -> int:
             "its rows are seconds apart, like a log of single calls; "
             "turn it into intervals with `callcenter fit`"
         )
-    by_channel = pd.Series(steps).groupby(channel).agg(["min", "size"])
-    if len(coarser := by_channel.query(f"min > {length} and size >= {_ENOUGH_STEPS}")):
+    firsts = np.flatnonzero(np.diff(channel, prepend=-1))
+    least, sizes = np.minimum.reduceat(steps, firsts), np.diff(firsts, append=len(steps))
+    if len(coarser := least[(least > length) & (sizes >= _ENOUGH_STEPS)]):
         raise InputError(
             f"some channels have a row every {display.time(length / 60)} and others every "
-            f"{display.time(coarser['min'].min() / 60)}; export them alike, or if rows are only "
+            f"{display.time(coarser.min() / 60)}; export them alike, or if rows are only "
             f"left out, give {flag('interval', f'{length / 60:g}min')}"
         )
     return length
@@ -232,10 +254,11 @@ def _telling_columns(extract: Extract) -> str:
     return f" (likely {' or '.join(map(shown, found[:5]))})" if found else ""
 
 
-def _note_gaps(extract: Extract, clock: Floats, channel: Ints, length: int) -> None:
+def _note_gaps(extract: Extract, clock: Floats, steps: _Steps, length: int) -> None:
     """Counts the intervals missing between a channel's first and last of each day."""
-    days = pd.Series(clock).groupby([channel, clock // DAY]).agg(["min", "max", "size"])
-    if missing := int(((days["max"] - days["min"]) // length + 1 - days["size"]).clip(0).sum()):
+    long = np.flatnonzero(steps.seconds > length)
+    long = long[clock[steps.before[long]] // DAY == clock[steps.after[long]] // DAY]
+    if missing := int((steps.seconds[long] // length - 1).sum()):
         extract.note(
             f"Within its days, the file has no row for {display.counted(missing, 'interval')}."
         )

@@ -64,7 +64,7 @@ def _read(source: Source | Intervals, checked: Options, volume: str) -> Interval
         channel, names = grid.channels(extract)
         rows, length = grid.arrange(extract, found, channel, names, _measures(extract, channel))
     result = Intervals(interval=length, **rows)
-    headline = f"Read {name}: {result._extent()}"
+    headline = f"Read {name}: {result._extent(len(names))}"
     return replace(result, notes=extract.describe(headline, found.fields))
 
 

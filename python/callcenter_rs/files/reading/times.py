@@ -41,6 +41,8 @@ def read_times(extract: Extract) -> Times | None:
         return None
     _drop_notes(extract, main)
     extract.columns[main] = _as_clock(extract[main], is_hour=main == "hour")
+    if main == "start" and (seconds := extract[main].iso_seconds()) is not None:
+        return _known(extract, Times(seconds, _stated_offsets(extract, main), None, [main]))
     stamps = _scanned(extract, main)
     if not stamps.has_times:
         if main == "start" and "hour" in extract:
@@ -51,8 +53,13 @@ def read_times(extract: Extract) -> Times | None:
     if main == "hour" and "minute" in extract:
         clock, fields = clock + extract.counts("minute") * 60, [*fields, "minute"]
     length = _if_any(stamps.length, stamps.column)
-    times = Times(clock, _offsets(extract, stamps), length, [main, *fields])
-    missing = np.isnan(clock)
+    if (offset := _if_any(stamps.offset, stamps.column)) is None:
+        offset = _stated_offsets(extract, main)
+    return _known(extract, Times(clock, offset, length, [main, *fields]))
+
+
+def _known(extract: Extract, times: Times) -> Times:
+    missing = np.isnan(times.clock)
     extract.drop(missing, "with no date or time")
     return times.take(~missing) if missing.any() else times
 
@@ -93,6 +100,9 @@ def _past_midnight(extract: Extract, time: Floats) -> Bools:
 
 def later_times(extract: Extract, field: str, start: Times) -> Floats:
     """Seconds from each start to the time in another column, which may lack the date."""
+    if (seconds := extract[field].iso_seconds()) is not None:
+        seconds -= start.clock
+        return seconds
     stamps = _scanned(extract, field)
     codes = stamps.column.codes
     gap = stamps.time[codes] - start.clock
@@ -112,12 +122,12 @@ def _sort_out_fields(extract: Extract) -> None:
         stamps = scan(columns["day"])
         if stamps.has_dates or (stamps.weekday >= 0).any():
             columns.setdefault("date" if stamps.has_dates else "weekday", columns.pop("day"))
-    if "date" in columns:
+    if "date" in columns and columns.keys().isdisjoint({"start", "hour"}):
+        columns["start"] = columns.pop("date")
+    elif "date" in columns:
         times = scan(columns["date"]).time
         has_times = len(np.unique(times[~np.isnan(times)])) > 2
-        if columns.keys().isdisjoint({"start", "hour"}) or (
-            has_times and not ("start" in columns and scan(columns["start"]).has_times)
-        ):
+        if has_times and not ("start" in columns and scan(columns["start"]).has_times):
             columns["start"] = columns.pop("date")
 
 
@@ -248,10 +258,8 @@ def _fill_down(extract: Extract, field: str) -> None:
         extract.columns[field] = column.filled_down(blank)
 
 
-def _offsets(extract: Extract, stamps: Stamps) -> Floats | None:
-    """Seconds ahead of UTC: as the times say, as our own files do, or as the heading does."""
-    if (written := _if_any(stamps.offset, stamps.column)) is not None:
-        return written
+def _stated_offsets(extract: Extract, field: str) -> Floats | None:
+    """Seconds ahead of UTC, where times have none: as our own files say, or the heading does."""
     if "utc_offset" in extract:
         minutes = extract.counts("utc_offset", signed=True)
         extract["utc_offset"].refuse(
@@ -259,7 +267,7 @@ def _offsets(extract: Extract, stamps: Stamps) -> Floats | None:
             f"write minutes ahead of UTC, or ignore it with {flag('columns', 'utc_offset=')}",
         )
         return minutes * 60
-    is_utc = re.search(r"(?<![a-z])(utc|gmt)\b", stamps.column.name.lower())
+    is_utc = re.search(r"(?<![a-z])(utc|gmt)\b", extract[field].name.lower())
     return np.zeros(len(extract)) if is_utc else None
 
 

@@ -44,8 +44,7 @@ impl Dialect {
                 let (inside, after) = unquoted(text, at + 1)?;
                 (quoted, at) = (Some(inside), after);
             }
-            let is_end = |&b: &u8| b == self.separator || b == b'\n' || b == b'\r';
-            let end = at + bytes[at..].iter().position(is_end)?;
+            let end = at + first_of(&bytes[at..], [self.separator, b'\n', b'\r'])?;
             let rest = &text[at..end];
             cells.push(quoted.map_or(rest.into(), |inside| inside + rest));
             at = end + 1;
@@ -59,12 +58,32 @@ impl Dialect {
     }
 }
 
+/// The place of the first of the `wanted` bytes, looking at eight at a time. Cells are too short
+/// to repay a call of `memchr`.
+fn first_of<const N: usize>(bytes: &[u8], wanted: [u8; N]) -> Option<usize> {
+    const ONES: u64 = u64::MAX / 0xff;
+    let (words, rest) = bytes.as_chunks::<8>();
+    for (index, word) in words.iter().enumerate() {
+        let word = u64::from_le_bytes(*word);
+        let found = wanted.iter().fold(0, |found, &byte| {
+            let difference = word ^ (ONES * u64::from(byte));
+            // The lowest byte that is zero borrows, and so gains its top bit.
+            found | (difference.wrapping_sub(ONES) & !difference & (ONES << 7))
+        });
+        if found != 0 {
+            return Some(8 * index + found.trailing_zeros() as usize / 8);
+        }
+    }
+    let place = rest.iter().position(|byte| wanted.contains(byte))?;
+    Some(8 * words.len() + place)
+}
+
 /// The text from `start` to the closing quote, and the place after that.
 fn unquoted(text: &str, start: usize) -> Option<(Cow<'_, str>, usize)> {
     let bytes = text.as_bytes();
     let (mut at, mut has_doubled) = (start, false);
     loop {
-        at += bytes[at..].iter().position(|&b| b == b'"')?;
+        at += first_of(&bytes[at..], [b'"'])?;
         if *bytes.get(at + 1)? != b'"' {
             break;
         }
@@ -79,6 +98,10 @@ fn unquoted(text: &str, start: usize) -> Option<(Cow<'_, str>, usize)> {
 
 /// Without spaces, a byte-order mark, or the mark with which DOS ends a file.
 fn trimmed(cell: &str) -> &str {
+    let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+    if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {
+        return cell;
+    }
     cell.trim_matches(|c: char| c.is_whitespace() || c == '\u{feff}' || c == '\x1a')
 }
 
@@ -128,6 +151,11 @@ impl Splitter {
                 self.rows + 1
             )))
         }
+    }
+
+    /// Those split so far, less those skipped.
+    pub fn rows(&self) -> usize {
+        self.rows.saturating_sub(self.skipped)
     }
 
     pub fn finish(&mut self) -> Result<Vec<(Texts, Vec<i32>)>> {

@@ -1,6 +1,7 @@
 //! Many short texts in one block of memory, and what is asked of all of them at once.
 
 use std::hash::BuildHasher;
+use std::ops::Range;
 
 use hashbrown::{DefaultHashBuilder, HashMap, HashTable};
 
@@ -26,9 +27,20 @@ impl Texts {
         self.ends.is_empty()
     }
 
+    #[inline]
     pub fn get(&self, index: usize) -> &str {
+        &self.joined[self.span(index)]
+    }
+
+    #[inline]
+    fn bytes(&self, index: usize) -> &[u8] {
+        &self.joined.as_bytes()[self.span(index)]
+    }
+
+    #[inline]
+    fn span(&self, index: usize) -> Range<usize> {
         let start = index.checked_sub(1).map_or(0, |before| self.ends[before]);
-        &self.joined[start as usize..self.ends[index] as usize]
+        start as usize..self.ends[index] as usize
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -41,6 +53,7 @@ impl Texts {
         Ok(all)
     }
 
+    #[inline]
     fn push(&mut self, text: &str) -> Result<()> {
         if self.joined.len() + text.len() > MOST_BYTES {
             return Err(Error::TooLarge(
@@ -76,14 +89,15 @@ impl Texts {
             if text.len() > longest {
                 continue;
             }
+            if let Some((known, indices)) = shapes.get_mut(last)
+                && has_shape(text.as_bytes(), known.as_bytes())
+            {
+                indices.push(index as i32);
+                continue;
+            }
             form.clear();
-            form.extend(
-                text.bytes()
-                    .map(|b| if b.is_ascii_digit() { b'0' } else { b }),
-            );
-            let is_as_before = shapes.get(last).is_some_and(|(f, _)| f.as_bytes() == form);
-            let known = is_as_before.then_some(last);
-            if let Some(place) = known.or_else(|| place_of.get(&form).copied()) {
+            form.extend(text.bytes().map(masked));
+            if let Some(&place) = place_of.get(&form) {
                 shapes[place].1.push(index as i32);
                 last = place;
             } else if shapes.len() < most {
@@ -95,6 +109,16 @@ impl Texts {
     }
 }
 
+fn masked(byte: u8) -> u8 {
+    if byte.is_ascii_digit() { b'0' } else { byte }
+}
+
+/// Without a branch for each byte, so that it is vectorized.
+fn has_shape(text: &[u8], shape: &[u8]) -> bool {
+    let pairs = text.iter().zip(shape);
+    text.len() == shape.len() && pairs.fold(true, |all, (&byte, &of)| all & (masked(byte) == of))
+}
+
 /// Collects a column's cells as codes into its texts, keeping a text that repeats only once.
 #[derive(Debug, Default)]
 pub struct ColumnBuilder {
@@ -102,25 +126,35 @@ pub struct ColumnBuilder {
     codes: Vec<i32>,
     seen: HashTable<i32>,
     hasher: DefaultHashBuilder,
+    /// The cells mostly differ, as ids and timestamps do, so remembering them would not pay.
+    is_various: bool,
 }
 
 impl ColumnBuilder {
+    #[inline]
     pub fn add(&mut self, cell: &str) -> Result<()> {
         let (texts, hasher) = (&mut self.texts, &self.hasher);
-        let hash = hasher.hash_one(cell);
-        if let Some(&code) = self
-            .seen
-            .find(hash, |&code| texts.get(code as usize) == cell)
-        {
+        let is_same = |&code: &i32| texts.bytes(code as usize) == cell.as_bytes();
+        if let Some(code) = self.codes.last().copied().filter(is_same) {
             self.codes.push(code);
+            return Ok(());
+        }
+        let code = texts.len() as i32;
+        if self.is_various {
+            self.codes.push(code);
+            return texts.push(cell);
+        }
+        let hash = hasher.hash_one(cell.as_bytes());
+        if let Some(&known) = self.seen.find(hash, is_same) {
+            self.codes.push(known);
             return Ok(());
         }
         if self.seen.len() == MOST_REMEMBERED {
             self.seen.clear();
+            self.is_various = 4 * texts.len() > self.codes.len();
         }
-        let code = texts.len() as i32;
         texts.push(cell)?;
-        let rehash = |&code: &i32| hasher.hash_one(texts.get(code as usize));
+        let rehash = |&code: &i32| hasher.hash_one(texts.bytes(code as usize));
         self.seen.insert_unique(hash, code, rehash);
         self.codes.push(code);
         Ok(())
