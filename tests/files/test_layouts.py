@@ -143,6 +143,16 @@ def asterisk_master(calls):
             )
 
 
+def asterisk_local_lines(calls):
+    """As FreePBX rings its agents. The caller's leg is billed from the start."""
+    yield "calldate,src,channel,dstchannel,lastapp,lastdata,duration,billsec,disposition,uniqueid"
+    for c in calls:
+        lasts, local = c.wait + c.talk, f"Local/{c.agent}@from-queue-0{c.id}"
+        leg, word = f"{at(c.start)},{c.caller}", "ANSWERED" if c.talk else "NO ANSWER"
+        yield f"{leg},SIP/trunk-{c.id},{local};1,Queue,{c.queue},{lasts},{lasts},ANSWERED,1.{c.id}"
+        yield f"{leg},{local};2,SIP/{c.agent}-1,Dial,,{lasts},{c.talk},{word},2.{c.id}"
+
+
 def asterisk_trimmed(calls):
     """No ids and no lines. The queue's row is billed from the start."""
     yield "calldate,src,dst,duration,billsec,disposition"
@@ -200,6 +210,20 @@ def amazon_connect(calls):
         queue = f"{c.queue},{iso(c.start)},{iso(c.answer)},{c.wait}"
         yield f"a{c.id},VOICE,INBOUND,{iso(c.start - 20)},{queue},{handled},{iso(c.end)}"
         yield f"b{c.id},VOICE,OUTBOUND,{iso(c.start)},{queue},{handled},{iso(c.end)}"
+
+
+def amazon_connect_search(calls):
+    yield (
+        "Contact ID,Initiation timestamp,Queue,Agent,Disconnect timestamp,Contact duration,"
+        "Enqueue timestamp,Connected to agent timestamp,ACW start timestamp,ACW end timestamp"
+    )
+    for c in calls:
+        end = c.end - 20 * bool(c.talk)
+        handled = f"{at(c.answer)},{at(end)},{at(c.end)}" if c.talk else ",,"
+        yield (
+            f"a{c.id},{at(c.start - 45)},{c.queue},{c.agent if c.talk else ''},{at(end)},"
+            f"{hms(end - c.start + 45)},{at(c.start)},{handled}"
+        )
 
 
 def genesys(calls):
@@ -283,6 +307,16 @@ def timestamps_with_transfers(calls):
         yield f"{at(c.start)},{c.queue},{answer},{ending}"
 
 
+def any_events(calls):
+    yield "call_id,timestamp,status,queue,agent"
+    for c in calls:
+        yield f"{c.id},{at(c.start)},queued,{c.queue},"
+        yield from (f"{c.id},{at(c.start + 1)},ringing,,{agent}" for agent in c.rung)
+        if c.talk:
+            yield f"{c.id},{at(c.answer)},answered,,{c.agent}"
+        yield f"{c.id},{at(c.end)},hangup,,"
+
+
 def spanish(calls):
     yield "Fecha;Hora;Cola;Agente;Tipo;Tiempo de espera (s);Tiempo de conversación (s);Cierre"
     for c in calls:
@@ -298,16 +332,19 @@ LOGS = {
     queue_log_table_with_one_data_column: "Asterisk's queue_log",
     asterisk_table: "Asterisk's call detail records",
     asterisk_master: "Asterisk's call detail records",
+    asterisk_local_lines: "Asterisk's call detail records",
     asterisk_trimmed: "Asterisk's call detail records",
     freeswitch: "FreeSWITCH's call detail records",
     three_cx_with_blank_times: "3CX's call report",
     three_cx_with_ids: "3CX's call report",
     amazon_connect: "Amazon Connect's contact records",
+    amazon_connect_search: "Amazon Connect's contact records",
     genesys: "Genesys Cloud's interactions",
     cisco: "Cisco UCCX's call details",
     five9: "Five9's call log",
     zendesk: "Zendesk Talk's calls",
     technion: "the Technion's call log",
+    any_events: "a log of events",
     ringing_everyone: None,
     timestamps_with_transfers: None,
     spanish: None,
@@ -366,6 +403,11 @@ REPORTS = [
         "Avg Handle Time\nsales,3/18/24 11:30:00 AM,3/18/24 12:00:00 PM,12,10,00:03:05",
     ),
     (
+        "Cisco UCCE's interval tables",
+        "DateTime,SkillTargetID,ReportingInterval,CallsOffered,CallsHandled,HandledCallsTime\n"
+        "2024-03-18 11:30,sales,30,12,10,1850",
+    ),
+    (
         "Five9's interval report",
         "DATE,HALF HOUR,SKILL,CALLS count,ABANDONED count,Average HANDLE TIME\n"
         "2024/03/18,11:30,sales,12,2,00:03:05\n2024/03/18,12:00,sales,1,0,00:01:00",
@@ -397,7 +439,7 @@ def test_a_report_of_hang_ups_alone_says_so(saved):
 
 def test_every_layout_is_tried():
     tried = {*LOGS.values(), *(name for name, _ in REPORTS), "3CX's abandoned calls"}
-    assert {layout.name for layout in LAYOUTS} == tried - {None}
+    assert {layout.name for layout in LAYOUTS} == tried - {None, "a log of events"}
 
 
 LEGS = "call id,start,queue,agent,wait (s),talk (s)\n"

@@ -154,6 +154,28 @@ def test_matrices(saved, text):
     assert (found.calls.tolist(), str(found.start[-1])) == ([1, 2, 3, 4], "2024-03-19T09:30:00")
 
 
+def test_bare_hours_across(saved):
+    found = cc.read_intervals(saved("Day,8,9,10\nMon,1,2,3\nTue,4,5,6\n"))
+    assert (found.calls.tolist(), str(found.start[-1])) == ([*range(1, 7)], "2001-01-02T10:00:00")
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Time,Mon Calls,Mon AHT,Tue Calls,Tue AHT",
+        "Time,calls_mon,aht_mon,calls_tue,aht_tue",
+        ",Monday,,Tuesday,\nTime,Calls,AHT,Calls,AHT",
+    ],
+)
+def test_columns_for_each_day(saved, header):
+    found = cc.read_intervals(saved(f"{header}\n9:00,1,240,3,180\n9:30,2,120,4,60\n"))
+    assert found.calls.tolist() == [1, 2, 3, 4]
+    assert (found.handle_time.tolist(), str(found.start[2])) == (
+        [4, 2, 3, 1],
+        "2001-01-02T09:00:00",
+    )
+
+
 def test_two_matrices_one_under_the_other(saved):
     block = "{}\nTime,Mon,Tue\n9:00,{},{}\n9:30,{},{}\n\n".format
     found = cc.read_intervals(saved(block("Calls", 1, 3, 2, 4) + block("AHT", 240, 120, 180, 60)))

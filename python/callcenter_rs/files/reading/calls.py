@@ -17,7 +17,7 @@ from .column import Codes
 from .extract import ONLY_CHANNEL, Extract, clean_name
 from .fields import Fields
 from .gathering import gather
-from .layouts import LAYOUTS
+from .layouts import LAYOUTS, events
 from .legs import Legs, LogLayout, plain_legs
 from .merging import merge
 from .options import Options
@@ -67,7 +67,16 @@ def _places(table: Sheet, wanted: Wanted, source: Source) -> dict[str, int]:
         hints.refuse_intervals(table, source)
     fields = Fields(table, wanted, given)
     places = handling.without_unused_parts(fields.places, given)
+    has_stamps = {"talk", "answered_at", "end"} <= places.keys() and "talk" not in given
+    has_stamps &= "wrap_up" not in places  # which only adds to a column of talk
+    if has_stamps and handling.names_whole_call(table.header[places["talk"]]):
+        places = {field: at for field, at in places.items() if field not in handling.PARTS[:2]}
     has_handle_time = "handle_time" in places or "talk" in places
+    has_durations = has_handle_time or not places.keys().isdisjoint({"wait", "answered_at", "end"})
+    may_have_events = "call_id" in places and not has_durations and not table.layout.name
+    if may_have_events and (place := events.place_in(table, places["call_id"])) is not None:
+        table.layout = events.ANY
+        places = {field: at for field, at in places.items() if at != place} | {"event": place}
     if has_handle_time:
         places.pop("transfer", None)
         if "wait" in places:

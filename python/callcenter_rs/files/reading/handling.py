@@ -38,9 +38,12 @@ def is_sum(extract: Extract, field: str) -> bool:
 
 def is_whole_call(extract: Extract) -> bool:
     """Whether the handle time is only a call's "duration", which may include its wait."""
-    if "talk" not in extract or extract.is_given("talk"):
-        return False
-    return headers.heading(extract["talk"].name).key in WHOLE_CALL.split()
+    is_found = "talk" in extract and not extract.is_given("talk")
+    return is_found and names_whole_call(extract["talk"].name)
+
+
+def names_whole_call(name: str) -> bool:
+    return headers.heading(name).key in WHOLE_CALL.split()
 
 
 def handle_times(extract: Extract, calls: Floats | None = None) -> Floats | None:

@@ -36,7 +36,8 @@ _AGAINST = {
     "start": "end|clos|answer|hang|dur|wait|talk",
     "calls": f"{_OTHER}|agent|staff|fte|time|dur|sec|min|aht|week|year|period|slot|out",
     "agents": f"{_OTHER}|time|dur|sec|aht|week|year|period|slot|call|vol|actual",
-    "handle_time": f"{_OTHER}|agent|staff|fte|ivr|menu|rating|score|number|phone|caller|week|year",
+    "handle_time": f"{_OTHER}|agent|staff|fte|ivr|menu|rating|score|number|phone|caller|week|year"
+    "|acw|wrap",
 }
 _FEW_FILES = 3
 

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...errors import InputError
-from . import headers, joining
+from . import day_groups, headers, joining
 from .column import Column, Rows
 from .content import Kind, kind_of
 from .options import DURATION_UNITS
@@ -23,6 +23,7 @@ from .vocabulary import INTERVALS, TIME_FIELDS, VOLUMES
 _MEASURES = ["handle_time", "talk", "hold", "wrap_up", "patience", "abandoned", "answered", "calls"]
 _MEASURES += ["scheduled", "agents"]
 _MEASURES_BY_NAME = headers.fields_by_name({name: INTERVALS[name] for name in _MEASURES})
+_DAYS = {*INTERVALS["date"], *INTERVALS["day"], *INTERVALS["weekday"]}
 _ROWS_OF_TITLES = 20
 _NUMBER = re.compile(r"[-+]?\d+(?:[., ]\d{3})*(?:[.,]\d+)?")
 
@@ -44,6 +45,8 @@ def unfolded(
     table: Sheet, head: list[Row], reader: Reader, sheet_name: str, wanted: Wanted
 ) -> Sheet:
     """The table itself, unless its first rows, `head`, show a matrix."""
+    if (long := day_groups.ungrouped(table, wanted)) is not table:
+        return long
     is_plain = table.fields & TIME_FIELDS and table.fields & VOLUMES and not _across(table.header)
     if is_plain or (top := _top(head[:_ROWS_OF_TITLES])) is None:
         return table
@@ -78,7 +81,7 @@ def unfolded(
 def _across(row: Row) -> dict[int, str]:
     """A header's days or times by place: two at least, side by side, and no numbers."""
     if any(map(_NUMBER.fullmatch, row[1:])):
-        return {}
+        return _bare_hours(row)
     found = {
         place: cell
         for place, cell in enumerate(row)
@@ -87,6 +90,18 @@ def _across(row: Row) -> dict[int, str]:
     if len(found) < 2 or max(found) - min(found) >= len(found):
         return {}
     return found if kind_of(list(found.values())) in (Kind.DATE, Kind.WEEKDAY, Kind.CLOCK) else {}
+
+
+def _bare_hours(row: Row) -> dict[int, str]:
+    """Hours that count up beside a heading such as "Date", which tells them from data."""
+    hours = {
+        place: int(cell) for place, cell in enumerate(row) if re.fullmatch(r"[12]?\d|0\d", cell)
+    }
+    labels = {headers.heading(cell).key for cell in row[: min(hours, default=0)]}
+    counts_up = len(hours) > 2 and len({hour - place for place, hour in hours.items()}) == 1
+    if not counts_up or max(hours.values()) > 23 or labels.isdisjoint(_DAYS):
+        return {}
+    return {place: f"{hour}:00" for place, hour in hours.items()}
 
 
 def _top(head: list[Row]) -> int | None:

@@ -33,7 +33,7 @@ _HANDLE += "tiempooperacion tiempoatencion tiempogestion tempoatendimento tempoo
 _TALK = "talktime talk talkduration talking acdtime agentinteractiontime agentinteractionduration "
 _TALK += "att billsec gesprachsdauer gesprachszeit gespraechsdauer gespraechszeit dmc "
 _TALK += "dureecommunication dureeconversation tempsconversation tiempoconversacion tiempohablado "
-_TALK += "tempoconversacao tempoconversa tempofalado"
+_TALK += "tempoconversacao tempoconversa tempofalado durationincall"
 _WAITED = "wartezeit attente tempsattente dureeattente espera tiempoespera tempoespera tempofila"
 
 # These may or may not include the time in the menu and the queue.
@@ -113,7 +113,7 @@ CALLS = _SHARED | names(
     call_id="callid contactid conversationid interactionid sessionid linkedid uniqueid idllamada "
     "idchamada idappel anrufid",
     agent="agent agentname agentid agentnumber agentusername answeredby handledby operator agente "
-    "atendente operador conseiller mitarbeiter",
+    "atendente operador conseiller mitarbeiter user",
     segment="kind segmentkind",
     calls=f"{_of_calls('offered', 'presented')} calls callvolume volume",
 )

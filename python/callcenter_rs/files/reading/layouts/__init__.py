@@ -27,6 +27,7 @@ LAYOUTS = (
     avaya.INTERVALS,
     cisco.CALLS,
     cisco.INTERVALS,
+    cisco.TABLES,
     five9.CALLS,
     five9.INTERVALS,
     genesys.INTERACTIONS,

@@ -1,7 +1,12 @@
 """Amazon Connect."""
 
+import numpy as np
+
+from ..extract import Extract
+from ..handling import fields_of
 from ..layout import Layout
-from ..legs import LogLayout
+from ..legs import Legs, LogLayout, plain_legs
+from ..times import later_times
 from ..vocabulary import names
 
 METRICS = Layout(
@@ -22,6 +27,16 @@ FORECAST = Layout(
     name="Amazon Connect's forecast", marks="incomingcontactvolume intervalduration", unit="s"
 )
 
+
+def _legs(extract: Extract) -> Legs:
+    legs = plain_legs(extract)
+    if "work_from" in extract and "work_until" in extract and not fields_of(extract):
+        until, since = (later_times(extract, f, legs.times) for f in ("work_until", "work_from"))
+        legs.handle_time += np.fmax(until - since, 0) / 60
+        extract.note("The work after the call is added to it.")
+    return legs
+
+
 CONTACTS = LogLayout(
     name="Amazon Connect's contact records",
     marks="initiationtimestamp|enqueuetimestamp "
@@ -29,6 +44,9 @@ CONTACTS = LogLayout(
     columns=names(
         start="queueenqueuetimestamp enqueuetimestamp initiationtimestamp",
         agent="agentusername username agent agentname",
+        work_from="acwstarttimestamp",
+        work_until="acwendtimestamp",
     ),
     unit="s",
+    legs=_legs,
 )

@@ -28,6 +28,7 @@ _TIMES = "start answer end duration billsec disposition amaflags"
 def _legs(extract: Extract) -> Legs:
     if extract.get("call_id").blank.all() and "line" in extract:
         extract.columns["call_id"] = extract["line"]
+    extract.columns["whole line"] = extract.get("line")
     extract.columns["line"] = extract.get("line").stems("-")
     drop_not_inbound(extract, _is_from_inside(extract))
     times = starts(extract)
@@ -35,14 +36,20 @@ def _legs(extract: Extract) -> Legs:
     lasts, talk = (np.nan_to_num(extract.minutes(field)) for field in ("duration", "talk"))
     app, rung = extract.get("app"), extract.get("rung").stems("-")
     is_queue, is_local = app.among("queue"), _is_local(extract["line"])
+    pair = (
+        _bridges(extract["whole line"], extract.get("rung"), is_local) if is_local.any() else None
+    )
+    extract.release("whole line")
     if call is None and "caller" in extract:
         call, is_local = _by_caller(extract["caller"], times.clock, lasts * 60)
+        pair = call
     has_rung = ~rung.blank if "rung" in extract else np.ones(len(extract), dtype=bool)
     is_machine = app.among(*_MACHINES) | ~(has_rung | is_queue | app.among("dial"))
     # A queue answers the line to play its music, so ANSWERED alone does not show an agent.
     answered = extract["outcome"].among("answered") & has_rung & ~is_machine & (talk > 0)
-    if call is not None:
-        talk = _less_the_queue(talk, times.clock, lasts, call, answered, is_local)
+    if pair is not None:
+        talk = _with_the_agent(talk, times.clock, lasts, pair, answered, is_local)
+        answered &= talk > 0
     is_refused = extract["outcome"].among("busy", "failed", "congestion") & ~is_queue
     outcome = np.select(
         [is_machine | is_local, answered, is_refused],
@@ -86,19 +93,25 @@ def _is_from_inside(extract: Extract) -> Bools:
     return np.asarray((is_phone | is_inside & (call >= 0)) & ~_is_local(line))
 
 
-def _less_the_queue(
-    talk: Floats, start: Floats, lasts: Floats, call: Codes, answered: Bools, is_local: Bools
+def _bridges(line: Column, rung: Column, is_local: Bools) -> Codes:
+    """A number that the two halves of a line of Asterisk's own share."""
+    halves = line.only(is_local, rung).stems(";")
+    return halves.identities()
+
+
+def _with_the_agent(
+    talk: Floats, start: Floats, lasts: Floats, pair: Codes, answered: Bools, is_local: Bools
 ) -> Floats:
-    """A caller's billed time may include the queue. The agent's leg that ends with it does not."""
-    end = start + lasts * 60
+    """A caller's billed time may include the queue. The agent's leg that ends with it does not,
+    and if no such leg was answered, there was no talk."""
     slack = 2 if (start % 60).any() else 60  # a spreadsheet may have dropped the seconds
-    legs = pd.DataFrame({"call": call, "end": end, "talk": talk, "row": np.arange(len(talk))})
-    own, local = (
-        legs[answered & (call >= 0) & side].sort_values("end") for side in (~is_local, is_local)
-    )
-    both = pd.merge_asof(own, local, on="end", by="call", tolerance=slack, direction="nearest")
+    legs = pd.DataFrame({"pair": pair, "end": start + lasts * 60, "talk": talk * answered})
+    was_taken = np.isin(pair, pair[answered & is_local])
+    own = legs[answered & ~is_local & (pair >= 0)].reset_index().sort_values("end")
+    local = legs[is_local & (answered | ~was_taken)].sort_values("end")
+    both = pd.merge_asof(own, local, on="end", by="pair", tolerance=slack, direction="nearest")
     talk = talk.copy()
-    talk[both["row_x"]] = np.fmin(both["talk_x"], both["talk_y"])
+    talk[both["index"]] = np.fmin(both["talk_x"], both["talk_y"])
     return talk
 
 

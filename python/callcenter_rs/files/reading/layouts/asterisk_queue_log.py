@@ -9,7 +9,7 @@ import pandas as pd
 from ....base.record import Ints
 from ..extract import Extract
 from ..legs import Legs, LogLayout, call_numbers, starts
-from ..outcomes import Disposition
+from ..outcomes import Disposition, drop_not_inbound
 from ..vocabulary import names
 
 # Events that end a leg: its outcome, and the parameter that is its wait. Any talk time is next.
@@ -31,6 +31,7 @@ _MOMENT = 2  # seconds by which rounded times may disagree
 
 
 def _legs(extract: Extract) -> Legs:
+    drop_not_inbound(extract)
     is_used = extract["event"].among("ENTERQUEUE", "CONNECT", *_ENDINGS)
     if not extract["event"].among("ENTERQUEUE").any():
         extract.drop(np.ones(len(extract), dtype=bool), "of events other than ENTERQUEUE")
@@ -45,6 +46,8 @@ def _legs(extract: Extract) -> Legs:
         return np.where(rows >= 0, events[name].to_numpy()[rows], np.nan)
 
     entered, outcome = times.clock[entries], np.nan_to_num(of(ending, "outcome")).astype(np.int8)
+    is_bare_end = (outcome == Disposition.ANSWERED) & np.isnan(of(ending, "wait"))
+    outcome[is_bare_end & (connect < 0)] = Disposition.ABANDONED
     answered = (outcome == Disposition.ANSWERED) | (ending < 0) & (connect >= 0)
     waited = np.where(answered, of(connect, "time"), of(ending, "time")) - entered
     wait = np.where(np.isnan(of(ending, "wait")), waited, of(ending, "wait"))
@@ -87,6 +90,9 @@ def _matched(events: pd.DataFrame, entries: Ints, is_connect: np.ndarray) -> tup
     entry = np.full(len(events), np.nan)
     entry[entries] = np.arange(len(entries))
     in_order = events.assign(entry=entry).sort_values("time", kind="stable")
+    if (is_unnamed := in_order["queue"] < 0).any():  # some logs name the queue only on entry
+        named = in_order["queue"].mask(is_unnamed).groupby(in_order["call"]).ffill()
+        in_order["queue"] = named.fillna(-1).astype(np.int32)
     in_order["entry"] = in_order.groupby(["call", "queue"], sort=False)["entry"].ffill()
     in_order["is_connect"] = is_connect[in_order.index]
     connect, ending = np.full((2, len(entries)), -1)

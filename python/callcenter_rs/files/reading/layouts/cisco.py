@@ -1,4 +1,4 @@
-"""Cisco Unified Contact Center Express."""
+"""Cisco Unified Contact Center Express and Enterprise."""
 
 import numpy as np
 
@@ -43,6 +43,19 @@ CALLS = LogLayout(
     codes={"direction": _TYPES | {"previewoutbound": "outbound"}, "outcome": _DISPOSITIONS},
     unit="s",
     legs=_legs,
+)
+
+TABLES = Layout(
+    name="Cisco UCCE's interval tables",
+    marks="skilltargetid|calltypeid callshandled",
+    columns=names(
+        channel="enterprisename skilltargetid calltypeid",
+        handle_time="handledcallstime handletime",
+        handled="callshandled",
+        length="reportinginterval",
+    ),
+    sums="handledcallstime handletime",
+    unit="s",
 )
 
 INTERVALS = Layout(name="Cisco UCCX's queue activity", marks="csqname callspresented", unit="s")
