@@ -79,6 +79,24 @@ def asterisk_legs(first: int, rows: int) -> dict:
     }
 
 
+def asterisk_events(first: int, rows: int) -> dict:
+    """Four for each call: it enters, rings in vain, and is answered and ends, or hangs up."""
+    log = {name: column.repeat(4) for name, column in durations(first // 4, rows // 4).items()}
+    step, wait, talk = np.arange(rows) % 4, log["Wait (s)"], log["Talk (s)"]
+    answered = np.array(["ENTERQUEUE", "RINGNOANSWER", "CONNECT", "COMPLETECALLER"])
+    abandoned = np.array(["ENTERQUEUE", "RINGNOANSWER", "RINGNOANSWER", "ABANDON"])
+    return {
+        "time": log["Start Time"] + wait * (step > 1) + talk * (step > 2),
+        "callid": log["Call ID"],
+        "queuename": log["Queue"],
+        "agent": log["Agent"],
+        "event": np.where(talk > 0, answered[step], abandoned[step]),
+        "data1": wait,
+        "data2": talk,
+        "data3": wait,
+    }
+
+
 def stamps(seconds: np.ndarray) -> np.ndarray:
     return np.datetime64("2025-01-01", "s") + seconds
 
@@ -135,7 +153,7 @@ def line(name: str, work, path: Path, rows: int, dates: list[str]) -> list[str]:
 
 if __name__ == "__main__":
     longest, fitted = [*map(int, sys.argv[1:]), *(10_000_000, 5_000_000)[len(sys.argv) - 1 :]]
-    logs = (durations, timestamps, asterisk_legs)
+    logs = (durations, timestamps, asterisk_legs, asterisk_events)
     jobs = [(intervals, cc.read_intervals, 365 * 96 * QUEUES, True)]
     jobs += [(log, cc.read_calls, 1_000_000, True) for log in logs]
     jobs += [(log, cc.read_calls, longest, False) for log in logs if longest]

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 import callcenter_rs as cc
+from callcenter_rs.files.reading import merging
 from callcenter_rs.files.reading.layouts import LAYOUTS
 
 MONDAY = int(datetime.datetime(2024, 3, 18, 8, tzinfo=datetime.UTC).timestamp())
@@ -359,7 +360,8 @@ def recognized(found):
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("write", LOGS, ids=lambda write: write.__name__)
-def test_known_calls_come_back(saved, write, seed):
+def test_known_calls_come_back(saved, monkeypatch, write, seed):
+    monkeypatch.setattr(merging, "_CALLS_AT_ONCE", 7**seed * 3)
     calls = known_calls(seed)
     found = cc.read_calls(saved("\n".join(write(calls))))
     assert recognized(found) == LOGS[write]
@@ -452,9 +454,17 @@ LEGS = "call id,start,queue,agent,wait (s),talk (s)\n"
         ("1,9:00:00,a,x,10,100\n1,9:01:50,a,y,20,200", [("a", 10, 100), ("a", 20, 200)]),
         ("1,9:00:00,a,x,10,5\n1,9:00:15,a,y,20,200", [("a", 10, 205)]),
         ("1,9:00:00,a,,60,0\n1,9:01:00,a,y,20,200", [("a", 80, 200)]),
+        ("1,9:00:00,a,,60,0\n1,9:01:00,A,y,20,200", [("A", 80, 200)]),
         ("1,9:00:00,a,x,10,100\n1,11:00:00,a,x,20,200", [("a", 10, 100), ("a", 20, 200)]),
     ],
-    ids=["to another queue", "to the same", "declined", "round again", "an id used again"],
+    ids=[
+        "to another queue",
+        "to the same",
+        "declined",
+        "round again",
+        "in capitals",
+        "an id used again",
+    ],
 )
 def test_a_call_arrives_again_only_after_a_transfer(saved, rows, calls):
     found = cc.read_calls(saved(LEGS + rows))

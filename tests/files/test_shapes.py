@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import pickle
 import shlex
 import zipfile
 
@@ -54,6 +55,12 @@ def test_a_column_of_media_is_not_the_queue(saved):
     rows = "9:00,voice,a,100\n9:05,voice,b,100\n9:10,chat,b,900\n"
     found = cc.read_calls(saved(f"start,channel,queue_id,talk (s)\n{rows}"))
     assert found.names == ("a", "b", "b (chat)")
+
+
+def test_a_timestamp_comes_before_a_time_with_no_date(saved):
+    rows = "2024-03-18 09:00:05,0:05:10,300\n2024-03-18 09:20:00,0:03:10,180\n"
+    found = cc.read_calls(saved(f"When,Call Time,Talk (s)\n{rows}"))
+    assert str(found.start[1]).startswith("2024-03-18T09:20")
 
 
 def test_outcomes_are_known_by_their_words(saved):
@@ -143,6 +150,7 @@ MATRICES = {
     "days across": "Time,2024-03-18,2024-03-19,Total\n9:00,1,3,4\n9:30,2,4,6\nTotal,3,7,10\n",
     "times across": "Volume by half hour\n\nDate,9:00,9:30\n18/03/2024,1,2\n19/03/2024,3,4\n",
     "weekdays over dates": ",Mon,Tue\nTime,18-Mar-24,19-Mar-24\n9:00 AM,1,3\n9:30 AM,2,4\n",
+    "days as numbers": "Date,9:00,9:30\n45369,1,2\n45370,3,4\n",
     "ranges": "Intervalo;18/03/2024;19/03/2024\n09:00-09:30;1;3\n09:30-10:00;2;4\n",
     "weekdays beside dates": "Day,Date,9:00,9:30\nMon,2024-03-18,1,2\nTue,2024-03-19,3,4\n",
 }
@@ -218,6 +226,13 @@ def test_the_commands_take_several_files_and_name_the_layout(saved, callcenter, 
     second = saved("1710752530|1|q|a|COMPLETEAGENT|10|120|1\n", "log")
     _, out, err = callcenter("fit", second, first, "--json")
     assert (json.loads(out)["handle_time"], "as Asterisk's queue_log" in err) == (2, True)
+
+
+def test_a_log_with_agents_pickles_and_saves(saved, tmp_path):
+    found = cc.read_calls(saved(LOG + "9:00,ann,answered,5,100\n9:10,,abandoned,40,0\n"))
+    assert pickle.loads(pickle.dumps(found)) == found
+    found.save(tmp_path / "calls.json")
+    assert json.loads((tmp_path / "calls.json").read_text())["agent"] == ["ann", None]
 
 
 def test_calls_that_two_files_have_count_once(saved):

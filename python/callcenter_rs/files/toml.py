@@ -3,6 +3,7 @@
 import os
 import re
 import tomllib
+import unicodedata
 from collections.abc import Collection
 from typing import Any
 
@@ -20,6 +21,7 @@ def read_toml(path: str | os.PathLike[str]) -> dict[str, Any]:
             "`callcenter plan`, and a call log to `callcenter fit`, which writes a scenario"
         )
     text = read_text(path).replace("\r\n", "\n").replace("\r", "\n")
+    text = unicodedata.normalize("NFC", text)  # so that names match those of other files
     text = text.replace("\xa0", " ")  # pasting from a web page or a word processor leaves these
     try:
         content = tomllib.loads(text)

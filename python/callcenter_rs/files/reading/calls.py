@@ -14,7 +14,7 @@ from ...inputs.calls import Calls
 from . import doubts, handling, hints
 from .clock import as_datetimes, local_clock
 from .column import Codes
-from .extract import ONLY_CHANNEL, Extract, clean_name
+from .extract import ONLY_CHANNEL, TITLE_CHANNEL, Extract, clean_name
 from .fields import Fields
 from .gathering import gather
 from .layouts import LAYOUTS, events
@@ -31,6 +31,7 @@ NO_HANDLE_TIME = "No column is known to hold the handle time"
 _NO_AGENT = ("no_server", "no agent", "unassigned", "unknown", "[none]", "(none)")
 # Without a handle time, one of these must show that the rows are calls.
 _SIGNS_OF_CALLS = {"outcome", "answered", "answered_at", "abandoned", "call_id", "agent"}
+_STILL_NEEDED = {*TIME_FIELDS, "channel", TITLE_CHANNEL, "media", "agent", "handle_time", "talk"}
 
 
 def read_calls(
@@ -55,6 +56,7 @@ def read_calls(
         _require_single_calls(extract, source)
         layout = extract.table.layout
         legs = layout.legs(extract) if isinstance(layout, LogLayout) else plain_legs(extract)
+        extract.release(*(field for field in extract.columns if field not in _STILL_NEEDED))
         result, channels = _calls(extract, legs)
     headline = f"Read {name}: {result._extent(channels)}"
     return replace(result, notes=extract.describe(headline, legs.times.fields))
@@ -121,7 +123,7 @@ def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
     clock = clock + legs.delay * 60
     instant = clock if offset is None else clock - offset
     agent, agents = _agents(extract)
-    queue = extract.get("channel").identities()
+    queue = extract.queues()
     outcome, wait, handle_time = legs.outcome, legs.wait, legs.handle_time
 
     is_again = _in_an_earlier_file(extract, instant, queue, agent, wait, handle_time)

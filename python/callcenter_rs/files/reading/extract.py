@@ -16,7 +16,7 @@ from ...errors import InputError, LimitError, shown
 from ..writing.output import unguarded
 from . import headers
 from .amounts import Amounts, decimal_mark, read_amounts
-from .column import Column, Rows
+from .column import Codes, Column, Rows
 from .options import Options, flag
 from .sheet import Sheet
 from .vocabulary import IN_SECONDS, OTHER_MEDIA, TIME_FIELDS
@@ -31,6 +31,7 @@ _ALL = re.compile(r"\(?all(?: (?:queues|skills|channels))?\)?", re.IGNORECASE)
 _PLAUSIBLE = {"d": (0, 0.04), "min": (0.2, 15), "s": (60, 3600)}
 _COMMA = re.compile(".*,.*")
 _FEW_CHANNELS = 10
+_MOST_NAMES = 100 * limits.CHANNELS  # a column of more will be refused, so it is not tidied
 _SAMPLE = 20_000
 
 
@@ -128,7 +129,7 @@ class Extract:
         column = self._with_media(self.get("channel"), unnamed)
         texts = [clean_name(text) or unnamed for text in column.strings()]
         spellings: dict[str, str] = {}
-        usual = [spellings.setdefault(text.casefold(), text) for text in texts]
+        usual = [spellings.setdefault(_spelling(text), text) for text in texts]
         if self.table.is_our_own:  # a scenario's names may differ by case alone
             usual = texts
         if other := next((t for t, u in zip(texts, usual, strict=True) if t != u), None):
@@ -149,6 +150,13 @@ class Extract:
                 f"so that is likely a line or a caller and not the queue; {fix}"
             )
         return codes.astype(np.int16), list(names[used])
+
+    def queues(self) -> Codes:
+        """A number that rows share if they are of one channel, and -1 where it is blank."""
+        column = self.get("channel")
+        if len(column.texts) > _MOST_NAMES:
+            return column.identities()
+        return column.rewritten(_spelling(clean_name(t)) for t in column.strings()).identities()
 
     def _with_media(self, column: Column, unnamed: str) -> Column:
         media = self.get("media")
@@ -259,6 +267,10 @@ def clean_name(text: str) -> str:
     return unguarded(unicodedata.normalize("NFC", text).replace("\xa0", " ").strip("\0\u200b"))
 
 
+def _spelling(name: str) -> str:
+    return unicodedata.normalize("NFKC", name).casefold()
+
+
 def _is_hours_for_minutes(seconds: Floats) -> bool:
     """A spreadsheet stores a typed 4:30 as four and a half hours."""
     known = seconds[seconds > 0]
@@ -275,7 +287,7 @@ def _usual_mark(table: Sheet, names: set[str]) -> str | None:
 
 def _total_channels(column: Column) -> Bools:
     """Rows such as "Total" or "Sales Total", where there are other channels to total."""
-    if len(column.texts) > 100 * limits.CHANNELS:
+    if len(column.texts) > _MOST_NAMES:
         return np.zeros(len(column), dtype=bool)
     names = column.strings()
     sums = {f"{name} total".casefold() for name in names}

@@ -77,6 +77,10 @@ class Fields:
         is_settled = "start" in self.given or self.holds("start", *_TIMES, Kind.NUMBER, Kind.BLANK)
         if self.wanted.is_log:
             has_time = "hour" in places or self.holds("date", Kind.STAMP)
+            # Beside a column of timestamps, a "Call Time" with no date is a duration.
+            is_bare = self.holds("start", Kind.CLOCK) and places.keys().isdisjoint({"date", "day"})
+            if is_bare and "start" not in self.given:
+                is_settled = not any(map(self._could_start, self.free(Kind.STAMP)))
         if not has_time and not is_settled:
             found = [place for place in self.free(*_TIMES) if self._could_start(place)]
             stamps = [place for place in found if self.kind(place) == Kind.STAMP]

@@ -46,6 +46,6 @@ def joined(tables: list[Sheet], wanted: Wanted) -> Sheet | None:
 
 def _index(keys: list[Column], are_all_keys: bool) -> pd.MultiIndex:
     """An hour can come twice, so rows with the same keys are told apart by their order."""
-    frame = pd.DataFrame(dict(enumerate(key.cells() for key in keys)))
+    frame = pd.DataFrame(dict(enumerate(key.mapped(str.casefold, object) for key in keys)))
     again = frame.groupby(list(frame)).cumcount() if are_all_keys else np.zeros(len(frame), int)
     return pd.MultiIndex.from_frame(frame.assign(again=again))

@@ -25,6 +25,7 @@ _MEASURES += ["scheduled", "agents"]
 _MEASURES_BY_NAME = headers.fields_by_name({name: INTERVALS[name] for name in _MEASURES})
 _DAYS = {*INTERVALS["date"], *INTERVALS["day"], *INTERVALS["weekday"]}
 _ROWS_OF_TITLES = 20
+_SERIAL_DATE = re.compile(r"4\d{4}")  # as a spreadsheet counts the days from 2009 to 2036
 _NUMBER = re.compile(r"[-+]?\d+(?:[., ]\d{3})*(?:[.,]\d+)?")
 
 
@@ -140,6 +141,9 @@ def _cells(section: _Section, measure: str) -> Iterator[tuple[int, str, Row]]:
     kinds = {place: kind_of(section.column(place)) for place in range(min(section.across))}
     has_times_across = kind_of(list(section.across.values())) == Kind.CLOCK
     wanted = (Kind.DATE, Kind.WEEKDAY) if has_times_across else (Kind.CLOCK, Kind.NUMBER)
+    kinds |= {
+        p: Kind.DATE for p in kinds if _SERIAL_DATE.fullmatch(next(iter(section.column(p)), ""))
+    }
     down = next((place for kind in wanted for place in kinds if kinds[place] == kind), None)
     if down is None and not has_times_across:
         return

@@ -13,6 +13,7 @@ from .column import Codes
 from .legs import Legs
 from .outcomes import Disposition
 
+_CALLS_AT_ONCE = 1 << 18  # so that the working arrays stay small beside the log
 _MOMENT = 2  # seconds by which the clocks of two legs may differ
 # A rule of thumb: a call that is back in its queue within these seconds was declined.
 _BRIEFEST_HANDLING = 30
@@ -28,9 +29,21 @@ def merge(legs: Legs, start: Floats, queue: Codes, agent: Codes) -> tuple[Bools,
     if legs.call is None:
         return is_part, naming
     has_others = (legs.call >= 0) & (np.bincount(legs.call + 1)[legs.call + 1] > 1)
-    rows = np.flatnonzero(has_others & (legs.outcome != Disposition.NO_CALL))
-    if not len(rows):
-        return is_part, naming
+    has_others &= legs.outcome != Disposition.NO_CALL
+    if has_others.any():
+        in_a_menu, batch = _last_in_a_menu(legs, start), legs.call // _CALLS_AT_ONCE
+        for number in range(batch.max() + 1):
+            if len(rows := np.flatnonzero(has_others & (batch == number))):
+                parts, kept, names = _merge_some(legs, rows, start, queue, agent, in_a_menu)
+                is_part[parts], naming[kept] = True, names
+    return is_part, naming
+
+
+def _merge_some(
+    legs: Legs, rows: Ints, start: Floats, queue: Codes, agent: Codes, in_a_menu: Floats
+) -> tuple[Ints, Ints, Ints]:
+    """For the `rows` of some calls: the parts, the first legs, and their naming rows."""
+    assert legs.call is not None
     is_unanswered = legs.outcome[rows] != Disposition.ANSWERED
     rows = rows[np.lexsort((is_unanswered, queue[rows] < 0, start[rows], legs.call[rows]))]
     call, begin, outcome = legs.call[rows], start[rows], legs.outcome[rows]
@@ -59,7 +72,7 @@ def merge(legs: Legs, start: Floats, queue: Codes, agent: Codes) -> tuple[Bools,
     waited = np.where(was_answered, begin[taker] - begin[firsts] + wait[taker], left)
     # A caller who went on to another queue, a menu or voicemail did not hang up.
     goes_on = ~np.r_[is_new_call[firsts][1:], True]
-    goes_on |= _last_in_a_menu(legs, start)[call[firsts]] >= begin[firsts] + waited - _MOMENT
+    goes_on |= in_a_menu[call[firsts]] >= begin[firsts] + waited - _MOMENT
     unanswered = np.where(goes_on & (waited > 0), Disposition.OTHER, outcome[lasts])
 
     kept = rows[firsts]
@@ -68,9 +81,7 @@ def merge(legs: Legs, start: Floats, queue: Codes, agent: Codes) -> tuple[Bools,
     total = np.add.reduceat(np.nan_to_num(handle), firsts) / 60
     legs.handle_time[kept] = np.where(has_time, total, np.nan)
     agent[kept] = agent[rows[taker]]
-    naming[kept] = rows[_best(firsts, (queue[rows] >= 0) * (1 + answered))]
-    is_part[rows[~is_new]] = True
-    return is_part, naming
+    return rows[~is_new], kept, rows[_best(firsts, (queue[rows] >= 0) * (1 + answered))]
 
 
 def _enters_a_queue(

@@ -15,9 +15,9 @@ from ..legs import Legs, LogLayout, call_numbers, starts
 from ..outcomes import Disposition, drop_not_inbound
 from ..vocabulary import names
 
-SHORT_NUMBER = re.compile("0{1,5}")  # the shape of an extension
+SHORT_NUMBER = re.compile(r"(?:0{1,5}|00?[,. ]000)(?:[.,]0)?")  # an extension, even as a number
+FULL_NUMBER = re.compile(r"\+?0{6,}")
 
-_FULL_NUMBER = re.compile(r"\+?0{6,}")
 _PHONE = re.compile(r"\w+/[1-9]\d{1,3}")
 _INSIDE = re.compile("internal|outbound|outgoing", re.IGNORECASE)
 _MACHINES = ("voicemail", "voicemailmain", "playback", "background", "waitexten", "read")
@@ -73,7 +73,7 @@ def _is_local(line: Column) -> Bools:
 
 def _by_caller(caller: Column, start: Floats, seconds: Floats) -> tuple[Codes, Bools]:
     """Without ids or lines, the legs that begin during another from the same number ring agents."""
-    number = np.where(caller.shaped_like(_FULL_NUMBER), caller.identities(), -1)
+    number = np.where(caller.shaped_like(FULL_NUMBER), caller.identities(), -1)
     order = np.lexsort((-seconds, start, number))
     busy_until = pd.Series((start + seconds)[order]).groupby(number[order]).cummax().to_numpy()
     is_within = (np.diff(number[order]) == 0) & (start[order][1:] < busy_until[:-1])

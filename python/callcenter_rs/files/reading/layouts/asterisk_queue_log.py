@@ -81,8 +81,7 @@ def _events(extract: Extract) -> pd.DataFrame:
     is_answered = outcome == Disposition.ANSWERED
     talk[~is_answered | np.isnan(wait)] = np.nan
     wait[is_answered & np.isnan(talk)] = np.nan
-    queue = extract.get("channel").identities()
-    return pd.DataFrame({"queue": queue, "outcome": outcome, "wait": wait, "talk": talk})
+    return pd.DataFrame({"queue": extract.queues(), "outcome": outcome, "wait": wait, "talk": talk})
 
 
 def _matched(events: pd.DataFrame, entries: Ints, is_connect: np.ndarray) -> tuple[Ints, Ints]:

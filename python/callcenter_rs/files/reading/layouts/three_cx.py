@@ -8,11 +8,12 @@ import pandas as pd
 
 from ....base.record import Bools, Floats
 from .. import headers
-from ..column import Codes
-from ..extract import Extract
+from ..column import Codes, Column
+from ..extract import Extract, clean_name
 from ..legs import Legs, LogLayout, call_numbers, plain_legs, starts
 from ..outcomes import Disposition, drop_not_inbound
 from ..vocabulary import names
+from .asterisk_cdr import FULL_NUMBER
 
 _EXTENSION = re.compile(r"(?:.* \()?[1-9]\d{1,4}\)?|ext\..*", re.IGNORECASE)
 _QUEUE = re.compile(r"^q |queue|ring ?group|warteschl|\bcola\b|\bfila\b|file d", re.IGNORECASE)
@@ -24,6 +25,8 @@ _RINGS_AGAIN_SECONDS = 60
 
 
 def _legs(extract: Extract) -> Legs:
+    to = extract["to"].rewritten(map(clean_name, extract["to"].strings()))
+    extract.columns["to"] = replace(to, codes=to.texts.firsts()[to.codes])
     is_later = extract["start"].blank & ~extract["to"].blank
     has_later_legs = bool(is_later.any())
     if has_later_legs:  # only a call's first leg has its time
@@ -32,7 +35,7 @@ def _legs(extract: Extract) -> Legs:
             extract.columns[field] = extract[field].filled_down(is_later)
     if "direction" in extract:
         extract.columns["a queue"] = extract["direction"]
-    drop_not_inbound(extract, extract.get("caller").mapped(lambda t: bool(_EXTENSION.fullmatch(t))))
+    drop_not_inbound(extract, _is_extension(extract.get("caller")))
     times = starts(extract)
     ringing, talking = (np.nan_to_num(extract.minutes(field)) for field in ("wait", "talk"))
     has_talk = (talking > 0) & ~extract["outcome"].among("unanswered", "not answered", "waiting")
@@ -60,6 +63,12 @@ def _legs(extract: Extract) -> Legs:
         lasts = pd.Series(ringing + talking)
         legs.delay = np.asarray(lasts.groupby(call).cumsum() - lasts, dtype=np.float64)
     return legs
+
+
+def _is_extension(caller: Column) -> Bools:
+    found = ~caller.shaped_like(FULL_NUMBER)  # nearly all are, and need no closer look
+    found[found] = caller.take(found).mapped(lambda text: bool(_EXTENSION.fullmatch(text)))
+    return found
 
 
 def _destinations(extract: Extract, gave_up: Bools, goes_on: Bools | None) -> tuple[Bools, Bools]:
