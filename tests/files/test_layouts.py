@@ -181,7 +181,7 @@ def three_cx_with_blank_times(calls):
     yield "Call Time,Caller ID,Destination,Status,Ringing,Talking,Totals,Cost,Reason"
     for c in calls:
         number = f"{c.queue} ({801 if c.queue == 'sales' else 803})"
-        yield f"{us(c.start - 9)},+1{c.caller},Welcome (802),answered,00:00:00,00:00:09,,,"
+        yield f"{us(c.start - 9)},+1{c.caller},Main line (802),answered,00:00:00,00:00:09,,,"
         yield f",+1{c.caller},{number},answered,00:00:00,{hms(c.wait - 2 * bool(c.talk))},,,"
         if c.talk:
             yield f",+1{c.caller},Desk ({c.agent}),answered,00:00:02,{hms(c.talk)},,,"
@@ -437,6 +437,14 @@ def test_a_report_of_hang_ups_alone_says_so(saved):
             saved(f"Call Time,Waiting Time,Caller ID,Agent,Polling Attempts\n{rows}")
         )
     assert (recognized(found), found.abandoned.tolist()) == ("3CX's abandoned calls", [True])
+
+
+@pytest.mark.parametrize(("menu_at", "hung_up"), [("09:00:30", False), ("09:00:40", True)])
+def test_calling_again_is_not_going_on_to_a_menu(saved, menu_at, hung_up):
+    rows = "Call Time,Caller ID,Destination,Status,Ringing,Talking\n"
+    rows += "2024-03-18 09:00:00,5550100,Sales Queue (804),Unanswered,0:00:00,0:00:30\n"
+    rows += f"2024-03-18 {menu_at},5550100,Welcome (801),Answered,0:00:00,0:00:07\n"
+    assert cc.read_calls(saved(rows)).abandoned.tolist() == [hung_up]
 
 
 def test_every_layout_is_tried():

@@ -141,6 +141,12 @@ def test_a_hint_names_a_column_only_if_no_other_is_as_likely(saved, header, flag
     assert "Daily" not in str(refusal.value)
 
 
+def test_a_duration_is_never_offered_as_the_time_of_day(saved):
+    rows = "".join(f"2024-03-18,{name},50,0:0{i}:10\n" for i, name in enumerate("abcd"))
+    with pytest.raises(cc.InputError, match=r"start=NAME .* Daily totals"):
+        cc.read_intervals(saved(f"Date,Person,Calls,Parked\n{rows}"))
+
+
 def test_a_schedule_asks_for_agents_and_not_for_calls(saved):
     with pytest.raises(cc.InputError, match="--column agents=Seats"):
         cc.schedule(saved(lines("time,Seats", "{},{}".format)), [cc.Shift("half", length="4h")])

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ...errors import InputError, MissingColumnsError, shown
 from . import headers
-from .content import Kind
+from .content import Kind, are_times_of_day
 from .fields import Fields
 from .layout import NO_LAYOUT
 from .legs import LogLayout
@@ -95,11 +95,21 @@ def likely(fields: Fields, field: str) -> list[int]:
     """The free columns that could hold a field. If some have a telling heading, only those."""
     words = {p: headers.heading(fields.table.header[p]).whole for p in fields.free(*_KINDS[field])}
     possible = [place for place, word in words.items() if not re.search(_AGAINST[field], word)]
+    if field == "start":
+        possible = [place for place in possible if _could_be_clock(fields, place)]
     if telling := [place for place in possible if re.search(_FOR[field], words[place])]:
         return telling
     if field == "handle_time" and not any(_could_be_seconds(fields, at) for at in possible):
         return []
     return possible
+
+
+def _could_be_clock(fields: Fields, place: int) -> bool:
+    """Durations are written like times of day, but are means, or short, or on no round minute."""
+    if headers.heading(fields.table.header[place]).is_mean:
+        return False
+    step = 1 if fields.wanted.is_log else 60
+    return fields.kind(place) == Kind.STAMP or are_times_of_day(fields.table.cells(place), step)
 
 
 def _could_be_seconds(fields: Fields, place: int) -> bool:

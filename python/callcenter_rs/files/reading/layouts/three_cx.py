@@ -18,10 +18,12 @@ from .asterisk_cdr import FULL_NUMBER
 _EXTENSION = re.compile(r"(?:.* \()?[1-9]\d{1,4}\)?|ext\..*", re.IGNORECASE)
 _QUEUE = re.compile(r"^q |queue|ring ?group|warteschl|\bcola\b|\bfila\b|file d", re.IGNORECASE)
 _MACHINE = re.compile(
-    r"\bivr\b|menu|greeting|announce|voice ?(?:mail|agent)|vmail|parking|receptionist \(8", re.I
+    r"\bivr\b|menu|welcome|greeting|announce|voice ?(?:mail|agent)|vmail|parking|receptionist \(8",
+    re.I,
 )
 _SYSTEM = re.compile(r".* \(8\d{2,3}\)")  # 3CX numbers its menus and queues from 800
 _RINGS_AGAIN_SECONDS = 60
+_MOMENT = 2  # seconds by which rounded times may disagree
 
 
 def _legs(extract: Extract) -> Legs:
@@ -56,7 +58,7 @@ def _legs(extract: Extract) -> Legs:
     if has_later_legs:
         call = np.cumsum(~extract["first leg"].blank, dtype=np.int32)
     elif call is None:
-        call = _by_caller(extract, times.clock, (ringing + talking) * 60, is_queue)
+        call = _by_caller(extract, times.clock, (ringing + talking) * 60, is_queue, is_machine)
     wait = ringing + np.where(answered, 0, talking)
     legs = Legs(times, wait, talking, outcome.astype(np.int8), call)
     if has_later_legs:
@@ -95,12 +97,18 @@ def _destinations(extract: Extract, gave_up: Bools, goes_on: Bools | None) -> tu
     return is_queue, is_machine
 
 
-def _by_caller(extract: Extract, start: Floats, seconds: Floats, is_queue: Bools) -> Codes:
-    """Without ids, a caller's legs are one call until they pause or enter a queue anew."""
+def _by_caller(
+    extract: Extract, start: Floats, seconds: Floats, is_queue: Bools, is_machine: Bools
+) -> Codes:
+    """Without ids, a caller's legs are one call until they pause or enter a queue anew.
+
+    A menu takes over at once, so one that follows any pause means that they called again.
+    """
     caller = extract.get("caller").identities()
     order = np.lexsort((~is_queue, start, caller))
     pause = start[order][1:] - (start + seconds)[order][:-1]
-    is_new = np.r_[True, (np.diff(caller[order]) != 0) | (pause > _RINGS_AGAIN_SECONDS)]
+    longest = np.where(is_machine[order][1:], _MOMENT, _RINGS_AGAIN_SECONDS)
+    is_new = np.r_[True, (np.diff(caller[order]) != 0) | (pause > longest)]
     call = np.empty(len(order), dtype=np.int32)
     call[order] = np.cumsum(is_new | is_queue[order] | (caller[order] < 0))
     return call
