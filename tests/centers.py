@@ -27,6 +27,13 @@ D = cc.Center.from_rates(
 CASES = {"A": (A, (1, 2, 2)), "B": (B, (4, 2)), "C": (C, (4, 2)), "D": (D, (66, 130, 28))}
 
 
+def loss_channel(slowdown=None, cv=None):
+    """300 erlangs on 100 trunks. Blocking is the same for any `cv` of the lognormal work."""
+    shape = {"handle_time_distribution": cc.Distribution("lognormal", cv=cv)} if cv else {}
+    processor = cc.Processor(capacity=100 / slowdown) if slowdown else None
+    return cc.Center([cc.Channel("line", 100, 3, trunks=100, revenue=1, **shape)], processor)
+
+
 def random_processor(rng):
     capacity = rng.uniform(1, 5)
     return [

@@ -21,7 +21,11 @@ def simulate(center: Center, agents: Ints, settings: Settings) -> Evaluated:
 
 
 def _warnings(
-    center: Center, settings: Settings, unsettled: int | None, widest: float
+    center: Center,
+    settings: Settings,
+    unsettled: int | None,
+    too_few_calls: tuple[int, int] | None,
+    widest: float,
 ) -> list[str]:
     warnings = []
     if unsettled is not None:
@@ -29,6 +33,13 @@ def _warnings(
             f"Channel {shown(center.names[unsettled])} had not settled when the warm-up ended, so "
             "the figures may lie outside their margins. It is close to overload or very slow; "
             "more calls allow a longer warm-up."
+        )
+    if too_few_calls is not None:
+        channel, ended = too_few_calls
+        remedy = "Ask for a narrower precision" if settings.precision else "Simulate more calls"
+        warnings.append(
+            f"Channel {shown(center.names[channel])} finished only {ended} of its calls in the "
+            f"run, so its figures may lie outside their margins. {remedy}."
         )
     if settings.precision and widest > settings.precision:
         warnings.append(

@@ -11,8 +11,9 @@ use crate::columns::{Columns, by_channel, by_row};
 use crate::measures::Measures;
 use crate::run::Run;
 
-/// A channel that had not settled, and the widest half-width of any share.
-type Doubts = (Option<usize>, f64);
+/// A channel that had not settled, one that ended too few calls with their number, and the widest
+/// half-width of any share.
+type Doubts = (Option<usize>, Option<(usize, usize)>, f64);
 
 #[pyfunction]
 fn steady_state<'py>(
@@ -48,7 +49,7 @@ fn steady_state<'py>(
     };
     let doubts = rows
         .iter()
-        .map(|row| (row.unsettled, row.widest_margin().0));
+        .map(|row| (row.unsettled, row.too_few_calls, row.widest_margin().0));
     Ok((measures, doubts.collect()))
 }
 

@@ -110,6 +110,11 @@ impl<'a> Demands<'a> {
     }
 
     #[inline(always)]
+    pub fn handle_time(&self) -> f64 {
+        self.handle_time
+    }
+
+    #[inline(always)]
     pub fn is_impatient(&self) -> bool {
         self.impatient
     }
@@ -136,7 +141,7 @@ pub enum Shape<'a> {
 }
 
 impl<'a> Shape<'a> {
-    fn new(distribution: &'a Distribution) -> Self {
+    pub fn new(distribution: &'a Distribution) -> Self {
         match distribution {
             Distribution::Exponential => Self::Exponential,
             Distribution::Lognormal { cv } => Self::Lognormal {

@@ -1,9 +1,12 @@
 //! Control variates: takes out of a measure the part that luck with the callers explains.
 //!
-//! Each channel has three sums whose mean is known to be 0: arrivals beyond those expected,
-//! calls finished beyond what the work done should finish, and hang-ups beyond what the time
-//! waited should bring. A measure is regressed on them, batch by batch. Each half of the
-//! replications is corrected with the slopes of the other half, so the correction has no bias.
+//! Each channel has three sums: arrivals beyond those expected, calls that are shorter than
+//! expected, and hang-ups beyond what the time waited should bring. Each is a martingale, so its
+//! mean is 0 over any stretch of time, whether or not the center has settled. That matters, since
+//! a control's own bias passes whole into the measure, while the margin shrinks.
+//!
+//! A measure is regressed on them, batch by batch. Each half of the replications is corrected
+//! with the slopes of the other half, so the correction has no bias.
 
 use std::ops::Range;
 
@@ -96,28 +99,27 @@ impl Controls {
 /// A channel's three controls, where they hold and have events enough.
 fn luck(system: &StaffedCenter, k: usize, tallies: &[Tally], minutes: f64) -> [Option<ByBatch>; 3] {
     let channel = &system.center.channels[k];
-    let control = |holds: bool, count: fn(&Tally) -> f64, expected: &dyn Fn(&Tally) -> f64| {
-        let surplus: ByBatch = tallies.iter().map(|t| count(t) - expected(t)).collect();
-        let events: f64 = tallies.iter().map(count).sum();
-        (holds && events >= LEAST_EVENTS).then_some(surplus)
+    let control = |events: fn(&Tally) -> f64, surplus: &dyn Fn(&Tally) -> f64| {
+        let surplus: ByBatch = tallies.iter().map(surplus).collect();
+        let events: f64 = tallies.iter().map(events).sum();
+        // Work of one fixed length leaves only rounding, whose mean is not 0.
+        let varies = dot(&surplus, &surplus, &(0..surplus.len())) > SPANNED * events;
+        (events >= LEAST_EVENTS && varies).then_some(surplus)
     };
-    let never_cut_short = !channel.automated || channel.renege_rate == 0.0;
-    let exposed = |t: &Tally| match channel.automated {
-        true => t.busy,
-        false => t.served_wait + t.abandoned_wait,
+    let short_calls = |t: &Tally| match channel.handle_time_distribution {
+        // This follows the work as it is done, and so explains more. It needs a constant hazard.
+        Exponential => t.finished - t.work * channel.service_rate,
+        _ => -t.extra_work * channel.service_rate,
+    };
+    let hang_ups = |t: &Tally| {
+        let exposed = if channel.automated { t.busy } else { t.waiting };
+        t.abandoned - exposed * channel.renege_rate
     };
     [
-        control(true, |t| t.fresh, &|_| channel.arrival_rate * minutes),
-        control(
-            never_cut_short || channel.handle_time_distribution == Exponential,
-            |t| t.finished,
-            &|t| t.work * channel.service_rate,
-        ),
-        control(
-            channel.patience_distribution == Exponential,
-            |t| t.abandoned,
-            &|t| exposed(t) * channel.renege_rate,
-        ),
+        control(|t| t.fresh, &|t| t.fresh - channel.arrival_rate * minutes),
+        control(|t| t.finished, &short_calls),
+        control(|t| t.abandoned, &hang_ups)
+            .filter(|_| channel.patience_distribution == Exponential),
     ]
 }
 
@@ -141,4 +143,47 @@ fn dot(a: &[f64], b: &[f64], over: &Range<usize>) -> f64 {
 
 fn subtract(from: &mut [f64], times: f64, what: &[f64]) {
     from.iter_mut().zip(what).for_each(|(x, y)| *x -= times * y);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Distribution::{Empirical, Lognormal};
+    use crate::simulation::tests::{ONE_AT_A_TIME, center};
+    use crate::{Channel, Distribution, Job};
+
+    const RUNS: u64 = 1000;
+    const MINUTES: f64 = 30.0;
+
+    /// The controls of runs from empty, which end before most of their calls do.
+    fn unsettled_luck(handle_times: Distribution) -> [Option<ByBatch>; 3] {
+        let mut channel = Channel::new(5.0, 1.0, 0.05, 60);
+        channel.handle_time_distribution = handle_times;
+        let mut center = center(vec![channel]);
+        center.processor = ONE_AT_A_TIME;
+        let system = StaffedCenter::new(&center, &[20]);
+        let run = |index| {
+            let mut simulator = system.open(0, index, &[0]);
+            simulator.run_until(MINUTES, &Job::default()).unwrap();
+            simulator.count_integrals();
+            simulator.tallies[0]
+        };
+        luck(&system, 0, &(0..RUNS).map(run).collect::<Vec<_>>(), MINUTES)
+    }
+
+    #[test]
+    fn each_control_has_mean_zero_before_the_center_settles() {
+        for handle_times in [Exponential, Lognormal { cv: 2.0 }] {
+            for control in unsettled_luck(handle_times).map(Option::unwrap) {
+                let error = dot(&control, &control, &(0..control.len())).sqrt();
+                assert!(control.iter().sum::<f64>().abs() < 4.5 * error);
+            }
+        }
+    }
+
+    #[test]
+    fn work_of_one_length_has_no_control() {
+        let controls = unsettled_luck(Empirical(vec![1.0]));
+        assert_eq!(controls.map(|c| c.is_some()), [true, false, true]);
+    }
 }

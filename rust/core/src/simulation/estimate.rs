@@ -2,7 +2,7 @@
 
 use super::controls::{ByBatch, Controls};
 use super::ratio::{Confidence, RatioSums};
-use super::staffed_center::{StaffedCenter, offered_load};
+use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, offered_load};
 use super::tally::{Estimated, Ratio, Tally};
 use crate::{Measures, StaffedChannel, UNLIMITED};
 
@@ -14,6 +14,11 @@ const ROUNDING: f64 = 1e-7;
 const BURST: f64 = 2.0;
 /// z² / 2 for z = 2: how far a score interval's center moves, in events.
 const SCORE_SHIFT: f64 = 2.0;
+/// The controls can explain all that a run saw, but not an event that it never saw. So no margin
+/// is less than this many callers' worth: z², the score interval's bound for such an event.
+const UNSEEN_CALLS: f64 = 2.0 * SCORE_SHIFT;
+/// A mean over fewer calls is too far from normal for Student's interval: the usual rule of thumb.
+const FEW_CALLS: f64 = 30.0;
 
 /// Widens the half-width of a share of `calls` as a score interval does. That matters only near
 /// 0 and 1, where it leaves an upper bound for an event that never occurred. Such events come in
@@ -24,7 +29,9 @@ pub fn share_margin(share: f64, half_width: f64, calls: f64, load: f64) -> f64 {
     let seen = half_width.powi(2) / (2.0 * rare.max(1.0 / calls));
     let unseen = SCORE_SHIFT * burst / (calls * (1.0 + rare * calls / burst));
     let shift = seen.max(unseen);
-    (shift + half_width.hypot(shift)).min(1.0)
+    (shift + half_width.hypot(shift))
+        .max(UNSEEN_CALLS / calls)
+        .min(1.0)
 }
 
 /// One measure as each replication saw it.
@@ -68,6 +75,8 @@ pub struct ChannelEstimate {
     /// Mean m, and mean m s(M).
     pub handled: Sample,
     pub work_rate: Sample,
+    /// The margin that mean m has at least, for events too rare to be seen.
+    pub unseen_handled: f64,
 }
 
 impl Estimator<'_> {
@@ -115,18 +124,32 @@ impl Estimator<'_> {
         (value.throughput, margin.throughput) = self.amount(&throughput);
         value.throughput = value.throughput.min(staffed.arrival_rate);
         self.bound_throughput(staffed, value, margin);
+        let (busy, half_width) = self.amount(&handled);
+        let agents = staffed.agents as f64;
+        let never_idle = busy > agents * (1.0 - 1e-9);
+        let unseen_share = (UNSEEN_CALLS / self.total(|t| t.fresh).max(UNSEEN_CALLS))
+            .max(margin.wait_probability * f64::from(never_idle));
+        let unseen_handled = busy * unseen_share;
         if (1..UNLIMITED).contains(&staffed.agents) {
-            let (busy, half_width) = self.amount(&handled);
-            value.occupancy = (busy / staffed.agents as f64).min(1.0);
-            let unseen = margin.wait_probability * f64::from(value.occupancy > 1.0 - 1e-9);
-            margin.occupancy = (half_width / staffed.agents as f64).max(unseen);
+            value.occupancy = (busy / agents).min(1.0);
+            margin.occupancy = half_width.max(unseen_handled) / agents;
         }
         ChannelEstimate {
             measures,
             throughput,
             handled,
             work_rate: self.ratio(|t| (t.work, self.batch_minutes)),
+            unseen_handled,
         }
+    }
+
+    /// The calls that the channel was done with, if they are too few to trust its margins. That
+    /// happens to a busy channel whose calls last about as long as the run.
+    pub fn too_few_calls(&self, system: &StaffedCenter, k: usize, slowdown: f64) -> Option<f64> {
+        let staffed = &system.channels[k];
+        let ended = self.total(|t| t.finished + t.abandoned * f64::from(staffed.automated));
+        let matters = system.can_serve(k) && offered_load(staffed) * slowdown > NEGLIGIBLE_LOAD;
+        (matters && ended < FEW_CALLS).then_some(ended)
     }
 
     fn throughput(&self, system: &StaffedCenter, k: usize) -> Sample {
@@ -174,9 +197,13 @@ impl Estimator<'_> {
         if calls == 0.0 {
             value.service_level = f64::from(staffed.agents > 0);
         }
-        // Waits too rare to be seen last about as long as an agent takes to come free.
-        let rare_wait = margin.wait_probability.min(self.unseen(staffed))
-            / (staffed.service_rate * staffed.agents.max(1) as f64);
+        // Waits too rare to be seen last about until an agent comes free, or the caller hangs up.
+        let (work, busy) = (self.total(|t| t.work), self.total(|t| t.busy));
+        let is_slowed = busy > work && system.can_serve(k);
+        let speed = if is_slowed { work / busy } else { 1.0 };
+        let come_free = staffed.service_rate * speed * staffed.agents.max(1) as f64;
+        let rare_wait =
+            margin.wait_probability.min(self.unseen(staffed)) / (come_free + staffed.renege_rate);
         let wait = |parts: fn(&Tally) -> Ratio| {
             let (mean, half_width) = self.amount(&self.ratio(parts));
             let shift = half_width.powi(2) / (2.0 * mean.max(half_width).max(f64::MIN_POSITIVE));
@@ -184,8 +211,8 @@ impl Estimator<'_> {
         };
         (value.mean_wait, margin.mean_wait) = wait(Tally::mean_wait);
         (value.mean_queue_time, margin.mean_queue_time) = wait(Tally::mean_queue_time);
-        let unanswered = staffed.agents == 0 || (calls > 0.0 && self.total(|t| t.served) == 0.0);
-        if unanswered && !(staffed.automated && staffed.agents > 0) {
+        let none_served = calls > 0.0 && self.total(|t| t.served) == 0.0;
+        if staffed.agents == 0 || (queues && none_served) {
             (value.mean_wait, margin.mean_wait) = (f64::INFINITY, 0.0);
             if queues && !abandons {
                 (value.mean_queue_time, margin.mean_queue_time) = (f64::INFINITY, 0.0);

@@ -66,7 +66,7 @@ impl Horizon {
             }
             simulator.set_arrival_rates(periods.iter().map(|p| p.arrival_rate * factors[i]));
             simulator.run_until((i + 1) as f64 * self.minutes, job)?;
-            simulator.count_busy_time();
+            simulator.count_integrals();
         }
         simulator.drain(job)
     }

@@ -4,6 +4,7 @@
 //! from when each agent will next be free. That takes one step a caller and no events.
 
 use super::callers::{Demands, Stream};
+use super::equilibrium::Equilibrium;
 use super::tally::Tally;
 use super::timers::{Timers, earlier, later};
 use crate::{Channel, Job, Result, StaffedChannel, UNLIMITED};
@@ -47,13 +48,20 @@ impl<'a> LoneQueue<'a> {
         }
     }
 
+    /// Gives a new queue `count` calls that are already in progress.
+    pub fn start_with(&mut self, count: usize, calls: &Equilibrium) {
+        for agent in 0..count {
+            self.agents.set(agent, calls.draw(&mut self.stream).0);
+        }
+    }
+
     /// Draws all later callers from `stream`, whatever the old one had brought.
     pub fn switch_to(&mut self, stream: Stream) {
         self.stream = stream;
         self.next_arrival = self.now + self.mean_gap * self.stream.exponential();
     }
 
-    /// Counts the callers who arrive in the next `minutes`.
+    /// Counts the callers who arrive in the next `minutes`, each with all its wait and work.
     pub fn run(&mut self, minutes: f64, job: &Job) -> Result<Tally> {
         if self.mean_gap.is_infinite() {
             return Ok(Tally::default());
@@ -69,7 +77,8 @@ impl<'a> LoneQueue<'a> {
             }
         }
         (self.now, self.next_arrival) = (end, now);
-        job.check().map(|()| counts.tally())
+        job.check()
+            .map(|()| counts.tally(self.demands.handle_time()))
     }
 
     #[inline(always)]
@@ -114,7 +123,7 @@ struct Counts {
 }
 
 impl Counts {
-    fn tally(&self) -> Tally {
+    fn tally(&self, handle_time: f64) -> Tally {
         let served = (self.fresh - self.blocked - self.abandoned) as f64;
         Tally {
             fresh: self.fresh as f64,
@@ -126,9 +135,11 @@ impl Counts {
             stranded: 0.0,
             served_wait: self.served_wait,
             abandoned_wait: self.abandoned_wait,
-            busy: self.work,
             finished: served,
+            busy: self.work,
+            waiting: self.served_wait + self.abandoned_wait,
             work: self.work,
+            extra_work: self.work - served * handle_time,
         }
     }
 }

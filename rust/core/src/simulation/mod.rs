@@ -5,6 +5,7 @@
 
 mod callers;
 mod controls;
+mod equilibrium;
 mod estimate;
 mod horizon;
 mod log;
@@ -34,4 +35,44 @@ fn check_channels(center: &Center) -> Result<()> {
         return Err(Error::TooLarge(message));
     }
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Channel, Job, Processor, UNLIMITED};
+
+    /// A center without a processor or shared trunks.
+    pub fn center(channels: Vec<Channel>) -> Center {
+        Center {
+            channels,
+            processor: Processor::None,
+            shared_trunks: UNLIMITED,
+        }
+    }
+
+    /// Does one minute of work a minute, however many calls share it.
+    pub const ONE_AT_A_TIME: Processor = Processor::Shared {
+        capacity: 1.0,
+        share: 1.0,
+        speed: 1.0,
+    };
+
+    #[test]
+    fn more_channels_than_a_call_can_name_are_refused() {
+        let center = center(vec![Channel::new(1.0, 1.0, 0.0, 1); 1 << 16]);
+        let (job, staffing) = (Job::default(), vec![1; 1 << 16]);
+        let horizon = Horizon {
+            minutes: 1.0,
+            periods: Vec::new(),
+            days: Vec::new(),
+            forecast_error: 0.0,
+        };
+        let errors = [
+            steady_state(&center, &[staffing], Length::Calls(1.0), 0, &job).err(),
+            through_time(&center, &horizon, 1, 0, &job).err(),
+            call_log(&center, &horizon, 0, &job).err(),
+        ];
+        assert!(errors.iter().all(|e| matches!(e, Some(Error::TooLarge(_)))));
+    }
 }

@@ -1,9 +1,11 @@
 //! One independent run in steady state: a warm-up, and then batches of equal length.
 
 use super::callers::Stream;
+use super::equilibrium::Equilibrium;
 use super::lone::LoneQueue;
 use super::staffed_center::StaffedCenter;
 use super::tally::Tally;
+use super::warm_up::WarmUp;
 use crate::{Job, Result};
 
 /// Keeps the streams of the warm-ups apart from those of the batches. Staffings warm up for
@@ -14,7 +16,7 @@ const WARM_UP_STREAMS: u64 = 1 << 32;
 pub struct Replication<'a> {
     pub system: &'a StaffedCenter<'a>,
     pub seed: u64,
-    pub warm_up: f64,
+    pub warm_up: &'a WarmUp,
     pub batches: usize,
     pub batch_minutes: f64,
 }
@@ -38,7 +40,9 @@ impl Replication<'_> {
         let (channel, staffed) = (&self.system.center.channels[k], &self.system.channels[k]);
         let stream = |index| Stream::new(self.seed, index, k as u16);
         let mut queue = LoneQueue::new(channel, staffed, stream(WARM_UP_STREAMS + index));
-        queue.run(self.warm_up, job)?;
+        let in_progress = self.warm_up.in_progress(index)[k];
+        queue.start_with(in_progress, &Equilibrium::new(channel, 1.0));
+        queue.run(self.warm_up.minutes, job)?;
         queue.switch_to(stream(index));
         (0..self.batches)
             .map(|_| queue.run(self.batch_minutes, job))
@@ -46,16 +50,19 @@ impl Replication<'_> {
     }
 
     fn together(&self, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {
-        let mut simulator = self.system.open(self.seed, WARM_UP_STREAMS + index);
-        simulator.run_until(self.warm_up, job)?;
-        simulator.count_busy_time();
+        let in_progress = self.warm_up.in_progress(index);
+        let mut simulator = self
+            .system
+            .open(self.seed, WARM_UP_STREAMS + index, in_progress);
+        simulator.run_until(self.warm_up.minutes, job)?;
+        simulator.count_integrals();
         self.system
             .restart_arrivals(&mut simulator, self.seed, index);
         let mut channels = vec![Vec::new(); simulator.tallies.len()];
         for _ in 0..self.batches {
             simulator.tallies.fill(Tally::default());
             simulator.run_until(simulator.now + self.batch_minutes, job)?;
-            simulator.count_busy_time();
+            simulator.count_integrals();
             for (batches, &tally) in channels.iter_mut().zip(&simulator.tallies) {
                 batches.push(tally);
             }

@@ -1,9 +1,14 @@
 //! A staffed center in steady state, and which of its queues are known to grow without end.
 
+use super::equilibrium::Equilibrium;
 use super::simulator::Simulator;
 use super::tally::Tally;
 use crate::processor::HALTED_SPEED;
 use crate::{Center, Processor, StaffedChannel, UNLIMITED};
+
+/// A channel with fewer calls in progress on average holds up no pilot and draws no warning: it
+/// moves no occupancy in the three decimals that are shown.
+pub const NEGLIGIBLE_LOAD: f64 = 1e-3;
 
 /// The slowdown of a processor that endless automated calls have brought to a halt.
 static HALTED: Processor = Processor::Shared {
@@ -52,15 +57,33 @@ impl<'a> StaffedCenter<'a> {
         self.center.processor != Processor::None || self.center.shared_trunks < UNLIMITED
     }
 
-    /// An empty simulator whose callers come from the streams numbered `index`.
-    pub fn open(&self, seed: u64, index: u64) -> Simulator<'a> {
-        let processor = self.flooded.map_or(&self.center.processor, |_| &HALTED);
+    /// Whether a channel still finishes calls in the long run.
+    pub fn can_serve(&self, k: usize) -> bool {
+        let channel = &self.channels[k];
+        let trunks = channel.trunks.min(self.center.trunks_left(&self.channels));
+        channel.agents.min(trunks) > 0 && self.flooded.is_none()
+    }
+
+    /// The processor as the calls meet it.
+    pub fn processor(&self) -> &'a Processor {
+        self.flooded.map_or(&self.center.processor, |_| &HALTED)
+    }
+
+    /// A simulator whose callers come from the streams numbered `index`, and whose channels start
+    /// with these calls `in_progress`.
+    pub fn open(&self, seed: u64, index: u64, in_progress: &[usize]) -> Simulator<'a> {
+        let processor = self.processor();
+        let slowdown = processor.slowdown(in_progress.iter().sum::<usize>() as f64);
         let tallies = vec![Tally::default(); self.channels.len()];
         let mut simulator = Simulator::new(self.center, processor, tallies, ());
         self.restart_arrivals(&mut simulator, seed, index);
         for (k, channel) in self.channels.iter().enumerate() {
             if channel.agents < UNLIMITED || !self.overloaded[k] {
                 simulator.staff(k, channel);
+            }
+            if in_progress[k] > 0 {
+                let calls = Equilibrium::new(&self.center.channels[k], slowdown);
+                simulator.start_with(k, in_progress[k], &calls);
             }
             if self.overloaded[k] {
                 simulator.backlog(k);

@@ -29,9 +29,8 @@ const SPARE_CALLS: f64 = 1.4;
 /// only `FIRST_STEP` of it.
 const FAR: f64 = 200.0;
 const FIRST_STEP: f64 = 0.05;
-/// All warm-ups together may take this many times the pilot's budget, and fewer if it did not
-/// settle, since the result then has a warning anyway.
-const WARM_UP_BUDGETS: f64 = 64.0;
+/// If the pilot did not settle, the result has a warning anyway, and all warm-ups together take
+/// only this many times its budget.
 const UNSETTLED_WARM_UP_BUDGETS: f64 = 2.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -58,6 +57,8 @@ pub struct Simulated {
     pub warm_up: f64,
     /// A channel that may not have reached its steady state.
     pub unsettled: Option<usize>,
+    /// A channel that ended too few calls for its margins to hold, and how many.
+    pub too_few_calls: Option<(usize, usize)>,
 }
 
 impl Simulated {
@@ -81,9 +82,12 @@ pub fn steady_state(
     job: &Job,
 ) -> Result<Vec<Simulated>> {
     super::check_channels(center)?;
-    let first_calls = match length {
-        Length::Calls(calls) => calls,
-        Length::Precision { most_calls, .. } => most_calls.unwrap_or(f64::MAX).min(FIRST_CALLS),
+    let (first_calls, allowed) = match length {
+        Length::Calls(calls) => (calls, calls),
+        Length::Precision { most_calls, .. } => {
+            let allowed = most_calls.unwrap_or(FIRST_CALLS);
+            (allowed.min(FIRST_CALLS), allowed)
+        }
     };
     let mut systems: Vec<_> = staffings
         .iter()
@@ -91,7 +95,7 @@ pub fn steady_state(
         .collect();
     let loads = systems.iter().map(|system| warm_up::load(&system.channels));
     let load = loads.fold(0.0, f64::max);
-    let budget = warm_up::pilot_budget(load, first_calls);
+    let budget = warm_up::pilot_budget(load, allowed);
     let replications = match load > LARGE_LOAD {
         true => FEW_REPLICATIONS,
         false => REPLICATIONS,
@@ -157,7 +161,6 @@ struct Experiment<'a> {
 }
 
 impl<'a> Experiment<'a> {
-    /// Cuts a warm-up short if all of them together would take many times the pilot's `budget`.
     fn new(
         system: &'a StaffedCenter,
         mut warm_up: WarmUp,
@@ -165,13 +168,10 @@ impl<'a> Experiment<'a> {
         replications: usize,
         seed: u64,
     ) -> Self {
-        let allowance = if warm_up.unsettled.is_some() {
-            UNSETTLED_WARM_UP_BUDGETS
-        } else {
-            WARM_UP_BUDGETS
-        };
-        let longest = allowance * budget / (replications as f64 * system.arrival_rate());
-        warm_up.minutes = warm_up.minutes.min(longest);
+        if warm_up.unsettled.is_some() {
+            let calls = UNSETTLED_WARM_UP_BUDGETS * budget / replications as f64;
+            warm_up.minutes = warm_up.minutes.min(calls / system.arrival_rate());
+        }
         Self {
             system,
             warm_up,
@@ -190,7 +190,7 @@ impl<'a> Experiment<'a> {
         let replication = Replication {
             system: self.system,
             seed: self.seed,
-            warm_up: self.warm_up.minutes,
+            warm_up: &self.warm_up,
             batches,
             batch_minutes,
         };
@@ -208,19 +208,21 @@ impl<'a> Experiment<'a> {
     fn estimate(&self, tallies: &[Vec<Tally>], batch_minutes: f64) -> Simulated {
         let (system, confidence) = (self.system, Confidence::new(self.replications));
         let controls = Controls::by_channel(system, tallies, batch_minutes);
-        let estimate = |k: usize| {
-            let estimator = Estimator {
-                tallies: &tallies[k],
-                controls: &controls[k],
-                batch_minutes,
-                replications: self.replications,
-                confidence,
-            };
-            estimator.channel(system, k)
+        let estimator = |k: usize| Estimator {
+            tallies: &tallies[k],
+            controls: &controls[k],
+            batch_minutes,
+            replications: self.replications,
+            confidence,
         };
+        let estimate = |k| estimator(k).channel(system, k);
         let channels: Vec<_> = (0..tallies.len()).map(estimate).collect();
         let (revenue, revenue_margin) = self.revenue(&channels, confidence);
         let (performance, margin) = self.whole_center(&channels, confidence);
+        let too_few_calls = (0..tallies.len()).find_map(|k| {
+            let ended = estimator(k).too_few_calls(system, k, performance.slowdown)?;
+            Some((k, ended as usize))
+        });
         Simulated {
             performance,
             margin,
@@ -229,6 +231,7 @@ impl<'a> Experiment<'a> {
             calls: tallies.iter().flatten().map(|tally| tally.fresh).sum(),
             warm_up: self.warm_up.minutes,
             unsettled: self.warm_up.unsettled,
+            too_few_calls,
         }
     }
 
@@ -257,6 +260,7 @@ impl<'a> Experiment<'a> {
             handled.add(1.0, &channel.handled);
             work_rate.add(1.0, &channel.work_rate);
         }
+        let unseen = (channels.iter().map(|c| c.unseen_handled)).fold(0.0, f64::max);
         let mut value = Performance {
             channels: channels.iter().map(|c| c.measures.value).collect(),
             calls_in_progress: handled.mean().max(0.0),
@@ -264,7 +268,7 @@ impl<'a> Experiment<'a> {
         };
         let mut margin = Performance {
             channels: channels.iter().map(|c| c.measures.margin).collect(),
-            calls_in_progress: handled.half_width(confidence),
+            calls_in_progress: handled.half_width(confidence).max(unseen),
             slowdown: 0.0,
         };
         if self.system.flooded.is_some() {
@@ -272,7 +276,9 @@ impl<'a> Experiment<'a> {
         } else if self.system.center.processor != crate::Processor::None && work_rate.mean() > 0.0 {
             value.slowdown = handled.mean() / work_rate.mean();
             handled.add(-value.slowdown, &work_rate);
-            margin.slowdown = handled.half_width(confidence) / work_rate.mean();
+            let at = |calls: f64| self.system.center.processor.slowdown(calls);
+            let unseen = (at(value.calls_in_progress) - at(value.calls_in_progress - unseen)).abs();
+            margin.slowdown = (handled.half_width(confidence) / work_rate.mean()).max(unseen);
         }
         (value, margin)
     }

@@ -19,11 +19,15 @@ pub struct Tally {
     /// Minutes waited by those who were answered, and by those who hung up.
     pub served_wait: f64,
     pub abandoned_wait: f64,
-    /// The integral of m over time.
-    pub busy: f64,
-    /// Calls handled to their end, and the minutes of full-speed work done on those that left.
+    /// Calls handled to their end.
     pub finished: f64,
+    /// The integrals over time of the busy agents, of the callers waiting, and of m s(M), which is
+    /// the full-speed work done. Calls that have not left yet count too.
+    pub busy: f64,
+    pub waiting: f64,
     pub work: f64,
+    /// The work of the calls that started, less as many mean handle times.
+    pub extra_work: f64,
 }
 
 /// A measure as a numerator and a denominator.

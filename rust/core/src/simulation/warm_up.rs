@@ -1,12 +1,16 @@
-//! How long a center takes to forget that it started empty, found by a pilot run.
+//! How long a center takes to forget how it started, found by a pilot run.
 //!
 //! The pilot looks at every channel at evenly spaced times, and doubles the spacing until
 //! successive looks are only weakly correlated. A trend counts as correlation, so it also waits
 //! for queues to fill, and it notices those that never stop.
+//!
+//! Counts can be settled long before the calls behind them are: a full channel looks the same
+//! whatever their ages. So the pilot also outlasts the waits, and the calls as they are slowed.
 
+use super::equilibrium::{Equilibrium, is_memoryless};
 use super::simulator::Simulator;
-use super::staffed_center::{StaffedCenter, is_open_ended};
-use crate::{Job, Result, StaffedChannel};
+use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, is_open_ended};
+use crate::{Channel, Job, Result, StaffedChannel};
 
 // These are rules of thumb, unless a reason is given. Each trades time against coverage, which
 // `benches/simulation_coverage.py` measures.
@@ -14,13 +18,20 @@ use crate::{Job, Result, StaffedChannel};
 /// At each spacing. A correlation is then known to ±1/8, so a weak one is 4 errors from none.
 const LOOKS: usize = 64;
 const WEAK_CORRELATION: f64 = 0.5;
+/// Replications start from the later looks, since the pilot may have been filling at the others.
+const STARTS: usize = LOOKS / 2;
 /// Spacings that a replication discards once it has filled, which leave 0.5¹⁰ of its start.
 const SPACINGS: f64 = 10.0;
-/// It discards this many times the pilot's time to fill, since it may be slower than the pilot.
+/// It discards this many times the pilot's time to fill and its longest wait, since it may be
+/// slower than the pilot.
 const FILLS: f64 = 2.0;
-/// The first spacing, and the least that can show a channel settled, in its mean stays.
+/// The first spacing, in mean stays at full speed.
 const FIRST_SPACING: f64 = 0.5;
-const LEAST_SPACING: f64 = 0.125;
+/// The looks must span this many times what is left of a call in progress. A lognormal tail with
+/// a cv from 3 to 10 then lacks about 2% of its calls.
+const LEAST_STAYS: f64 = 8.0;
+/// They must span this many times the longest wait, which shows that it has stopped growing.
+const LEAST_WAITS: f64 = 2.0;
 /// Standard deviations of growth that mark a queue as endless; chance gives 5 under once in 10⁶.
 const CLEAR_GROWTH: f64 = 5.0;
 /// A pilot may use this many callers, or this many for each call in progress if that is more.
@@ -29,11 +40,20 @@ const PILOT_TURNOVERS: f64 = 200.0;
 /// No replication has this number.
 const PILOT_STREAM: u64 = 1 << 40;
 
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone)]
 pub struct WarmUp {
     pub minutes: f64,
     /// A channel that was still drifting when the pilot had used up its callers.
     pub unsettled: Option<usize>,
+    /// Each channel's m at the pilot's last looks.
+    starts: Vec<Vec<usize>>,
+}
+
+impl WarmUp {
+    /// The calls in progress with which the replication numbered `index` starts.
+    pub fn in_progress(&self, index: u64) -> &[usize] {
+        &self.starts[index as usize % self.starts.len()]
+    }
 }
 
 /// One channel's n, m and callers yet to redial, at each look.
@@ -42,6 +62,8 @@ struct Track {
     calls: Vec<f64>,
     handled: Vec<f64>,
     redialling: Vec<f64>,
+    /// At any look, unless its callers wait for ever.
+    longest_wait: f64,
 }
 
 impl Track {
@@ -63,24 +85,28 @@ pub fn load(channels: &[StaffedChannel]) -> f64 {
 
 /// Runs the pilot on at most about `budget` callers, and marks the overloads that it finds.
 pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) -> Result<WarmUp> {
+    let empty = vec![0; system.channels.len()];
     if system.arrival_rate() == 0.0 {
-        return Ok(WarmUp::default());
+        return Ok(WarmUp {
+            minutes: 0.0,
+            unsettled: None,
+            starts: vec![empty],
+        });
     }
     let longest = budget / system.arrival_rate();
     let called = system.channels.iter().filter(|c| c.arrival_rate > 0.0);
     let slowest = called.map(stay).fold(0.0, f64::max);
     let mut spacing = (FIRST_SPACING * slowest).min(longest / (3 * LOOKS) as f64);
-    let mut simulator = system.open(seed, PILOT_STREAM);
+    let mut simulator = system.open(seed, PILOT_STREAM, &empty);
     let mut tracks = vec![Track::default(); system.channels.len()];
     let mut times = Vec::new();
     loop {
         for _ in 0..LOOKS {
             simulator.run_until(simulator.now + spacing, job)?;
             times.push(simulator.now);
-            look(&simulator, &mut tracks);
+            look(system, &simulator, &mut tracks);
         }
-        let channels = || system.channels.iter().zip(&tracks);
-        let growing: Vec<_> = channels()
+        let growing: Vec<_> = (system.channels.iter().zip(&tracks))
             .map(|(c, track)| grows(c, track, spacing))
             .collect();
         if growing.contains(&true) {
@@ -91,14 +117,18 @@ pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) ->
                 .for_each(|(known, seen)| *known |= seen);
             return measure(system, budget, seed, job);
         }
-        let unsettled = channels().position(|(channel, track)| drifts(channel, track, spacing));
+        let unsettled = unsettled(system, &tracks, spacing * LOOKS as f64);
         if unsettled.is_none() || simulator.now + 2.0 * spacing * LOOKS as f64 > longest * 1.001 {
             let filled = tracks
                 .iter()
                 .flat_map(Track::series)
                 .map(|s| times[first_typical(s)]);
-            let minutes = FILLS * filled.fold(0.0, f64::max) + SPACINGS * spacing;
-            return Ok(WarmUp { minutes, unsettled });
+            let wait = tracks.iter().map(|t| t.longest_wait).fold(0.0, f64::max);
+            return Ok(WarmUp {
+                minutes: FILLS * (filled.fold(0.0, f64::max) + wait) + SPACINGS * spacing,
+                unsettled,
+                starts: (0..STARTS).map(|back| in_progress(&tracks, back)).collect(),
+            });
         }
         spacing *= 2.0;
     }
@@ -114,8 +144,17 @@ fn stay(channel: &StaffedChannel) -> f64 {
     1.0 / (channel.service_rate + hang_ups)
 }
 
-fn look(simulator: &Simulator, tracks: &mut [Track]) {
-    for (state, track) in simulator.channels.iter().zip(tracks) {
+/// Each channel's m, so many looks before the last.
+fn in_progress(tracks: &[Track], back: usize) -> Vec<usize> {
+    let handled = |track: &Track| track.handled[track.handled.len() - 1 - back] as usize;
+    tracks.iter().map(handled).collect()
+}
+
+fn look(system: &StaffedCenter, simulator: &Simulator, tracks: &mut [Track]) {
+    for (k, (state, track)) in simulator.channels.iter().zip(tracks).enumerate() {
+        if system.can_serve(k) || system.channels[k].renege_rate > 0.0 {
+            track.longest_wait = track.longest_wait.max(simulator.longest_wait(k));
+        }
         track.calls.push(state.calls as f64);
         track.handled.push(state.handled as f64);
         track.redialling.push(state.redialling as f64);
@@ -132,13 +171,36 @@ fn mean_and_deviation(series: &[f64]) -> (f64, f64) {
     (mean, (squares / series.len() as f64).sqrt())
 }
 
-fn drifts(channel: &StaffedChannel, track: &Track, spacing: f64) -> bool {
-    let is_called = channel.arrival_rate * spacing * LOOKS as f64 > 1.0;
-    let outlasts_the_looks = spacing < LEAST_SPACING * stay(channel);
+/// The first channel that the latest looks, over `span` minutes, do not show to be settled.
+fn unsettled(system: &StaffedCenter, tracks: &[Track], span: f64) -> Option<usize> {
+    let handled = |track: &Track| mean_and_deviation(latest(&track.handled)).0;
+    let slowdown = system
+        .processor()
+        .slowdown(tracks.iter().map(handled).sum());
+    let held = |look| tracks.iter().map(|t| latest(&t.calls)[look]).sum::<f64>();
+    let trunks_bind = (0..LOOKS).any(|look| held(look) >= system.center.shared_trunks as f64);
+    let outlasts_the_looks = |channel: &Channel| {
+        let left = Equilibrium::new(channel, slowdown).mean_left();
+        // Counts that are the whole state would have moved, given callers enough. But those who
+        // took the shared trunks first keep the others out until they leave.
+        let counts_tell = is_memoryless(channel, system.flooded.is_some())
+            && channel.arrival_rate * span > LOOKS as f64
+            && !trunks_bind;
+        span < LEAST_STAYS * left && channel.arrival_rate * left > NEGLIGIBLE_LOAD && !counts_tell
+    };
+    (0..tracks.len()).find(|&k| {
+        drifts(&system.channels[k], &tracks[k], span)
+            || outlasts_the_looks(&system.center.channels[k])
+    })
+}
+
+fn drifts(channel: &StaffedChannel, track: &Track, span: f64) -> bool {
+    let is_called = channel.arrival_rate * span > 1.0;
     // Nobody leaves a channel without agents or patience, so it is settled only once full.
     let fills = channel.agents == 0 && channel.renege_rate == 0.0 && !is_open_ended(channel);
     let is_filling = fills && latest(&track.calls)[0] < channel.trunks as f64;
-    (is_called && (outlasts_the_looks || is_filling))
+    (is_called && is_filling)
+        || span < LEAST_WAITS * track.longest_wait
         || track.series().into_iter().any(is_correlated)
 }
 
@@ -165,4 +227,50 @@ fn first_typical(series: &[f64]) -> usize {
     let (mean, deviation) = mean_and_deviation(latest(series));
     let typical = |&n: &f64| n >= mean - deviation / 2.0;
     series.iter().position(typical).unwrap_or(0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Center;
+    use crate::Distribution::Lognormal;
+    use crate::simulation::tests::{ONE_AT_A_TIME, center};
+
+    /// A channel that is always full, and whose 50 agents' calls are slowed 50 times.
+    fn saturated(trunks: usize) -> Center {
+        let mut center = center(vec![Channel::new(20.0, 1.0, 0.0, trunks)]);
+        center.processor = ONE_AT_A_TIME;
+        center
+    }
+
+    fn pilot(center: &Center, budget: f64) -> WarmUp {
+        let mut system = StaffedCenter::new(center, &[50]);
+        measure(&mut system, budget, 0, &Job::default()).unwrap()
+    }
+
+    #[test]
+    fn replications_start_as_busy_as_the_pilot_ended() {
+        let warm_up = pilot(&saturated(50), 1e6);
+        assert_eq!(warm_up.unsettled, None);
+        assert!((0..32).all(|index| warm_up.in_progress(index)[0] > 45));
+    }
+
+    #[test]
+    fn the_warm_up_outlasts_a_slowed_queue() {
+        // 200 callers wait, and one is answered each minute.
+        let warm_up = pilot(&saturated(250), 1e6);
+        assert_eq!(warm_up.unsettled, None);
+        assert!(warm_up.minutes > 200.0);
+    }
+
+    #[test]
+    fn the_pilot_outlasts_a_slowed_tail_or_says_that_it_could_not() {
+        // A call in progress has 50 × (1 + 3²) / 2 minutes left, in which 5,000 callers come.
+        let mut center = saturated(50);
+        center.channels[0].handle_time_distribution = Lognormal { cv: 3.0 };
+        assert_eq!(pilot(&center, 2e4).unsettled, Some(0));
+        let warm_up = pilot(&center, 1e6);
+        assert_eq!(warm_up.unsettled, None);
+        assert!(warm_up.minutes > 250.0);
+    }
 }

@@ -13,7 +13,7 @@ pub enum CallState {
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Call {
     pub arrived: f64,
-    /// Full-speed minutes while it waits; once started, the work clock at its start.
+    /// In minutes at full speed.
     pub work: f64,
     /// The index of the tally that counts it.
     pub tally: u32,
@@ -93,6 +93,11 @@ impl CallSlots {
     #[inline(always)]
     pub fn has_queue(&self, channel: usize) -> bool {
         self.links[channel].behind as usize != channel
+    }
+
+    pub fn first_in_queue(&self, channel: usize) -> Option<&Call> {
+        let link = self.links[channel].behind as usize;
+        link.checked_sub(self.channels).map(|slot| &self[slot])
     }
 
     /// Takes the first call off a queue that is not empty.

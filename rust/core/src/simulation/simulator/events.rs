@@ -64,6 +64,7 @@ impl<O: Observer> Simulator<'_, O> {
         let slot = self.hold(k, work);
         if waits {
             self.calls.enqueue(k, slot);
+            self.channels[k].waiting -= self.now;
         } else {
             self.start(k, slot);
         }
@@ -76,10 +77,12 @@ impl<O: Observer> Simulator<'_, O> {
     fn start(&mut self, k: usize, slot: usize) {
         let call = &mut self.calls[slot];
         self.completions.set(slot, self.work_clock + call.work);
-        (call.work, call.state) = (self.work_clock, CallState::Handled);
+        call.state = CallState::Handled;
         let state = &mut self.channels[k];
         state.handled += 1;
         state.busy -= self.now;
+        state.work -= self.work_clock;
+        state.extra_work += call.work - state.demands.handle_time();
         self.calls_handled += 1;
         self.observer.started(slot, self.now);
     }
@@ -87,10 +90,9 @@ impl<O: Observer> Simulator<'_, O> {
     #[inline(always)]
     fn stop(&mut self, k: usize, slot: usize) {
         self.completions.clear(slot);
-        let call = &self.calls[slot];
-        self.tallies[call.tally as usize].work += self.work_clock - call.work;
         let state = &mut self.channels[k];
         state.handled -= 1;
+        state.work += self.work_clock;
         state.busy += self.now * f64::from(state.handled < state.agents);
         self.calls_handled -= 1;
     }
@@ -116,7 +118,7 @@ impl<O: Observer> Simulator<'_, O> {
 
     #[inline(always)]
     pub(super) fn answer_first(&mut self, k: usize) {
-        let slot = self.calls.dequeue_first(k);
+        let slot = self.dequeue_first(k);
         self.start(k, slot);
         let (state, call) = (&self.channels[k], &self.calls[slot]);
         let (tally, wait) = (
@@ -131,11 +133,25 @@ impl<O: Observer> Simulator<'_, O> {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn dequeue_first(&mut self, k: usize) -> usize {
+        self.channels[k].waiting += self.now;
+        self.calls.dequeue_first(k)
+    }
+
     #[inline(never)]
     pub(super) fn answer_backlog(&mut self, k: usize) {
         let (work, _) = self.channels[k].demands.draw(&mut self.side_stream);
+        self.start_unoffered(k, (work, NEVER));
+    }
+
+    /// Starts a call that no tally has counted as a caller.
+    pub(super) fn start_unoffered(&mut self, k: usize, (work, patience): (f64, f64)) {
         let slot = self.hold(k, work);
         self.start(k, slot);
+        if patience < NEVER {
+            self.timers.set(slot, self.now + patience);
+        }
     }
 
     #[inline(always)]
@@ -146,6 +162,7 @@ impl<O: Observer> Simulator<'_, O> {
         match call.state {
             CallState::Waiting => {
                 self.calls.dequeue(slot);
+                self.channels[k].waiting += self.now;
                 self.tallies[call.tally as usize].abandoned_wait += self.now - call.arrived;
             }
             CallState::Handled => self.stop(k, slot),

@@ -5,9 +5,14 @@
 
 mod calls;
 mod events;
+#[cfg(test)]
+mod tests;
+
+use std::mem::replace;
 
 use self::calls::CallSlots;
 use super::callers::{Arrivals, Demands, Stream};
+use super::equilibrium::Equilibrium;
 use super::tally::Tally;
 use super::timers::{NEVER, Timers};
 use crate::{Center, Channel, Error, Job, Processor, Result, StaffedChannel};
@@ -19,7 +24,7 @@ const EVENTS_BETWEEN_CHECKS: u32 = 1 << 14;
 
 /// One channel's settings and state.
 #[derive(Debug)]
-pub struct ChannelState<'a> {
+pub struct LiveChannel<'a> {
     channel: &'a Channel,
     demands: Demands<'a>,
     agents: usize,
@@ -31,11 +36,15 @@ pub struct ChannelState<'a> {
     pub handled: usize,
     /// Lost callers who will call again.
     pub redialling: usize,
-    /// The integral of the busy agents since it was last counted, less their number times now.
+    /// The tally's integrals since they were last counted, less the calls now in each times its
+    /// clock. A call subtracts the clock as it enters, and adds it as it leaves.
     busy: f64,
+    waiting: f64,
+    work: f64,
+    extra_work: f64,
 }
 
-impl ChannelState<'_> {
+impl LiveChannel<'_> {
     fn busy_agents(&self) -> f64 {
         self.handled.min(self.agents) as f64
     }
@@ -71,7 +80,7 @@ impl Observer for () {}
 #[derive(Debug)]
 pub struct Simulator<'a, O = ()> {
     center: &'a Center,
-    pub channels: Vec<ChannelState<'a>>,
+    pub channels: Vec<LiveChannel<'a>>,
     /// A row of one tally for each channel. A call counts in the row that was open when it came.
     pub tallies: Vec<Tally>,
     open_row: usize,
@@ -103,7 +112,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
         tallies: Vec<Tally>,
         observer: O,
     ) -> Self {
-        let state = |channel: &'a Channel| ChannelState {
+        let state = |channel: &'a Channel| LiveChannel {
             channel,
             demands: Demands::new(channel),
             agents: 0,
@@ -113,6 +122,9 @@ impl<'a, O: Observer> Simulator<'a, O> {
             handled: 0,
             redialling: 0,
             busy: 0.0,
+            waiting: 0.0,
+            work: 0.0,
+            extra_work: 0.0,
         };
         let mut simulator = Self {
             center,
@@ -158,7 +170,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
     }
 
     /// New agents take waiting calls at once. After a drop, calls in progress are finished, and
-    /// none is taken up until they are fewer than the agents. The busy time must have been counted.
+    /// none is taken up until they are fewer than the agents. The integrals must have been counted.
     pub fn staff(&mut self, k: usize, staffed: &StaffedChannel) {
         let state = &mut self.channels[k];
         state.demands.set_means(staffed);
@@ -169,11 +181,19 @@ impl<'a, O: Observer> Simulator<'a, O> {
         }
     }
 
+    /// Gives an idle channel `count` calls that are already in progress.
+    pub fn start_with(&mut self, k: usize, count: usize, calls: &Equilibrium) {
+        for _ in 0..count {
+            let left = calls.draw(&mut self.side_stream);
+            self.start_unoffered(k, left);
+        }
+    }
+
     /// Gives a channel an endless queue from now on.
     pub fn backlog(&mut self, k: usize) {
         self.channels[k].backlogged = true;
         while self.calls.has_queue(k) {
-            let slot = self.calls.dequeue_first(k);
+            let slot = self.dequeue_first(k);
             self.release(k, slot);
         }
         while self.channels[k].handled < self.channels[k].agents {
@@ -181,17 +201,25 @@ impl<'a, O: Observer> Simulator<'a, O> {
         }
     }
 
-    /// Adds each channel's busy time since the last call to the open row.
-    pub fn count_busy_time(&mut self) {
-        for (state, tally) in self
-            .channels
-            .iter_mut()
-            .zip(&mut self.tallies[self.open_row..])
-        {
-            let running = state.busy_agents() * self.now;
-            tally.busy += (state.busy + running).max(0.0);
-            state.busy = -running;
+    /// Adds each channel's integrals since the last call to the open row.
+    pub fn count_integrals(&mut self) {
+        let take = |integral: &mut f64, calls: f64, clock: f64| {
+            (replace(integral, -calls * clock) + calls * clock).max(0.0)
+        };
+        let tallies = &mut self.tallies[self.open_row..];
+        for (state, tally) in self.channels.iter_mut().zip(tallies) {
+            let (busy, waiting) = (state.busy_agents(), (state.calls - state.handled) as f64);
+            tally.busy += take(&mut state.busy, busy, self.now);
+            tally.waiting += take(&mut state.waiting, waiting, self.now);
+            tally.work += take(&mut state.work, state.handled as f64, self.work_clock);
+            tally.extra_work += replace(&mut state.extra_work, 0.0);
         }
+    }
+
+    /// How long the first in a channel's queue has waited so far.
+    pub fn longest_wait(&self, k: usize) -> f64 {
+        let first = self.calls.first_in_queue(k);
+        first.map_or(0.0, |call| self.now - call.arrived)
     }
 
     /// Stops the arrivals, lets all calls end that can, and counts the others as stranded.
@@ -200,7 +228,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
         self.handle_events(NEVER.sqrt(), job)?;
         for k in 0..self.channels.len() {
             while self.calls.has_queue(k) {
-                let slot = self.calls.dequeue_first(k);
+                let slot = self.dequeue_first(k);
                 self.tallies[self.calls[slot].tally as usize].stranded += 1.0;
                 self.release(k, slot);
             }

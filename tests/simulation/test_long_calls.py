@@ -1,0 +1,98 @@
+"""Calls that last long, under a heavy slowdown or a heavy tail, are simulated without bias."""
+
+import numpy as np
+import pytest
+
+import callcenter_rs as cc
+from banks import bank
+from centers import loss_channel
+
+MARGINS = 4.5 / 2.04  # standard errors in margins, for 32 replications
+
+
+def simulate(center, agents, **options):
+    return cc.evaluate(center, agents, method="simulation", **options)
+
+
+def assert_near(simulated, name, truth, within):
+    """The margin covers the truth, and is itself at most `within` of it."""
+    assert np.all(np.abs(getattr(simulated, name) - truth) <= MARGINS * simulated.margin[name])
+    assert np.all(simulated.margin[name] <= within * truth)
+
+
+@pytest.mark.parametrize("options", [{}, {"precision": 0.001}])
+def test_a_saturated_processor_serves_one_call_a_minute(options):
+    simulated = simulate(cc.Center.from_rates(100, 1, 0, 500), [500], **options)
+    assert_near(simulated, "throughput", 1, within=0.005)
+    # The idle agents are the callers of an M/M/1 queue at a load of 1/100.
+    assert_near(simulated, "slowdown", 500 - 1 / 99, within=0.001)
+    assert not simulated.warnings
+
+
+# From 200 million jumps of the plain Markov chain, with standard errors under 25.
+@pytest.mark.parametrize(
+    ("copies", "agents", "revenue"), [(1, 216, 669_806), (1, 100, 657_123), (3, 100, 660_102)]
+)
+def test_the_bank_at_20_times_its_load(copies, agents, revenue):
+    simulated = simulate(bank(load=20, copies=copies), [agents] * 6 * copies)
+    assert_near(simulated, "revenue", revenue, within=0.015)
+
+
+@pytest.mark.parametrize(
+    ("slowdown", "cv"),
+    [*((by, None) for by in (2, 5, 10, 20, 50, 100)), (None, 2), (None, 3), (20, 3)],
+)
+def test_a_loss_channel_has_no_bias(slowdown, cv):
+    truth = cc.evaluate(loss_channel(slowdown), [100], method="exact").throughput[0]
+    center = loss_channel(slowdown, cv)
+    runs = [simulate(center, [100], calls=500_000, seed=seed) for seed in range(10)]
+    margin = np.mean([run.margin.throughput for run in runs])
+    # The mean of the runs shows a bias that is a fraction of one run's margin.
+    assert abs(np.mean([run.throughput for run in runs]) - truth) < MARGINS * margin / 10**0.5
+    assert margin < 0.06 * truth
+    assert not any(run.warnings for run in runs)
+
+
+def test_a_slowed_queue_waits_as_the_exact_chain_does():
+    center = cc.Center.from_rates(20, 1, 0.001, 250)
+    exact, simulated = cc.evaluate(center, [50], method="exact"), simulate(center, [50])
+    for name in ("mean_wait", "mean_queue_time", "abandonment", "throughput"):
+        assert_near(simulated, name, getattr(exact, name), within=0.03)
+
+
+def test_a_wait_that_was_never_seen_is_bounded_as_a_slowed_one():
+    def bound(speed):
+        line = cc.Channel("line", speed, 1, trunks=40)
+        simulated = simulate(cc.Center([line], cc.Processor(40, speed=speed)), [20], calls=10_000)
+        assert simulated.mean_wait == 0
+        return simulated.margin.mean_wait
+
+    assert bound(0.01) > 30 * bound(1)
+
+
+def test_a_margin_allows_for_losses_that_were_never_seen():
+    # The controls explain all of the busy time, but for the one caller in 160,000 who is blocked.
+    center = cc.Center([cc.Channel("line", 0.25, 1, trunks=5)])
+    exact = cc.evaluate(center, [5], method="exact")
+    for seed in range(5):
+        simulated = simulate(center, [5], calls=50_000, seed=seed)
+        for name in ("occupancy", "calls_in_progress"):
+            assert_near(simulated, name, getattr(exact, name), within=0.001)
+
+
+def test_a_tail_that_outlasts_the_pilot_draws_a_warning():
+    simulated = simulate(loss_channel(slowdown=100, cv=10), [100], calls=100_000)
+    assert "'line' had not settled" in simulated.warnings[0]
+
+
+def test_a_run_in_which_few_calls_end_draws_a_warning():
+    center = loss_channel(slowdown=100)  # one caller in 300 is served
+    (warning,) = simulate(center, [100], calls=3_000).warnings
+    assert "'line' finished only" in warning
+    assert not simulate(center, [100], calls=30_000).warnings
+
+
+@pytest.mark.parametrize(("rate", "agents"), [(1e-6, 1), (1, 0)])
+def test_a_channel_with_hardly_a_call_or_no_agent_draws_none(rate, agents):
+    center = cc.Center([cc.Channel("line", 1, 1), cc.Channel("other", rate, 1, patience=1)])
+    assert not simulate(center, [2, agents], calls=20_000).warnings
