@@ -59,7 +59,7 @@ def read_calls(
         extract.release(*(field for field in extract.columns if field not in _STILL_NEEDED))
         result, channels = _calls(extract, legs)
     headline = f"Read {name}: {result._extent(channels)}"
-    return replace(result, notes=extract.describe(headline, legs.times.fields))
+    return replace(result, notes=extract.describe(headline, legs.times.fields, depth=1))
 
 
 def _places(table: Sheet, wanted: Wanted, source: Source) -> dict[str, int]:

@@ -194,8 +194,11 @@ class Extract:
             in_a_minute if amounts.bare.all() else np.where(amounts.bare, in_a_minute, 60)
         )
 
-    def describe(self, headline: str, time_fields: list[str]) -> tuple[str, ...]:
-        """All the notes. They also go to standard error, and the doubts become warnings."""
+    def describe(self, headline: str, time_fields: list[str], depth: int) -> tuple[str, ...]:
+        """All the notes. They also go to standard error, and the doubts become warnings.
+
+        `depth` is the number of calls between the user's and this one.
+        """
         names = self._spent | {field: column.name for field, column in self.columns.items()}
         others = [field for field in names if field not in TIME_FIELDS and " " not in field]
         found = [
@@ -209,7 +212,7 @@ class Extract:
         if not self.options.quiet and sys.stderr is not None:
             print(display.Summary("", notes=notes).text(), file=sys.stderr)
         for doubt in self._doubts:
-            warnings.warn(doubt, stacklevel=4)
+            warnings.warn(doubt, stacklevel=depth + 2)
         return (*notes, *(f"Warning: {doubt}." for doubt in self._doubts))
 
     def amounts(self, field: str, *, durations: bool, signed: bool = False) -> Amounts:

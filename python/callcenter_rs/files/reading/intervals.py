@@ -65,7 +65,7 @@ def _read(source: Source | Intervals, checked: Options, volume: str) -> Interval
         rows, length = grid.arrange(extract, found, channel, names, _measures(extract, channel))
     result = Intervals(interval=length, **rows)
     headline = f"Read {name}: {result._extent(len(names))}"
-    return replace(result, notes=extract.describe(headline, found.fields))
+    return replace(result, notes=extract.describe(headline, found.fields, depth=2))
 
 
 def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[str, int]:
