@@ -4,6 +4,7 @@ use super::controls::{ByBatch, Controls};
 use super::ratio::{Confidence, RatioSums};
 use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, offered_load};
 use super::tally::{Estimated, Ratio, Tally};
+use crate::targets::Possible;
 use crate::{Measures, StaffedChannel, UNLIMITED};
 
 /// No margin is a smaller part of its value, even where the controls explain all the variance:
@@ -178,21 +179,19 @@ impl Estimator<'_> {
         if staffed.arrival_rate == 0.0 {
             return Estimated { value, margin };
         }
-        let blocks = staffed.trunks < UNLIMITED;
-        let queues = staffed.trunks > staffed.agents;
-        let abandons = staffed.renege_rate > 0.0 && (queues || staffed.automated);
+        let can = Possible::from(staffed);
         let share = |possible: bool, parts: &dyn Fn(&Tally) -> Ratio| {
             let (share, half_width) = self.amount(&self.ratio(parts));
             let margin = share_margin(share, half_width, calls.max(1.0), held(staffed));
             (share.min(1.0), if possible { margin } else { 0.0 })
         };
-        (value.blocking, margin.blocking) = share(blocks, &Tally::blocking);
-        (value.abandonment, margin.abandonment) = share(abandons, &Tally::abandonment);
-        (value.wait_probability, margin.wait_probability) = share(queues, &Tally::wait_probability);
-        (value.service_level, margin.service_level) =
-            share(staffed.agents > 0 && (blocks || queues), &|t| {
-                t.service_level(staffed.automated)
-            });
+        (value.blocking, margin.blocking) = share(can.block, &Tally::blocking);
+        (value.abandonment, margin.abandonment) = share(can.abandon, &Tally::abandonment);
+        (value.wait_probability, margin.wait_probability) =
+            share(can.wait, &Tally::wait_probability);
+        (value.service_level, margin.service_level) = share(staffed.agents > 0 && can.late, &|t| {
+            t.service_level(staffed.automated)
+        });
         value.wait_probability = value.wait_probability.min(1.0 - value.blocking);
         if calls == 0.0 {
             value.service_level = f64::from(staffed.agents > 0);
@@ -212,9 +211,9 @@ impl Estimator<'_> {
         (value.mean_wait, margin.mean_wait) = wait(Tally::mean_wait);
         (value.mean_queue_time, margin.mean_queue_time) = wait(Tally::mean_queue_time);
         let none_served = calls > 0.0 && self.total(|t| t.served) == 0.0;
-        if staffed.agents == 0 || (queues && none_served) {
+        if staffed.agents == 0 || (can.wait && none_served) {
             (value.mean_wait, margin.mean_wait) = (f64::INFINITY, 0.0);
-            if queues && !abandons {
+            if can.wait && !can.abandon {
                 (value.mean_queue_time, margin.mean_queue_time) = (f64::INFINITY, 0.0);
             }
         }
