@@ -168,6 +168,16 @@ def test_no_arrivals(engine):
     assert (simulated.service_level, simulated.throughput, simulated.mean_wait) == (1, 0, 0)
 
 
+@pytest.mark.parametrize("method", ["exact", "approximation", "simulation"])
+@pytest.mark.parametrize("automated", [False, True])
+def test_a_channel_without_calls_loses_none_by_any_method(method, automated):
+    silent = cc.Channel("silent", 0, 15, patience=1, trunks=5, automated=automated)
+    center = cc.Center([cc.Channel("line", 1, 1, trunks=4), silent], cc.Processor(capacity=1))
+    result = cc.evaluate(center, [2] if automated else [2, 1], method=method)
+    shown = {name: getattr(result, name)[1] for name in MEASURES}
+    assert shown == dict.fromkeys(MEASURES, 0) | {"service_level": 1}
+
+
 def test_a_long_queue_fills_before_it_is_measured():
     simulated = simulate(queue(1.05, 1, trunks=1000), [1])
     assert_near(simulated, "mean_wait", cc.erlang.evaluate(1.05, 1, 1, trunks=1000).mean_wait)

@@ -20,7 +20,7 @@ const MOST_TERMS: f64 = 3000.0;
 /// The measures of a channel alone, at the constant speed that its `service_rate` gives.
 pub fn measures(channel: &StaffedChannel) -> Measures {
     let queue = Queue::from(channel);
-    if !channel.automated {
+    if !channel.automated || channel.arrival_rate == 0.0 {
         return queue.outcome().measures;
     }
     // A loss system whose calls end by service or by hang-up.
