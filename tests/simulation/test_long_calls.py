@@ -96,3 +96,34 @@ def test_a_run_in_which_few_calls_end_draws_a_warning():
 def test_a_channel_with_hardly_a_call_or_no_agent_draws_none(rate, agents):
     center = cc.Center([cc.Channel("line", 1, 1), cc.Channel("other", rate, 1, patience=1)])
     assert not simulate(center, [2, agents], calls=20_000).warnings
+
+
+def line(load, kind, cv, **fields):
+    shape = cc.Distribution(kind, cv=cv)
+    return cc.Channel("line", load, 1, handle_time_distribution=shape, **fields)
+
+
+def test_one_long_call_in_the_pilot_overloads_no_stable_queue():
+    simulated = simulate(cc.Center([line(0.8, "lognormal", 3)]), [1], seed=18)
+    assert_near(simulated, "mean_wait", 0.8 / 0.2 * (1 + 3**2) / 2, within=0.2)
+    assert_near(simulated, "wait_probability", 0.8, within=0.01)
+    assert not simulated.warnings
+    center = cc.Center([line(0.5, "gamma", 10)])  # about one pilot in 15 meets such a call
+    assert not any(simulate(center, [1], calls=1000, seed=s).overloaded[0] for s in range(60))
+
+
+def test_an_overload_that_the_rates_leave_open_is_checked():
+    # The line falls behind only while the other agent is busy, which is seldom.
+    center = cc.Center([line(0.7, "lognormal", 3), cc.Channel("b", 0.1, 1)], cc.Processor(1))
+    simulated = simulate(center, [1, 1], calls=400_000, seed=39)  # its pilot meets a long call
+    assert not simulated.overloaded.any()
+    assert_near(simulated, "throughput", np.array([0.7, 0.1]), within=0.01)
+
+
+def test_an_overload_within_the_margin_is_in_doubt():
+    # The processor has 0.7 left for the first channel.
+    center = cc.Center([cc.Channel("line", 0.72, 1), cc.Channel("b", 0.3, 1)], cc.Processor(1))
+    short, long = (simulate(center, [1, 1], calls=calls) for calls in (1000, 200_000))
+    assert short.overloaded.tolist() == long.overloaded.tolist() == [True, False]
+    assert "'line' is shown as overloaded, but" in short.warnings[0]
+    assert not long.warnings

@@ -25,9 +25,11 @@ def _warnings(
     settings: Settings,
     unsettled: int | None,
     too_few_calls: tuple[int, int] | None,
+    doubtful_overload: int | None,
     widest: float,
 ) -> list[str]:
     warnings = []
+    remedy = "Ask for a narrower precision" if settings.precision else "Simulate more calls"
     if unsettled is not None:
         warnings.append(
             f"Channel {shown(center.names[unsettled])} had not settled when the warm-up ended, so "
@@ -36,10 +38,14 @@ def _warnings(
         )
     if too_few_calls is not None:
         channel, ended = too_few_calls
-        remedy = "Ask for a narrower precision" if settings.precision else "Simulate more calls"
         warnings.append(
             f"Channel {shown(center.names[channel])} finished only {ended} of its calls in the "
             f"run, so its figures may lie outside their margins. {remedy}."
+        )
+    if doubtful_overload is not None:
+        warnings.append(
+            f"Channel {shown(center.names[doubtful_overload])} is shown as overloaded, but the run "
+            f"cannot tell whether its agents just keep up. {remedy}."
         )
     if settings.precision and widest > settings.precision:
         warnings.append(

@@ -11,9 +11,9 @@ use crate::columns::{Columns, by_channel, by_row};
 use crate::measures::Measures;
 use crate::run::Run;
 
-/// A channel that had not settled, one that ended too few calls with their number, and the widest
-/// half-width of any share.
-type Doubts = (Option<usize>, Option<(usize, usize)>, f64);
+/// A channel that had not settled, one that ended too few calls with their number, one whose
+/// overload is in doubt, and the widest half-width of any share.
+type Doubts = (Option<usize>, Option<(usize, usize)>, Option<usize>, f64);
 
 #[pyfunction]
 fn steady_state<'py>(
@@ -47,9 +47,14 @@ fn steady_state<'py>(
         diagnostics: Some(diagnostics.dict.unbind()),
         ..Measures::markov(py, &rows, |row| &row.performance)?
     };
-    let doubts = rows
-        .iter()
-        .map(|row| (row.unsettled, row.too_few_calls, row.widest_margin().0));
+    let doubts = rows.iter().map(|row| {
+        (
+            row.unsettled,
+            row.too_few_calls,
+            row.doubtful_overload,
+            row.widest_margin().0,
+        )
+    });
     Ok((measures, doubts.collect()))
 }
 

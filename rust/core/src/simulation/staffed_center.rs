@@ -17,12 +17,14 @@ static HALTED: Processor = Processor::Shared {
     speed: HALTED_SPEED,
 };
 
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub struct StaffedCenter<'a> {
     pub center: &'a Center,
     pub channels: Vec<StaffedChannel>,
     /// Proven from the rates at first; the warm-up adds those that it sees growing.
     pub overloaded: Vec<bool>,
+    /// The queues that are proven neither to grow without end nor to be stable.
+    pub undecided: Vec<bool>,
     /// The share of their work that the processor does, if automated calls pile up in it.
     pub flooded: Option<f64>,
 }
@@ -31,21 +33,39 @@ impl<'a> StaffedCenter<'a> {
     pub fn new(center: &'a Center, agents: &[usize]) -> Self {
         let channels = center.staffed(agents);
         let flooded = center.processor.flooded(&channels);
-        let overloaded = |c: &StaffedChannel| {
-            let outruns_agents = || {
-                let (least, _) = center.processor.slowdown_range(c.agents..=UNLIMITED);
-                let most = c.agents as f64 / least;
-                // The slack makes a load that equals the agents overloaded despite rounding.
-                !c.automated && offered_load(c) >= most * (1.0 - 1e-12)
-            };
-            is_open_ended(c) && (flooded.is_some() || outruns_agents())
+        let called = channels.iter().filter(|c| c.arrival_rate > 0.0);
+        let most_busy = called.fold(0, |sum, c| (sum + c.agents.min(c.trunks)).min(UNLIMITED));
+        let is_overloaded = |c: &StaffedChannel| {
+            if !is_open_ended(c) || flooded.is_some() || c.automated {
+                return Some(is_open_ended(c) && flooded.is_some());
+            }
+            let (least, most) = center.processor.slowdown_range(c.agents..=most_busy);
+            // The slack makes a load that equals the agents overloaded despite rounding.
+            let outruns = |slowdown| offered_load(c) >= c.agents as f64 / slowdown * (1.0 - 1e-12);
+            (outruns(least) == outruns(most)).then_some(outruns(least))
         };
+        let proven = || channels.iter().map(is_overloaded);
         Self {
             center,
-            overloaded: channels.iter().map(overloaded).collect(),
+            overloaded: proven().map(|proof| proof == Some(true)).collect(),
+            undecided: proven().map(|proof| proof.is_none()).collect(),
             channels,
             flooded,
         }
+    }
+
+    /// Whether only the pilot says that a channel is overloaded.
+    pub fn is_presumed_overloaded(&self, k: usize) -> bool {
+        self.overloaded[k] && self.undecided[k]
+    }
+
+    /// Records that a channel keeps up after all. The others were judged beside its busy agents,
+    /// so they are judged anew.
+    pub fn acquit(&mut self, k: usize) {
+        for (overloaded, undecided) in self.overloaded.iter_mut().zip(&self.undecided) {
+            *overloaded &= !undecided;
+        }
+        self.undecided[k] = false;
     }
 
     pub fn arrival_rate(&self) -> f64 {
@@ -105,4 +125,23 @@ pub fn is_open_ended(channel: &StaffedChannel) -> bool {
 
 pub fn offered_load(channel: &StaffedChannel) -> f64 {
     channel.arrival_rate / channel.service_rate
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Channel;
+    use crate::simulation::tests::{ONE_AT_A_TIME, center};
+
+    #[test]
+    fn the_rates_decide_unless_the_speed_matters() {
+        // Each agent works at full speed alone, and at a third beside the other two.
+        let line = |load| Channel::new(load, 1.0, 0.0, UNLIMITED);
+        let mut center = center([0.3, 0.4, 1.0].map(line).to_vec());
+        assert_eq!(StaffedCenter::new(&center, &[1; 3]).undecided, [false; 3]);
+        center.processor = ONE_AT_A_TIME;
+        let system = StaffedCenter::new(&center, &[1; 3]);
+        assert_eq!(system.overloaded, [false, false, true]);
+        assert_eq!(system.undecided, [false, true, false]);
+    }
 }

@@ -4,7 +4,7 @@ use super::controls::Controls;
 use super::estimate::{ChannelEstimate, Estimator, Sample};
 use super::ratio::Confidence;
 use super::replication::Replication;
-use super::staffed_center::StaffedCenter;
+use super::staffed_center::{StaffedCenter, offered_load};
 use super::tally::Tally;
 use super::warm_up::{self, WarmUp};
 use crate::parallel::try_map;
@@ -59,6 +59,8 @@ pub struct Simulated {
     pub unsettled: Option<usize>,
     /// A channel that ended too few calls for its margins to hold, and how many.
     pub too_few_calls: Option<(usize, usize)>,
+    /// A channel that is shown as overloaded, though its agents may just keep up.
+    pub doubtful_overload: Option<usize>,
 }
 
 impl Simulated {
@@ -89,7 +91,7 @@ pub fn steady_state(
             (allowed.min(FIRST_CALLS), allowed)
         }
     };
-    let mut systems: Vec<_> = staffings
+    let systems: Vec<_> = staffings
         .iter()
         .map(|s| StaffedCenter::new(center, s))
         .collect();
@@ -100,14 +102,13 @@ pub fn steady_state(
         true => FEW_REPLICATIONS,
         false => REPLICATIONS,
     };
-    let experiments = try_map(systems.iter_mut(), |system| {
-        let warm_up = warm_up::measure(system, budget, seed, job)?;
-        Ok(Experiment::new(system, warm_up, budget, replications, seed))
+    let mut experiments = try_map(systems.into_iter(), |system| {
+        Experiment::new(system, budget, replications, seed, job)
     })?;
     let mut calls = first_calls;
     loop {
         job.plan(experiments.len() * calls as usize);
-        let results = try_map(experiments.iter(), |e| e.run(calls, job))?;
+        let results = try_map(experiments.iter_mut(), |e| e.run(calls, job))?;
         match calls_needed(center, &results, calls, length)? {
             Some(more) => calls = more,
             None => return Ok(results),
@@ -154,33 +155,53 @@ fn calls_needed(
 }
 
 struct Experiment<'a> {
-    system: &'a StaffedCenter<'a>,
+    system: StaffedCenter<'a>,
     warm_up: WarmUp,
+    /// The callers that a pilot may use.
+    budget: f64,
     replications: usize,
     seed: u64,
 }
 
 impl<'a> Experiment<'a> {
     fn new(
-        system: &'a StaffedCenter,
-        mut warm_up: WarmUp,
+        mut system: StaffedCenter<'a>,
         budget: f64,
         replications: usize,
         seed: u64,
-    ) -> Self {
+        job: &Job,
+    ) -> Result<Self> {
+        let mut warm_up = warm_up::measure(&mut system, budget, seed, job)?;
         if warm_up.unsettled.is_some() {
             let calls = UNSETTLED_WARM_UP_BUDGETS * budget / replications as f64;
             warm_up.minutes = warm_up.minutes.min(calls / system.arrival_rate());
         }
-        Self {
+        Ok(Self {
             system,
             warm_up,
+            budget,
             replications,
             seed,
+        })
+    }
+
+    /// Starts again whenever the replications refute an overload that the pilot saw.
+    fn run(&mut self, calls: f64, job: &Job) -> Result<Simulated> {
+        loop {
+            let (tallies, batch_minutes) = self.replicate(calls, job)?;
+            let (simulated, keeps_up) = self.estimate(&tallies, batch_minutes);
+            let Some(k) = keeps_up else {
+                return Ok(simulated);
+            };
+            let mut system = self.system.clone();
+            system.acquit(k);
+            job.plan(calls as usize);
+            *self = Self::new(system, self.budget, self.replications, self.seed, job)?;
         }
     }
 
-    fn run(&self, calls: f64, job: &Job) -> Result<Simulated> {
+    /// Every batch of each channel, and the minutes of a batch.
+    fn replicate(&self, calls: f64, job: &Job) -> Result<(Vec<Vec<Tally>>, f64)> {
         let rate = self.system.arrival_rate();
         let share = calls / self.replications as f64;
         let minutes = if rate > 0.0 { share / rate } else { 1.0 };
@@ -188,7 +209,7 @@ impl<'a> Experiment<'a> {
         let batches = (minutes / self.warm_up.minutes).clamp(1.0, MOST_BATCHES) as usize;
         let batch_minutes = minutes / batches as f64;
         let replication = Replication {
-            system: self.system,
+            system: &self.system,
             seed: self.seed,
             warm_up: &self.warm_up,
             batches,
@@ -201,12 +222,12 @@ impl<'a> Experiment<'a> {
         let runs = try_map(0..self.replications, replicate)?;
         let channel = |k: usize| runs.iter().flat_map(|run| &run[k]).copied().collect();
         let tallies: Vec<_> = (0..self.system.channels.len()).map(channel).collect();
-        Ok(self.estimate(&tallies, batch_minutes))
+        Ok((tallies, batch_minutes))
     }
 
-    /// `tallies` has every batch of each channel.
-    fn estimate(&self, tallies: &[Vec<Tally>], batch_minutes: f64) -> Simulated {
-        let (system, confidence) = (self.system, Confidence::new(self.replications));
+    /// The result, and a channel that it shows to have been wrongly presumed overloaded.
+    fn estimate(&self, tallies: &[Vec<Tally>], batch_minutes: f64) -> (Simulated, Option<usize>) {
+        let (system, confidence) = (&self.system, Confidence::new(self.replications));
         let controls = Controls::by_channel(system, tallies, batch_minutes);
         let estimator = |k: usize| Estimator {
             tallies: &tallies[k],
@@ -223,7 +244,15 @@ impl<'a> Experiment<'a> {
             let ended = estimator(k).too_few_calls(system, k, performance.slowdown)?;
             Some((k, ended as usize))
         });
-        Simulated {
+        // Agents who are kept busy show the most work that they can do, however long each call.
+        let may_keep_up = |margins: f64| {
+            (0..channels.len()).find(|&k| {
+                let (work, load) = (&channels[k].work_rate, offered_load(&system.channels[k]));
+                system.is_presumed_overloaded(k)
+                    && work.mean() + margins * work.half_width(confidence) > load
+            })
+        };
+        let simulated = Simulated {
             performance,
             margin,
             revenue_margin,
@@ -232,7 +261,9 @@ impl<'a> Experiment<'a> {
             warm_up: self.warm_up.minutes,
             unsettled: self.warm_up.unsettled,
             too_few_calls,
-        }
+            doubtful_overload: may_keep_up(1.0),
+        };
+        (simulated, may_keep_up(-1.0))
     }
 
     fn revenue(&self, channels: &[ChannelEstimate], confidence: Confidence) -> (Sample, f64) {

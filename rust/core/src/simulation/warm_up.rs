@@ -32,7 +32,8 @@ const FIRST_SPACING: f64 = 0.5;
 const LEAST_STAYS: f64 = 8.0;
 /// They must span this many times the longest wait, which shows that it has stopped growing.
 const LEAST_WAITS: f64 = 2.0;
-/// Standard deviations of growth that mark a queue as endless; chance gives 5 under once in 10⁶.
+/// Standard deviations of growth that mark a queue as endless. Without a heavy tail, chance gives
+/// 5 under once in 10⁶.
 const CLEAR_GROWTH: f64 = 5.0;
 /// A pilot may use this many callers, or this many for each call in progress if that is more.
 const PILOT_CALLS: f64 = 8e6;
@@ -106,8 +107,8 @@ pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) ->
             times.push(simulator.now);
             look(system, &simulator, &mut tracks);
         }
-        let growing: Vec<_> = (system.channels.iter().zip(&tracks))
-            .map(|(c, track)| grows(c, track, spacing))
+        let growing: Vec<_> = (0..tracks.len())
+            .map(|k| system.undecided[k] && grows(&system.channels[k], &tracks[k], spacing))
             .collect();
         if growing.contains(&true) {
             system
@@ -213,13 +214,14 @@ fn is_correlated(series: &[f64]) -> bool {
 }
 
 /// Whether a queue rose by more than its own steps, or a balanced queue's, could explain.
+/// One very long call can do that too, so the replications check the verdict.
 fn grows(channel: &StaffedChannel, track: &Track, spacing: f64) -> bool {
     let calls = latest(&track.calls);
     let steps: Vec<f64> = calls.windows(2).map(|w| w[1] - w[0]).collect();
     let (rise, deviation) = mean_and_deviation(&steps);
     let noise = deviation.max((2.0 * channel.arrival_rate * spacing).sqrt());
     let always_queued = calls.iter().all(|&n| n > channel.agents as f64);
-    is_open_ended(channel) && always_queued && rise * (LOOKS as f64).sqrt() > CLEAR_GROWTH * noise
+    always_queued && rise * (LOOKS as f64).sqrt() > CLEAR_GROWTH * noise
 }
 
 /// The first look at which a channel had come within its usual range.
