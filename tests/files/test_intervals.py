@@ -193,7 +193,7 @@ def test_minutes_that_a_spreadsheet_stored_as_hours_can_be_mended():
     ("columns", "answered"),
     [
         ({"Calls Answered": 8}, [8, 8]),
-        ({"Calls Abandoned": 3}, [7, 7]),
+        ({"Calls Abandoned": 3}, None),  # some of the rest may have been blocked
         ({"Calls Answered": 8, "Calls Abandoned": 1}, [8, 8]),
         ({"Calls Answered": "most"}, None),
         ({}, None),

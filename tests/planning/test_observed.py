@@ -14,9 +14,9 @@ ONE_LINE = cc.Center(
 )
 
 
-def export(center, agents, *, with_answered):
-    """The half hour that a phone system would report, from a simulation of the center."""
-    seen = cc.evaluate(center, agents, method="simulation", calls=2_000_000)
+def export(center, agents, *, with_answered, method="simulation"):
+    """The half hour that a phone system would report, by default from a simulation."""
+    seen = cc.evaluate(center, agents, method=method)
     table = pd.DataFrame(
         {
             "start": pd.Timestamp("2026-03-02 09:00"),
@@ -64,12 +64,64 @@ def test_the_times_seen_at_the_best_staffing_give_it_again(name, with_answered):
     )
 
 
+@pytest.mark.parametrize("with_answered", [False, True])
+@pytest.mark.parametrize(
+    ("rate", "handle_time", "patience", "capacity", "share"),
+    [
+        (33, 3, 5, 100, 1),
+        (8.8, 3, 2, 27, 1),
+        (36.9, 3, 5, 111, 0.8),
+        (8.2, 3, 5, 24, 1),
+        (20, 5, None, 103, 1),
+        (6, 5, None, 32, 1),
+        (20, 5, 3, 97, 1),
+    ],
+)
+def test_exact_times_give_it_again_near_the_processors_limit(
+    rate, handle_time, patience, capacity, share, with_answered
+):
+    line = cc.Channel("line", rate, handle_time, patience, target=TARGET)
+    center = cc.Center([line], cc.Processor(capacity, share))
+    best = cc.optimize(center).agents
+    table = export(center, best, with_answered=with_answered, method="exact")
+    plan = planned(table, center, observed_handle_time=True)
+    assert plan.agents == pytest.approx(best, abs=1)
+
+
+def test_own_agents_on_a_saturated_processor_deliver_what_they_did():
+    center = replace(ONE_LINE, processor=cc.Processor(100))
+    table = export(center, [150], with_answered=False, method="exact")
+    plan = planned(table, center, observed_handle_time=True, agents=150)
+    assert plan.service_level == pytest.approx(cc.evaluate(center, [150]).service_level, abs=0.005)
+    assert "near all that it can do" in " ".join(plan.notes)
+
+
+def test_blocked_calls_are_no_load_where_only_hang_ups_are_counted():
+    line = cc.Channel("line", 20, 5, 2, trunks=110, target=cc.Target(0.6))
+    center = cc.Center([line], cc.Processor(50, share=0.5))
+    best = cc.optimize(center)
+    table = export(center, best.agents, with_answered=False, method="exact")
+    table["abandoned"] = table["calls"] * best.performance.abandonment
+    assert planned(table, center, observed_handle_time=True).agents == pytest.approx(
+        best.agents, abs=1
+    )
+
+
+def test_a_processor_that_is_too_small_is_not_explained_away():
+    center = replace(ONE_LINE, processor=cc.Processor(80))
+    table = export(center, [120], with_answered=True, method="exact")
+    plan = planned(table, center, observed_handle_time=True)
+    assert not plan.meets_targets
+    assert plan.handle_time == pytest.approx([3], rel=0.01)
+
+
 def test_the_calls_answered_undo_an_understaffed_history():
     center = cc.example("retail")
     table = export(center, [60, 118, 25], with_answered=True)
     plan = planned(table, center, observed_handle_time=True)
     assert np.abs(plan.agents[:3] - [67, 133, 28]).max() <= 1
     assert "calls answered is taken out" in " ".join(plan.notes)
+    assert "near all that it can do" not in " ".join(plan.notes)
 
 
 def test_without_the_flag_the_slowdown_counts_twice_and_the_plan_says_so():

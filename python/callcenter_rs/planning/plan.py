@@ -137,9 +137,16 @@ def _in_steady_state(
         notes.append(observed.note(demand, request.is_observed))
         if request.is_observed:
             horizon, results = observed.at_full_speed(
-                replace(demand, center=center), timed, own, meter
+                replace(demand, center=center), timed, own, meter, notes
             )
             return replace(demand, horizon=horizon), results
+    elif request.is_observed:
+        lacking = (
+            "the handle times are the scenario's"
+            if center.processor
+            else "no processor is described"
+        )
+        notes.append(f"--observed-handle-time has no effect, as {lacking}.")
     return demand, in_steady_state(center, demand.horizon, own, meter)
 
 

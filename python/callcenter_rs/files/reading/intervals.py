@@ -159,8 +159,7 @@ def _measures(extract: Extract, channel: Ints) -> dict[str, Floats]:
     calls = found.setdefault("calls", blank)
     if abandoned is not None:
         found["abandoned"] = abandoned
-        found["answered"] = np.maximum(calls - abandoned, 0) if answered is None else answered
-    elif answered is not None and "calls" in extract:
+    if answered is not None and (abandoned is not None or "calls" in extract):
         found["answered"] = answered
     if answered is None:
         answered = calls if abandoned is None else calls - np.nan_to_num(abandoned)
