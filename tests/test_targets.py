@@ -140,3 +140,10 @@ def test_a_target_without_a_threshold_keeps_the_scenarios():
     assert cc.Target(max_occupancy=0.99).within == pytest.approx(1 / 3)
     with pytest.raises(cc.InputError, match="has its threshold"):
         cc.Target("80/30", within="20s")
+
+
+def test_a_checked_plan_does_not_pass_an_overload_on_a_limit_of_100_percent():
+    table = pd.DataFrame({"start": ["2026-03-02 09:00"], "calls": [300], "AHT (min)": [3]})
+    options = {"interval": "30min", "max_occupancy": 1, "check": True, "runs": 20, "quiet": True}
+    statuses = [cc.plan(table, agents=agents, **options).status[0] for agents in (1, 31)]
+    assert statuses == ["missed", "ok"]

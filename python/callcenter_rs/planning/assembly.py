@@ -9,6 +9,7 @@ from .. import erlang
 from ..base import display
 from ..base.record import Bools, Floats, Values
 from ..inputs import empty_limits
+from ..inputs.channel import Channel
 from ..inputs.economics import Economics
 from ..inputs.target import Measure
 from .demand import Demand
@@ -105,8 +106,13 @@ def _statuses(demand: Demand, stages: Stages) -> Any:
 
 
 def _missed(demand: Demand, stages: Stages) -> Bools:
-    """A simulation ends, so it shows an overload only through a limit that can bind. In a channel
-    with none, the steady state tells."""
+    """A simulation ends, so it shows an overload only through a limit that its figures can pass.
+    In a channel with none, the steady state tells."""
     center = demand.center
-    binds = [bool(empty_limits.binding(center, channel)) for channel in center.channels]
+
+    def can_show(channel: Channel, measure: Measure) -> bool:
+        limit = channel.target.limits()[measure] if channel.target else None
+        return measure == "mean_wait" or limit != (0 if measure == "service_level" else 1)
+
+    binds = [any(can_show(c, m) for m in empty_limits.binding(center, c)) for c in center.channels]
     return np.where(binds, stages.final.misses_any(center), stages.steady.misses_any(center))
