@@ -119,6 +119,20 @@ def test_a_sweep_samples_as_evaluate_does(options):
     assert swept.performances[0].margin is not None
 
 
+def test_a_sweep_claims_no_target_that_the_model_cannot_judge():
+    line = replace(LINE, trunks=20, target=cc.Target("80/20", max_blocking=0.5))
+    swept = cc.sweep(replace(CENTER, channels=[line]), "volume", [1], agents=[1], model="paper")
+    assert swept.status == ("partly judged",)
+    assert "cannot judge the targets on service level" in str(swept)
+
+
+def test_a_sweep_that_could_change_nothing_is_refused():
+    with pytest.raises(cc.InputError, match="shared_trunks is unlimited, so 50% of it"):
+        cc.sweep(CENTER, "shared_trunks", ["50%"], agents=[5])
+    with pytest.raises(cc.InputError, match="'VRU 7' is automated"):
+        cc.sweep(cc.example("bank"), "agent_cost", [1], channel=7)
+
+
 def test_a_sweep_out_of_time_answers_for_every_value_and_says_so():
     swept = cc.sweep(cc.example("bank"), "volume", [1, 2], time_limit="0s")
     assert swept.status == ("best found", "best found")

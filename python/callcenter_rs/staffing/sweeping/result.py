@@ -19,8 +19,8 @@ TIMES = ("handle_time", "patience")
 class Sweep(Result):
     """One `Performance` for each of `values`. A value is a factor where `relative` says so.
 
-    `status` is the search's when staffed anew, and otherwise "meets targets", "misses targets" or
-    "no targets".
+    `status` is the search's when staffed anew, and otherwise "meets targets", "misses targets",
+    "no targets", or "partly judged" where the model lacks a measure that has a target.
     """
 
     parameter: str

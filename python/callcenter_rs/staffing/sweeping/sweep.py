@@ -140,7 +140,7 @@ def _warned(performance: Performance, lines: list[str]) -> Performance:
 def _held(task: Task, center: Center, wanted: Ints, check: bool) -> tuple[str, Performance]:
     task.meter.tick()
     agents = np.minimum(wanted, column(center, "trunks")).astype(np.int64)
-    cuts = [
+    notes = [
         f"Where {shown(center.names[k])} has fewer trunks than its {wanted[k]:,} agents, it keeps "
         "one agent for each trunk."
         for k in np.flatnonzero(agents < wanted)
@@ -149,13 +149,16 @@ def _held(task: Task, center: Center, wanted: Ints, check: bool) -> tuple[str, P
     batch = evaluator.with_second_opinion(agents) if check else evaluator(agents)
     limits = Targets.of(center).limits
     judged = {m: limit for m, limit in limits.items() if getattr(batch.measures, m) is not None}
+    unjudged = [measure.replace("_", " ") for measure in limits if measure not in judged]
+    if unjudged:
+        notes.append(f"The paper's model cannot judge the targets on {' and '.join(unjudged)}.")
     if (Targets(center, judged).miss(batch, lenient=True) > 0).any():
         status = "misses targets"
     elif any(m in judged for c in center.channels for m in empty_limits.binding(center, c)):
-        status = "meets targets"
+        status = "partly judged" if unjudged else "meets targets"
     else:
         status = "no targets"
-    return status, with_empty_limits(_warned(batch[0], cuts))
+    return status, with_empty_limits(_warned(batch[0], notes))
 
 
 def _listed(values: object) -> list[Any]:
@@ -177,10 +180,14 @@ def _channels(center: Center, parameter: object, channel: object) -> list[int]:
         raise InputError(f"{parameter} belongs to the whole center; leave channel out")
     name = str(channel) if isinstance(channel, int | np.integer) else channel
     if isinstance(name, str) and name in center.names:
-        return [center.names.index(name)]
-    if isinstance(name, str) and name.isdecimal():
-        return [units.count(name, "channel's number", least=1, most=len(center.names)) - 1]
-    raise unknown("channel", channel, center.names)
+        k = center.names.index(name)
+    elif isinstance(name, str) and name.isdecimal():
+        k = units.count(name, "channel's number", least=1, most=len(center.names)) - 1
+    else:
+        raise unknown("channel", channel, center.names)
+    if parameter == "agent_cost" and center.channels[k].automated:
+        raise InputError(f"{shown(center.names[k])} is automated; name a channel that has agents")
+    return [k]
 
 
 def _value(center: Center, parameter: str, value: object) -> tuple[float, bool]:
@@ -214,8 +221,16 @@ def _changed(
         scaled = units.per_period(current, center.period) * value
         return round(scaled) if field.endswith("trunks") else units.Minutes(scaled)
 
+    owners: list[object] = [center.channels[k] for k in chosen]
     if parameter not in _OF_CHANNELS:
-        owner = center.processor if parameter in _OF_PROCESSOR else center
+        owners = [center.processor if parameter in _OF_PROCESSOR else center]
+    if parameter not in _OF_PROCESSOR and all(new(owner) is None for owner in owners):
+        raise InputError(
+            f"{parameter} is unlimited, so {value:.0%} of it changes nothing; give values that "
+            "are not percentages"
+        )
+    if parameter not in _OF_CHANNELS:
+        (owner,) = owners
         return with_shared(center, field, new(owner))
     for k in chosen:
         amount = new(center.channels[k])
