@@ -91,7 +91,9 @@ def test_it_is_a_result_like_the_others(tmp_path):
     assert mine.flags.writeable
     assert not many.profit.flags.writeable
     assert pickle.loads(pickle.dumps(many))[3] == many[3]
-    rows = many.to_frame().query("staffing == 3").drop(columns=["staffing", "profit"])
+    rows = (
+        many.to_frame().query("staffing == 3").drop(columns=["staffing", "profit", "profit_margin"])
+    )
     pd.testing.assert_frame_equal(rows.reset_index(drop=True), many[3].to_frame())
     assert str(many).startswith("12 staffings: profit from")
     x, y = many.plot().axes[0].lines[0].get_data()
@@ -99,3 +101,13 @@ def test_it_is_a_result_like_the_others(tmp_path):
     for kind in ("json", "csv", "xlsx", "html"):
         many.save(tmp_path / f"many.{kind}")
     assert json.loads((tmp_path / "many.json").read_text())["profit"] == many.profit.tolist()
+
+
+def test_the_frame_marks_the_rows_that_cannot_be_trusted():
+    near, far = (1, 10, 2, 4, 1, 2), (15, 10, 2, 4, 1, 2)
+    many = cc.evaluate_many(cc.example("bank"), [near, far], model="paper", proposal=near)
+    frame = many.to_frame().groupby("staffing").first()
+    assert frame["warnings"].str.contains("cannot be trusted").tolist() == [False, True]
+    assert frame["profit_margin"].tolist() == many.margin.profit.tolist()
+    with pytest.raises(cc.InputError, match="give one number"):
+        many[0:2]

@@ -1,14 +1,14 @@
 """How a center does with each of many staffings."""
 
-import operator
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, SupportsIndex
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..base import display
 from ..base.record import Bools, Floats, Ints, Result, Values, hidden
+from ..errors import InputError, shown
 from ..inputs.center import Center
 from .performance import Performance, model_note, overview
 
@@ -54,14 +54,18 @@ class Performances(Result):
     def __len__(self) -> int:
         return len(self.agents)
 
-    def __getitem__(self, row: SupportsIndex) -> Performance:
-        return in_row(vars(self), operator.index(row))
+    def __getitem__(self, row: int | np.integer) -> Performance:
+        if not isinstance(row, int | np.integer):
+            raise InputError(
+                f"the row is {shown(row)}; give one number, or select from a field or to_frame()"
+            )
+        return in_row(vars(self), int(row))
 
     def __iter__(self) -> Iterator[Performance]:
         return (self[row] for row in range(len(self)))
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each staffing and channel. `profit` is the whole staffing's."""
+        """A row for each staffing and channel. `profit` and `warnings` are the whole staffing's."""
         import pandas as pd
 
         def by_channel(values: Any, suffix: str) -> dict[str, Any]:
@@ -74,7 +78,12 @@ class Performances(Result):
             "channel": self.channels * len(self),
         }
         columns = by_channel(vars(self), "") | by_channel(self.margin or {}, "_margin")
-        return pd.DataFrame(labels | columns | {"profit": self.profit.repeat(width)})
+        columns["profit"] = self.profit.repeat(width)
+        if self.margin:
+            columns["profit_margin"] = self.margin.profit.repeat(width)
+        if any(self.warnings):
+            columns["warnings"] = np.array([*map(" ".join, self.warnings)], object).repeat(width)
+        return pd.DataFrame(labels | columns)
 
     def _summary(self) -> display.Summary:
         money, amounts = ("profit", self.profit) if self.center.has_revenue else ("cost", self.cost)
@@ -83,10 +92,10 @@ class Performances(Result):
             f"{display.amount(amounts.min())} to {display.amount(amounts.max())} "
             f"{display.per(self.center.period)}."
         )
-        shown = [overview(self[row]) for row in range(min(len(self), _SHOWN_ROWS))]
-        rows = [[str(i), *row.values(), display.amount(amounts[i])] for i, row in enumerate(shown)]
+        lines = [overview(self[row]) for row in range(min(len(self), _SHOWN_ROWS))]
+        rows = [[str(i), *row.values(), display.amount(amounts[i])] for i, row in enumerate(lines)]
         title = f"The first {_SHOWN_ROWS}" if len(self) > _SHOWN_ROWS else ""
-        table = display.Table(["staffing", *shown[0], money], rows, title, labels=2)
+        table = display.Table(["staffing", *lines[0], money], rows, title, labels=2)
         return display.Summary(
             headline, [table], [model_note(self.model, self.method), *self._doubts()]
         )
