@@ -55,6 +55,7 @@ def tables(draw):
     return "\n".join(map(draw(st.sampled_from(";\t")).join, rows)).encode()
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")  # a doubt is a fair answer to such a file
 @given(
     content=tables() | st.binary(max_size=60),
     chosen=st.sets(st.sampled_from(list(OPTIONS))),
