@@ -33,7 +33,7 @@ def _in_progress_chart(found: StateProbabilities) -> Chart:
     capacity = processor.capacity if processor and processor.capacity else math.inf
 
     def draw(axes: Axes) -> None:
-        _law(axes, found.in_progress, capacity, ("within capacity", "past capacity"))
+        _distribution(axes, found.in_progress, capacity, ("within capacity", "past capacity"))
         axes.set(xlabel="calls in progress", ylabel="share of the time")
         if capacity < math.inf:
             drawing.legend(axes)
@@ -53,7 +53,7 @@ def _marginals_chart(found: StateProbabilities, shown: list[int]) -> Chart:
             corner = (column + 0.12) / columns, 1 - (row + 0.85) / rows
             panel = axes.inset_axes((*corner, 0.72 / columns, 0.62 / rows))
             agents = math.inf if found.center.channels[k].automated else found.agents[k]
-            _law(panel, found.marginals[k], agents)
+            _distribution(panel, found.marginals[k], agents)
             panel.set_title(drawing.label(found.channels[k]), fontsize=9)
         axes.fill([], [], color=BLUE, label="nobody waits")
         axes.fill([], [], color=ORANGE, label="callers wait")
@@ -65,13 +65,15 @@ def _marginals_chart(found: StateProbabilities, shown: list[int]) -> Chart:
     return Chart("Calls in each channel", caption, draw, 0.5 + _ROW_HEIGHT * rows, wide=True)
 
 
-def _law(axes: Axes, law: Floats, limit: float, names: tuple[str, str] = ("", "")) -> None:
+def _distribution(
+    axes: Axes, chances: Floats, limit: float, names: tuple[str, str] = ("", "")
+) -> None:
     """In one colour up to `limit` calls, and in another past it."""
-    calls = np.arange(quantile(law, _UNSEEN), quantile(law, 1 - _UNSEEN) + 1)
+    calls = np.arange(quantile(chances, _UNSEEN), quantile(chances, 1 - _UNSEEN) + 1)
     parts = calls[calls <= limit], calls[calls > limit]
     for part, colour, name in zip(parts, (BLUE, ORANGE), names, strict=True):
         if len(part):
             edges = np.append(part, part[-1] + 1) - 0.5
-            axes.stairs(law[part], edges, fill=True, color=colour, label=name)
+            axes.stairs(chances[part], edges, fill=True, color=colour, label=name)
     drawing.counts(axes.xaxis)
     drawing.shares(axes.yaxis)

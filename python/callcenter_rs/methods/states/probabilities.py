@@ -118,9 +118,9 @@ def _by(method: str, center: Center, agents: Ints, meter: Meter, is_weak: bool =
     return _Solved(method, marginals, found["in_progress"], joint, warnings)
 
 
-def _up_to(law: Floats, most: float) -> Floats:
+def _up_to(chances: Floats, most: float) -> Floats:
     """With an entry for 0 to `most` calls, unless no channel could have so many trunks."""
     if most > limits.AGENTS:
-        return law
+        return chances
     length = int(most) + 1
-    return np.pad(law[:length], (0, max(0, length - len(law))))
+    return np.pad(chances[:length], (0, max(0, length - len(chances))))

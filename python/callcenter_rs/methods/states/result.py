@@ -61,13 +61,13 @@ class StateProbabilities(Result):
         """A row for each channel and number of calls; then, with no channel, `in_progress`."""
         import pandas as pd
 
-        laws = [*self.marginals, self.in_progress]
-        lengths = [len(law) for law in laws]
+        distributions = [*self.marginals, self.in_progress]
+        lengths = [len(chances) for chances in distributions]
         return pd.DataFrame(
             {
                 "channel": np.array([*self.channels, None], dtype=object).repeat(lengths),
                 "calls": np.concatenate([np.arange(length) for length in lengths]),
-                "probability": np.concatenate(laws),
+                "probability": np.concatenate(distributions),
             }
         )
 
@@ -104,12 +104,12 @@ class StateProbabilities(Result):
         ]
 
 
-def mean(law: Floats) -> float:
-    return float(law @ np.arange(len(law))) if len(law) else math.inf
+def mean(chances: Floats) -> float:
+    return float(chances @ np.arange(len(chances))) if len(chances) else math.inf
 
 
-def quantile(law: Floats, share: float) -> int:
-    return int(np.searchsorted(law.cumsum(), share))
+def quantile(chances: Floats, share: float) -> int:
+    return int(np.searchsorted(chances.cumsum(), share))
 
 
 def _how_many(states: float | None) -> str:
