@@ -102,6 +102,16 @@ def queue_log_table(calls):
     yield from (",".join(map(str, [at(t), *rest])) for t, *rest in _events_in_order(calls))
 
 
+def queue_log_table_newest_first(calls):
+    header, *rows = queue_log_table(calls)
+    return [header, *rows[::-1]]
+
+
+def queue_log_table_sorted_by_event(calls):
+    header, *rows = queue_log_table(calls)
+    return [header, *sorted(rows, key=lambda row: row.split(",")[4])]
+
+
 def queue_log_table_with_one_data_column(calls):
     yield "id,time,callid,queuename,agent,event,data"
     for i, row in enumerate(_events_in_order(calls)):
@@ -175,6 +185,19 @@ def freeswitch(calls):
             f'"{c.wait + c.talk}","{c.talk}","{cause}","a{c.id}","{other}","","PCMU","PCMU"'
         )
         yield f'"B","1001","1002","default","{at(c.start)}","","","9","5","{cause}","c{c.id}",""'
+
+
+def freeswitch_queues(calls):
+    """Billed from a menu of 12 s, with stamps two hours ahead of the epochs."""
+    yield (
+        "caller_id_number,start_stamp,duration,billsec,hangup_cause,cc_side,cc_queue,cc_agent,"
+        "cc_queue_joined_epoch,cc_queue_answered_epoch"
+    )
+    for c in calls:
+        lasts, taken = 12 + c.wait + c.talk, c.answer - 7200 if c.talk else 0
+        begin, end = f"{c.caller},{at(c.start - 12)}", f"{c.start - 7200},{taken}"
+        yield f"{begin},{lasts},{lasts},NORMAL_CLEARING,member,{c.queue},{c.agent},{end}"
+        yield from (f"{begin},9,0,NO_ANSWER,agent,{c.queue},{agent},," for agent in c.rung)
 
 
 def three_cx_with_blank_times(calls):
@@ -318,6 +341,36 @@ def any_events(calls):
         yield f"{c.id},{at(c.end)},hangup,,"
 
 
+def _events_in(calls, *words):
+    text = "\n".join(any_events(calls))
+    for english, word in zip(("queued", "answered", "hangup"), words, strict=True):
+        text = text.replace(english, word)
+    return [text]
+
+
+def spanish_events(calls):
+    return _events_in(calls, "En cola", "Atendida", "Finalizada")
+
+
+def german_events(calls):
+    return _events_in(calls, "Warteschlange", "angenommen", "aufgelegt")
+
+
+def free_labels_beside_a_flag(calls):
+    yield "call id,timestamp,skill,agent,disposition,queue wait time,talk time,abandoned"
+    for c in calls:
+        agent, label = (c.agent, ("No Answer", "Sale")[c.id % 2]) if c.talk else ("", "Abandon")
+        yield f"{c.id},{at(c.start)},{c.queue},{agent},{label},{c.wait},{c.talk},{int(not c.talk)}"
+
+
+def german_with_zero_dates(calls):
+    yield "Beginn;Gruppe;Agent;Richtung;Answer Time;Ende"
+    for c in calls:
+        answer = at(c.answer) if c.talk else "0000-00-00 00:00:00"
+        yield f"{at(c.start)};{c.queue};{c.agent};kommend;{answer};{at(c.end)}"
+        yield f"{at(c.start)};{c.queue};7;gehend;{at(c.start)};{at(c.end)}"
+
+
 def spanish(calls):
     yield "Fecha;Hora;Cola;Agente;Tipo;Tiempo de espera (s);Tiempo de conversación (s);Cierre"
     for c in calls:
@@ -330,12 +383,15 @@ def spanish(calls):
 LOGS = {
     queue_log: "Asterisk's queue_log",
     queue_log_table: "Asterisk's queue_log",
+    queue_log_table_newest_first: "Asterisk's queue_log",
+    queue_log_table_sorted_by_event: "Asterisk's queue_log",
     queue_log_table_with_one_data_column: "Asterisk's queue_log",
     asterisk_table: "Asterisk's call detail records",
     asterisk_master: "Asterisk's call detail records",
     asterisk_local_lines: "Asterisk's call detail records",
     asterisk_trimmed: "Asterisk's call detail records",
     freeswitch: "FreeSWITCH's call detail records",
+    freeswitch_queues: "FreeSWITCH's call detail records",
     three_cx_with_blank_times: "3CX's call report",
     three_cx_with_ids: "3CX's call report",
     amazon_connect: "Amazon Connect's contact records",
@@ -346,6 +402,10 @@ LOGS = {
     zendesk: "Zendesk Talk's calls",
     technion: "the Technion's call log",
     any_events: "a log of events",
+    spanish_events: "a log of events",
+    german_events: "a log of events",
+    free_labels_beside_a_flag: "Five9's call log",
+    german_with_zero_dates: None,
     ringing_everyone: None,
     timestamps_with_transfers: None,
     spanish: None,
@@ -445,6 +505,27 @@ def test_calling_again_is_not_going_on_to_a_menu(saved, menu_at, hung_up):
     rows += "2024-03-18 09:00:00,5550100,Sales Queue (804),Unanswered,0:00:00,0:00:30\n"
     rows += f"2024-03-18 {menu_at},5550100,Welcome (801),Answered,0:00:00,0:00:07\n"
     assert cc.read_calls(saved(rows)).abandoned.tolist() == [hung_up]
+
+
+def test_events_in_unknown_words_are_not_taken_for_calls(saved):
+    calls = known_calls(0)
+    with pytest.raises(cc.InputError, match=r"a row for each event.*'jonossa'"):
+        cc.read_calls(saved(*_events_in(calls, "jonossa", "vastattu", "loppu")))
+    with pytest.warns(UserWarning, match=r"no end.*'loppu'"):
+        cc.read_calls(saved(*_events_in(calls, "queued", "answered", "loppu")))
+
+
+@pytest.mark.parametrize(
+    ("header", "row"),
+    [
+        ("calldate,src,dstchannel,lastapp,disposition", "SIP/101-1,Queue,ANSWERED"),
+        ("start_stamp,caller_id_number,cc_queue,hangup_cause", "sales,NORMAL_CLEARING"),
+    ],
+)
+def test_a_wait_that_is_billed_as_talk_is_told(saved, header, row):
+    path = saved(f"{header},duration,billsec\n{at(MONDAY)},5550100000,{row},300,300\n")
+    with pytest.warns(UserWarning, match="the handle time includes the wait"):
+        cc.read_calls(path)
 
 
 def test_every_layout_is_tried():

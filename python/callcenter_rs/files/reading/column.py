@@ -22,6 +22,7 @@ Codes = NDArray[np.int32]
 
 _NO_DATA = ["", "-", "--", "–", "—", "n/a", "#n/a", "na", "nan", "nat", "null", "none", "\\n"]
 _NO_DATA += ["#div/0!", "#value!", "<na>", "."]
+_NO_DATA += ["0000-00-00", "0000-00-00 00:00:00", "0000-00-00 00:00:00.000000"]  # MySQL's no date
 _BLOCK = 1 << 16  # of texts, whose arrays then stay in the cache
 _LONGEST = 80  # bytes; no number or time is longer
 _MOST_SHAPES = 5000  # more means free text

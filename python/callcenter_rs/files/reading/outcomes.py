@@ -41,10 +41,12 @@ _SURELY_UNANSWERED = re.compile(
 )
 _YES = {"1", "10", "y", "yes", "t", "true", "x", "ja", "oui", "si", "sim", "wahr", "vrai"}
 _NO = {"0", "00", "n", "no", "f", "false", "nein", "non", "nao", "falsch", "faux"}
-_INBOUND = re.compile("i|in|inc|in(bound|coming).*|entrante?|entrada|eingehend|recebida|receptivo")
+_INBOUND = re.compile(
+    "i|in|inc|in(bound|coming).*|entrante?|entrada|eingehend|(an)?kommend|recebida|receptivo"
+)
 _NOT_INBOUND = re.compile(
     "o|out|(external)?out(bound|going).*|intern(al|[aeo])?(call)?|intercom|manual|preview|monitor"
-    "|saliente|salida|saida|sortant|ausgehend|efetuada|ativo"
+    "|saliente|salida|saida|sortant|(aus|ab)?gehend|efetuada|ativo"
 )
 _FEW_WORDS = 8  # in a column that a phone system fills
 _MOST_WORDS = 20_000  # more is free text
@@ -66,6 +68,7 @@ def read_outcomes(extract: Extract, was_handled: Bools | None, has_talk: Bools |
         is_sure |= ~flagged & ~extract["answered"].blank
     if has_talk is not None:
         has_talk = has_talk & ~meanings(extract, "outcome", _SURELY_NO_CALL.fullmatch)
+        is_sure &= ~(has_talk & _is_only_a_label(extract, outcome))
         if (has_talk & is_sure).any() and _word_prevails(extract, has_talk, is_sure):
             has_talk &= ~is_sure
             outcome[is_sure & (outcome == Disposition.UNKNOWN)] = Disposition.ABANDONED
@@ -83,6 +86,17 @@ def read_outcomes(extract: Extract, was_handled: Bools | None, has_talk: Bools |
         if "answered" not in extract:
             extract.note_rows(unknown & ~was_handled, "Took {} that nobody handled for hang-ups")
     return outcome
+
+
+def _is_only_a_label(extract: Extract, outcome: Outcomes) -> Bools:
+    """The rows whose disposition, such as "No Answer", the phone system's own flag denies."""
+    found = np.zeros(len(extract), dtype=bool)
+    if not headers.heading(extract.get("outcome").name).key.endswith("disposition"):
+        return found
+    if "abandoned" in extract:
+        found = meanings(extract, "abandoned", _NO.__contains__)
+        found &= ~extract["agent"].blank if "agent" in extract else outcome == Disposition.ABANDONED
+    return found | is_yes(extract, "answered") if "answered" in extract else found
 
 
 def _word_prevails(extract: Extract, has_talk: Bools, is_unanswered: Bools) -> bool:

@@ -20,6 +20,11 @@ def _abroad(*verbs: str) -> str:
     return " ".join(f"{noun}{verb} {verb}{noun}" for verb in verbs for noun in nouns)
 
 
+def _time_of(*things: str) -> str:
+    nouns = ("tiempo", "tempo", "temps", "duree", "duracion", "duracao")
+    return " ".join(f"{noun}{thing}" for thing in things for noun in nouns)
+
+
 _CLOCK = "time timeofday halfhour quarterhour uhrzeit zeit heure hora horario ora tijd"
 _STAMP = "timestamp datetime dateandtime fechahora datahora dateheure horodatage zeitstempel "
 _STAMP += "datumuhrzeit zeitpunkt"
@@ -34,6 +39,8 @@ _TALK = "talktime talk talkduration talking acdtime agentinteractiontime agentin
 _TALK += "att billsec gesprachsdauer gesprachszeit gespraechsdauer gespraechszeit dmc "
 _TALK += "dureecommunication dureeconversation tempsconversation tiempoconversacion tiempohablado "
 _TALK += "tempoconversacao tempoconversa tempofalado durationincall"
+TALK_WITH_HOLD = "agentinteractionandholdtime agentinteractionandcustomerholdtime talkandholdtime "
+TALK_WITH_HOLD += "talkholdtime talkandhold talkhold"
 _WAITED = "wartezeit attente tempsattente dureeattente espera tiempoespera tempoespera tempofila"
 
 # These may or may not include the time in the menu and the queue.
@@ -53,14 +60,18 @@ _SHARED = names(
     channel="queue queuename csqname csq skill skillname splitskill split channel channelname "
     "warteschlange filedattente fileattente cola coda fila wachtrij callqueue huntgroup workgroup "
     "campaign skillgroup skillgroupname lineofbusiness lob department type calltype service line "
-    "group team queueid callgroupid campana campanha campagne servicio servico celula",
+    "group team queueid callgroupid campana campanha campagne servicio servico celula "
+    "competence competencia habilidad habilidade gruppe groupe grupo equipe equipo kampagne",
     media="mediatype media channeltype channel",
-    hold="holdtime hold customerholdtime customerholdduration holdduration heldtime haltezeit",
+    hold="holdtime hold customerholdtime customerholdduration holdduration heldtime haltezeit "
+    f"haltedauer {_time_of('hold', 'retencion', 'retencao', 'miseenattente', 'garde')}",
     wrap_up="acw acwtime aftercallwork aftercallworktime aftercontactworktime "
     "aftercontactworkduration wrapup wrapuptime wrap wraptime worktime nachbearbeitungszeit "
-    "nachbearbeitung postappel posatendimento",
+    "nachbearbeitung nachbearbeitungsdauer nacharbeit nacharbeitszeit acwzeit acwduration "
+    "postappel posatendimento postllamada "
+    + _time_of("acw", "wrapup", "postappel", "posatendimento", "postllamada", "poschamada"),
     handle_time=_HANDLE,
-    talk=f"{_TALK} {WHOLE_CALL}",
+    talk=f"{_TALK} {TALK_WITH_HOLD} {WHOLE_CALL}",
 )
 
 INTERVALS = _SHARED | names(
@@ -74,12 +85,14 @@ INTERVALS = _SHARED | names(
     f"incomingcontactvolume contactvolume contacts {_of_calls('incoming', 'received', 'inbound')} "
     f"arrivals {_of_calls('forecast', 'forecasted', 'expected')} ncalls callcount contactcount "
     f"{_abroad('ofrecidas', 'recibidas', 'entrantes', 'oferecidas', 'recebidas')} "
+    f"{_abroad('presentadas', 'apresentadas', 'angeboten')} "
     f"{_abroad('presentes', 'offerts', 'recus', 'entrants', 'angebotene', 'eingehende')} "
     "anrufe anrufvolumen appels llamadas volumen chiamate chamadas ligacoes oproepen",
     answered=f"contactshandledincoming {_of_calls('answered', 'handled')} answer acdcalls "
     + _abroad("atendidas", "contestadas", "traites", "repondus", "angenommene", "angenommen"),
     abandoned=f"{_of_calls('abandoned')} abandon abandons abancalls abncalls "
-    + _abroad("abandonadas", "abandonos", "abandonnes", "abgebrochene", "aufleger"),
+    + _abroad("abandonadas", "abandonos", "abandonnes", "abgebrochene", "abgebrochen", "aufleger")
+    + f" {_abroad('perdidas', 'perdus', 'verpasste', 'verlorene')}",
     speed_of_answer="asa speedofanswer speedanswer speedans answerspeed queueanswertime "
     f"timetoanswer answertime anstime waittime waitingtime wait queuetime tme dma {_WAITED}",
     time_to_abandon="timetoabandon abandontime queueabandontime abantime abntime ata abandon",
@@ -118,12 +131,20 @@ CALLS = _SHARED | names(
     calls=f"{_of_calls('offered', 'presented')} calls callvolume volume",
 )
 
+# Calls of either direction give way to the inbound ones.
+ANY_CALLS = "calls callvolume volume contactvolume contacts anrufe appels llamadas chamadas"
+INBOUND_CALLS = f"{_of_calls('incoming', 'received', 'inbound')} callsin incalls"
+OUTBOUND_CALLS = f"{_of_calls('outgoing', 'outbound')} callsout outcalls "
+OUTBOUND_CALLS += _abroad("salientes", "sortants", "ausgehende", "efetuadas")
+
 TIME_FIELDS = frozenset({"start", "date", "year", "month", "day", "weekday", "hour", "minute"})
 COUNTS = frozenset({"calls", "answered", "abandoned", "handled", "held"})
 VOLUMES = frozenset({"calls", "answered", "agents", "scheduled"})  # any one makes an interval file
 DURATIONS = ("handle_time", "talk", "hold", "wrap_up", "speed_of_answer", "time_to_abandon")
 # A file can do without these, so that doubt about one never stops the reader.
 EXTRAS = frozenset({"media", "speed_of_answer", "time_to_abandon", "transfer", "call_id", "agent"})
+
+AVERAGES = frozenset({"aht", "att", "asa", "ata", "dmt", "dmc", "dma", "tmo", "tma", "tme"})
 
 VOICE = ("voice", "phone", "call", "calls", "telephony")
 OTHER_MEDIA = ("chat", "task", "email", "e-mail", "message", "messaging", "sms", "callback")

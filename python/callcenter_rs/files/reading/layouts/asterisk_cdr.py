@@ -21,6 +21,7 @@ FULL_NUMBER = re.compile(r"\+?0{6,}")
 _PHONE = re.compile(r"\w+/[1-9]\d{1,3}")
 _INSIDE = re.compile("internal|outbound|outgoing", re.IGNORECASE)
 _MACHINES = ("voicemail", "voicemailmain", "playback", "background", "waitexten", "read")
+_QUICKEST_ANSWER = 1.5  # seconds; a phone takes longer to ring and be picked up
 _ROUTE = "dcontext channel dstchannel lastapp lastdata"
 _TIMES = "start answer end duration billsec disposition amaflags"
 
@@ -63,7 +64,20 @@ def _legs(extract: Extract) -> Legs:
     agents = rung.rewritten(re.sub(r"^\w+/|@.*", "", text) for text in rung.strings())
     extract.columns.setdefault("agent", agents)
     wait = np.maximum(lasts - np.where(answered, talk, 0), 0)
-    return Legs(times, wait, np.where(is_local, 0, talk), outcome.astype(np.int8), call)
+    legs = Legs(times, wait, np.where(is_local, 0, talk), outcome.astype(np.int8), call)
+    doubt_billed_waits(extract, legs, is_queue, "the queue_log")
+    return legs
+
+
+def doubt_billed_waits(extract: Extract, legs: Legs, is_queued: Bools, better: str) -> None:
+    """Warns if most calls that a queue passed to an agent are billed from their start."""
+    waits = legs.wait[is_queued & (legs.outcome == Disposition.ANSWERED)]
+    if (count := int((waits * 60 < _QUICKEST_ANSWER).sum())) > len(waits) / 2:
+        extract.doubt(
+            f"{count:,} of {len(waits):,} answered calls in a queue are billed from their start, "
+            "so the handle time includes the wait and comes out too long, and the wait too short; "
+            f"export {better}"
+        )
 
 
 def _is_local(line: Column) -> Bools:

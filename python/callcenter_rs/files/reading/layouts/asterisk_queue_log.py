@@ -6,7 +6,7 @@ A leg runs from ENTERQUEUE to the first event that ends it.
 import numpy as np
 import pandas as pd
 
-from ....base.record import Ints
+from ....base.record import Floats, Ints
 from ..extract import Extract
 from ..legs import Legs, LogLayout, call_numbers, starts
 from ..outcomes import Disposition, drop_not_inbound
@@ -39,6 +39,8 @@ def _legs(extract: Extract) -> Legs:
     times, call = starts(extract), call_numbers(extract)
     events = _events(extract).assign(time=times.clock, call=-1 if call is None else call)
     entries = np.flatnonzero(extract["event"].among("ENTERQUEUE"))
+    if _is_newest_first(times.clock):
+        entries = entries[::-1]
     is_connect = extract["event"].among("CONNECT")
     connect, ending = _matched(events, entries, is_connect)
 
@@ -84,11 +86,29 @@ def _events(extract: Extract) -> pd.DataFrame:
     return pd.DataFrame({"queue": extract.queues(), "outcome": outcome, "wait": wait, "talk": talk})
 
 
+def _is_newest_first(time: Floats) -> bool:
+    return bool((time[1:] < time[:-1]).sum() > (time[1:] > time[:-1]).sum())
+
+
+def _in_order(events: pd.DataFrame, is_connect: np.ndarray) -> pd.DataFrame:
+    """A log that was sorted anew has lost the order within a second, so the events must tell it:
+    the end of a leg that took time, an entry, an answer, and the end of a leg that took none."""
+    time, outcome = events["time"].to_numpy(), events["outcome"].to_numpy()
+    if (time[1:] >= time[:-1]).all():
+        return events
+    if not (time % 60).any():  # without seconds, a whole leg fits in one stamp
+        return events[:: -1 if _is_newest_first(time) else 1].sort_values("time", kind="stable")
+    lasted = (events["wait"] + events["talk"].fillna(0)).to_numpy()
+    took_time = np.where(np.isnan(lasted), outcome == Disposition.OTHER, lasted > 0)
+    turn = np.where(outcome > 0, np.where(took_time, np.int8(-1), np.int8(2)), is_connect)
+    return events.take(np.lexsort((turn, time)))
+
+
 def _matched(events: pd.DataFrame, entries: Ints, is_connect: np.ndarray) -> tuple[Ints, Ints]:
     """For each entry, the rows of its CONNECT and of its ending, or -1."""
     entry = np.full(len(events), np.nan)
     entry[entries] = np.arange(len(entries))
-    in_order = events.assign(entry=entry).sort_values("time", kind="stable")
+    in_order = _in_order(events.assign(entry=entry), is_connect)
     if (is_unnamed := in_order["queue"] < 0).any():  # some logs name the queue only on entry
         named = in_order["queue"].mask(is_unnamed).groupby(in_order["call"]).ffill()
         in_order["queue"] = named.fillna(-1).astype(np.int32)
