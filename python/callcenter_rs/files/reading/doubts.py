@@ -1,9 +1,12 @@
 """Signs that a file was read without a fault, and yet misunderstood."""
 
+from dataclasses import dataclass, replace
+
 import numpy as np
 
 from ...base import display
 from ...base.record import Floats, Ints
+from ...base.units import SECONDS_IN
 from ...errors import InputError, shown
 from . import handling, headers
 from .column import Codes
@@ -14,21 +17,35 @@ from .options import flag
 _LONG_TYPICAL, _SHORT_TYPICAL, _LONGEST_CALL = 60, 5 / 60, 8 * 60
 # A sum rises with the calls to the power 1. A slowdown under load reaches a few tenths.
 _POWER_OF_A_SUM, _POWER_OF_A_SLOWDOWN = 0.7, 0.4
-_ENOUGH_ROWS = 8
+_ENOUGH_ROWS, _LONG_MEAN_SECONDS = 8, 15 * 60
 # Clocks differ by moments, and wrap-up may run into the next call.
 _BRIEF_OVERLAP_SECONDS, _FEW_OVERLAPS = 10, 0.05
 
 
-def sums_taken_for_means(extract: Extract, calls: Floats, channel: Ints) -> None:
-    """Stops, or with few rows warns, if a mean duration rises in proportion to the calls."""
-    fields = handling.fields_of(extract)
-    if not fields or extract.options.sums is not None or extract.table.is_our_own:
-        return
-    if handling.is_sum(extract, field := fields[0]):
-        return
+@dataclass(frozen=True)
+class _Rise:
+    """A duration goes as the calls to this `power`, within a channel. `typical` is as written."""
+
+    power: float
+    error: float
+    rows: int
+    has_peaks: bool
+    typical: float
+
+    @property
+    def is_proportional(self) -> bool:
+        is_near_one = _POWER_OF_A_SUM < self.power < 2 - _POWER_OF_A_SUM
+        return is_near_one and self.power - 3 * self.error >= _POWER_OF_A_SLOWDOWN
+
+    @property
+    def is_flat(self) -> bool:
+        return self.rows >= _ENOUGH_ROWS and self.power + 3 * self.error < _POWER_OF_A_SLOWDOWN
+
+
+def _rise(extract: Extract, field: str, calls: Floats, channel: Ints) -> _Rise | None:
     times = extract.amounts(field, durations=True).values
     if len(known := np.flatnonzero((times > 0) & (calls > 0))) < 3:
-        return
+        return None
     known = known[sample_of(len(known))]
     channel = channel[known]
     sizes = np.bincount(channel)
@@ -38,21 +55,63 @@ def sums_taken_for_means(extract: Extract, calls: Floats, channel: Ints) -> None
     )
     freedom = len(x) - np.count_nonzero(sizes) - 1
     if freedom < 1 or (spread := (x * x).sum()) < 1e-9:
-        return
+        return None
     power = (x * y).sum() / spread
     error = np.sqrt(((y - power * x) ** 2).sum() / freedom / spread)
-    if (
-        not _POWER_OF_A_SUM < power < 2 - _POWER_OF_A_SUM
-        or power - 3 * error < _POWER_OF_A_SLOWDOWN
-    ):
+    return _Rise(power, error, len(x), np.ptp(x) > np.log(2), float(np.median(times[known])))
+
+
+def sums_and_means(extract: Extract, calls: Floats, channel: Ints) -> None:
+    """Checks the handle time, or each of its parts, against how it rises with the calls."""
+    fields, said = handling.fields_of(extract), extract.options.sums
+    if not fields or (said is not None and not said) or extract.table.is_our_own:
         return
-    name = headers.heading(extract[field].name)
+    rises = {field: rise for field in fields if (rise := _rise(extract, field, calls, channel))}
+    sums = [field for field in fields if handling.is_sum(extract, field)]
+    if said is None and sums == fields[:1] and sums[0] in rises:
+        _mean_taken_for_a_sum(extract, sums[0], rises[sums[0]])
+    _sums_taken_for_means(extract, {f: rise for f, rise in rises.items() if f not in sums})
+
+
+def _mean_taken_for_a_sum(extract: Extract, field: str, rise: _Rise) -> None:
+    """A "Total" may be that of talk, hold and wrap-up, and not of the calls."""
+    unit = headers.heading(extract[field].name).unit or extract.options.duration_unit or "s"
+    # The sum is flat too where agents are always busy, but it is longer than any mean.
+    if rise.is_flat and rise.has_peaks and rise.typical * SECONDS_IN[unit] <= _LONG_MEAN_SECONDS:
+        extract.options = replace(extract.options, sums=())
+        extract.doubt(
+            f"{shown(extract[field].name)} does not rise with the calls, so it is read as their "
+            f"mean; if it is their sum, give {flag('sums', field)}"
+        )
+
+
+def _sums_taken_for_means(extract: Extract, rises: dict[str, _Rise]) -> None:
+    """Stops, or where the sign is weaker warns, if what passes for a mean rises with the calls."""
+    names = {field: headers.heading(extract[field].name) for field in rises}
+    bare = [f for f in rises if not names[f].says_mean and rises[f].power > _POWER_OF_A_SLOWDOWN]
+    # Where the calls hardly vary, a mean that a heading vouches for can keep pace with them.
+    sure = [
+        field
+        for field, rise in rises.items()
+        if rise.is_proportional
+        and (rise.has_peaks or not names[field].says_mean or rise.typical > _LONG_TYPICAL * 60)
+    ]
+    # Few calls are held, so their sum is too erratic to be sure of, but it outgrows the talk.
+    long = [f for f in bare if "talk" in rises and rises[f].typical > rises["talk"].typical]
+    if not sure and not long:
+        return
+    found = [field for field in rises if field in sure or field in bare]
+    is_whole = found == handling.fields_of(extract)
+    flags = " --sum ".join(["handle_time"] if is_whole else found)
     text = (
-        f"{shown(extract[field].name)} rises in proportion to the calls, so it is likely their sum "
-        f"and not their mean; give {flag('sums', 'handle_time')}, or if it is a mean, --sum none"
+        f"{' and '.join(shown(extract[field].name) for field in found)} "
+        f"{'rises' if len(found) == 1 else 'rise'} in proportion to the calls, which is likely "
+        f"their sum and not their mean; give {flag('sums', flags)}"
     )
-    if len(x) >= _ENOUGH_ROWS and not name.is_mean:
-        raise InputError(text)
+    if extract.options.sums is None:
+        text += ", or if it is a mean, --sum none"
+        if any(rises[f].rows >= _ENOUGH_ROWS and not names[f].is_mean for f in sure):
+            raise InputError(text)
     extract.doubt(text)
 
 
@@ -71,9 +130,11 @@ def absurd_durations(extract: Extract, handle_time: Floats, wait: Floats | None 
             )
             return
         if typical < _SHORT_TYPICAL:
+            is_divided = wait is None and fields and handling.is_sum(extract, fields[0])
             extract.doubt(
                 f"{said}, which is very short; check the unit of {name}, and that it is the time "
                 "with an agent. 0:04 is read as 4 seconds"
+                + (". It is read as a sum; if it is a mean, give --sum none" if is_divided else "")
             )
     for what, minutes in (("handle time", handle_time), ("wait", wait)):
         if minutes is not None and (absurd := minutes > _LONGEST_CALL).any():

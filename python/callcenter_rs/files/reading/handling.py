@@ -1,5 +1,6 @@
 """Handle time, from its own column or from its parts."""
 
+import re
 from collections.abc import Container
 
 import numpy as np
@@ -7,10 +8,16 @@ import numpy as np
 from ...base.record import Floats
 from ...errors import shown
 from . import headers
+from .content import Kind, kind_of
 from .extract import Extract
-from .vocabulary import WHOLE_CALL
+from .options import flag
+from .vocabulary import TALK_WITH_HOLD, WHOLE_CALL
 
 PARTS = ("talk", "hold", "wrap_up")
+
+_LIKE_WRAP_UP = re.compile("acw|wrap|after(call|contact)|post?(call|llam|appel|atend)|nach(be)?arb")
+_DURATION_KINDS = (Kind.NUMBER, Kind.CLOCK, Kind.DURATION)
+_NO_DURATION = re.compile("code|count|percent|max|id$|calls$|start|end$|reason")
 
 
 def without_unused_parts(places: dict[str, int], given: Container[str]) -> dict[str, int]:
@@ -33,7 +40,7 @@ def is_sum(extract: Extract, field: str) -> bool:
         is_part = field in PARTS and "handletime" in names
         if is_part or not said or names & {headers.heading(field).whole, name.whole}:
             return bool(said)
-    return name.is_total or (name.key in extract.table.layout.sums.split() and not name.is_mean)
+    return (name.is_total or name.key in extract.table.layout.sums.split()) and not name.says_mean
 
 
 def is_whole_call(extract: Extract) -> bool:
@@ -48,6 +55,8 @@ def names_whole_call(name: str) -> bool:
 
 def handle_times(extract: Extract, calls: Floats | None = None) -> Floats | None:
     """Minutes for each call. In an interval file, sums are shared out over the `calls` handled."""
+    if "talk" in extract and headers.heading(extract["talk"].name).key in TALK_WITH_HOLD.split():
+        extract.columns.pop("hold", None)
     if not (fields := fields_of(extract)):
         return None
     total = mean_minutes(extract, fields[0], None, calls)
@@ -59,7 +68,23 @@ def handle_times(extract: Extract, calls: Floats | None = None) -> Floats | None
     if fields[0] == "talk":
         left_out = "" if "wrap_up" in fields else ", so it leaves out any work after the call"
         extract.note(f"Handle time is {' + '.join(fields)}{left_out}.")
+        _doubt_unread_parts(extract, fields)
     return total
+
+
+def _doubt_unread_parts(extract: Extract, fields: list[str]) -> None:
+    if "wrap_up" in fields or extract.is_given("wrap_up") or extract.table.layout.name:
+        return
+    for place, name in enumerate(extract.table.header):
+        words = headers.heading(name).whole
+        is_likely = _LIKE_WRAP_UP.search(words) and not _NO_DURATION.search(words)
+        is_free = name != extract["talk"].name
+        if is_likely and is_free and kind_of(extract.table.cells(place)) in _DURATION_KINDS:
+            extract.doubt(
+                f"{shown(name)} is not read, and if it is the work after the call, the handle time "
+                f"comes out too short; give {flag('columns', f'wrap_up={place + 1}')}, or if it is "
+                "not, --column wrap_up="
+            )
 
 
 def mean_minutes(extract: Extract, field: str, like: str | None, calls: Floats | None) -> Floats:

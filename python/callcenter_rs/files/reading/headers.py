@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 from ...errors import InputError, shown, unknown
 from .options import DURATION_UNITS, flag
-from .vocabulary import COUNTS, EXTRAS
+from .vocabulary import AVERAGES, COUNTS, EXTRAS, VOLUMES
 
 # For each field, its usual names from the most to the least telling.
 Vocabulary = Mapping[str, Sequence[str]]
@@ -30,7 +30,9 @@ _MEAN = re.compile(
     rf"^(?:average|avg|mean)|(?:average|avg|mean)$|\b(?:{_MEANS})\b(?! type)"
     r"|^(?:durchschn\w*|mittlere|ø) "
 )
-_SUM = re.compile(r"^(?:total|sum ?of)|(?:total|sum)$|\b(?:total|totale|summe|suma|soma)\b|^gesamt")
+_SUM = re.compile(
+    r"^(?:total|sum ?of|gesamt)|(?:total|sum|(?:ins)?gesamt)$|\b(?:total|totale|summe|suma|soma)\b"
+)
 _COUNT = re.compile(r"^(?:numberof|numof|noof|countof|num|of)|count$")
 _SMALL_WORDS = re.compile(
     r"\b(?:de|del|des|da|do|du|d|der|la|y|e|et|und|nb|nombre|numero|anzahl|cantidad|qtde?|quantidade)\b"
@@ -49,11 +51,18 @@ class Heading:
     is_mean: bool
     is_total: bool
 
+    @property
+    def says_mean(self) -> bool:
+        """In a word or by its initials: "Total AHT" is the mean over all calls, and no sum."""
+        return self.is_mean or self.key in AVERAGES
+
     def rank(self, field: str, names: Sequence[str]) -> tuple[int, bool, bool] | None:
         """How well it fits a field of these names; lower is better."""
         place = next((names.index(name) for name in (self.whole, self.key) if name in names), None)
         is_time = self.is_mean or self.unit is not None
         if field in ("handled", "held") and (is_time or self.is_total):
+            return None
+        if field in VOLUMES and self.unit in ("s", "ms") and self.whole not in names:
             return None
         # Beside "Abandon", a count, "Avg Abandon" is a time.
         if place is None or (self.key in ("answer", "abandon") and is_time == (field in COUNTS)):

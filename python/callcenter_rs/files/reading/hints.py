@@ -27,19 +27,22 @@ _KINDS = {
 # Parts of headings that speak for a field, and against it.
 _FOR = {
     "start": "start|begin|arriv|offer|enter|creat|open|when",
-    "calls": "call|contact|vol|offer|count|demand|qty|^n$|forecast|receiv|traffic",
+    "calls": "call|contact|vol|offer|count|demand|qty|^n$|forecast|receiv|traffic|present",
     "agents": "agent|staff|fte|need|req|head|people|seat",
     "handle_time": "handl|aht|talk|dur|length|sec|min|conv|serv.*time",
 }
-_OTHER = "aban|lost|miss|wait|queue|speed|asa|ring|hold|level|rate|percent|max|^id|id$|index|cost"
+_OTHER = "aban|lost|miss|wait|queue|speed|asa|ring|level|rate|percent|max|^id|id$|index|cost"
+_OTHER += "|(?<!and)(?<!andcustomer)hold"
 _AGAINST = {
     "start": "end|clos|answer|hang|dur|wait|talk",
-    "calls": f"{_OTHER}|agent|staff|fte|time|dur|sec|min|aht|week|year|period|slot|out",
+    "calls": f"{_OTHER}|agent|staff|fte|time|dur|sec|min|aht|week|year|period|slot|out"
+    "|sla?$|^sla?|within|thresh|target|answ|handled|transf|short|held",
     "agents": f"{_OTHER}|time|dur|sec|aht|week|year|period|slot|call|vol|actual",
-    "handle_time": f"{_OTHER}|agent|staff|fte|ivr|menu|rating|score|number|phone|caller|week|year"
-    "|acw|wrap",
+    "handle_time": f"{_OTHER}|agent(?!.*(sec|interact|talk|handl))|staff|fte|ivr|menu|rating|score"
+    "|number|phone|caller|week|year|acw|wrap",
 }
 _FEW_FILES = 3
+_IN_STEP = 0.7  # a correlation, by rule of thumb
 
 
 def too_coarse(what: str) -> InputError:
@@ -98,10 +101,27 @@ def likely(fields: Fields, field: str) -> list[int]:
     if field == "start":
         possible = [place for place in possible if _could_be_clock(fields, place)]
     if telling := [place for place in possible if re.search(_FOR[field], words[place])]:
-        return telling
+        wholes = [
+            place
+            for place in possible
+            if field == "calls" and any(_is_share(fields.table, part, place) for part in telling)
+        ]
+        return sorted({*telling, *wholes})
     if field == "handle_time" and not any(_could_be_seconds(fields, at) for at in possible):
         return []
     return possible
+
+
+def _is_share(table: Sheet, part: int, whole: int) -> bool:
+    """Whether one column of counts follows another from below, as the calls answered in time do."""
+    pairs = ((row[part], row[whole]) for row in table.sample if len(row) > max(part, whole))
+    counts = [(int(a), int(b)) for a, b in pairs if re.fullmatch(r"\d{1,9},\d{1,9}", f"{a},{b}")]
+    if not counts or any(a > b for a, b in counts):
+        return False
+    try:
+        return statistics.correlation(*zip(*counts, strict=True)) > _IN_STEP
+    except statistics.StatisticsError:  # one row, or no change
+        return False
 
 
 def _could_be_clock(fields: Fields, place: int) -> bool:

@@ -20,7 +20,15 @@ from .options import Options
 from .sheet import Sheet, Wanted
 from .table import Source, name_of, naming
 from .times import read_times
-from .vocabulary import DURATIONS, INTERVALS, TIME_FIELDS, VOLUMES
+from .vocabulary import (
+    ANY_CALLS,
+    DURATIONS,
+    INBOUND_CALLS,
+    INTERVALS,
+    OUTBOUND_CALLS,
+    TIME_FIELDS,
+    VOLUMES,
+)
 
 _WHOLE_DAYS = "each row is a whole day or more, with no time of day"
 _SIDE_BY_SIDE = "calls of "
@@ -78,6 +86,7 @@ def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[s
     if "end" in places and places.keys().isdisjoint({"start", "hour"}):
         places["start"] = places["end"]
     _require_times_and_volume(fields, source, volume)
+    _prefer_inbound(fields)
     if table.is_our_own:
         places = {field: at for field, at in places.items() if field not in DURATIONS[-2:]}
     places = handling.without_unused_parts(places, given)
@@ -87,7 +96,7 @@ def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[s
 
 
 def _require_times_and_volume(fields: Fields, source: Source, volume: str) -> None:
-    places, needed = fields.places, []
+    places, header, needed = fields.places, fields.table.header, []
     if VOLUMES.isdisjoint(places) or fields.holds("answered", Kind.WORDS):
         hints.refuse_a_log(
             fields.table, source, lacks_volume=VOLUMES & places.keys() <= {"answered"}
@@ -104,9 +113,34 @@ def _require_times_and_volume(fields: Fields, source: Source, volume: str) -> No
     lacks_time = volume == "calls" and {"handle_time", "talk"}.isdisjoint([*places, *fields.given])
     if needed:
         raise hints.missing(fields, needed, ["handle_time"] if lacks_time else [])
-    if lacks_time and "calls" in places and (likely := hints.likely(fields, "handle_time")):
-        names = " or ".join(shown(fields.table.header[place]) for place in likely[:5])
+    if volume == "calls" and places.keys().isdisjoint({"calls", "answered"}):
+        if names := " or ".join(shown(header[at]) for at in hints.likely(fields, "calls")[:5]):
+            fields.table.notes.append(f"If {names} is the calls, give --column calls=NAME.")
+    elif lacks_time and "calls" in places and (likely := hints.likely(fields, "handle_time")):
+        names = " or ".join(shown(header[place]) for place in likely[:5])
         fields.table.notes.append(f"If {names} is the handle time, give --column handle_time=NAME.")
+
+
+def _prefer_inbound(fields: Fields) -> None:
+    """Beside "Inbound Calls", "Total Calls" has the outbound ones too."""
+    names = list(map(headers.heading, fields.table.header))
+    place = fields.places.get("calls")
+    if place is None or "calls" in fields.given or names[place].key not in ANY_CALLS.split():
+        return
+    inbound, outbound = (
+        [
+            at
+            for at, name in enumerate(names)
+            if name.key in words.split() and not (name.is_mean or name.unit)
+            if fields.kind(at) == Kind.NUMBER
+        ]
+        for words in (INBOUND_CALLS, OUTBOUND_CALLS)
+    )
+    if inbound and (outbound or names[place].is_total):
+        fields.places["calls"] = inbound[0]
+    elif outbound and names[place].is_total:
+        total, out = (shown(fields.table.header[at]) for at in (place, outbound[0]))
+        fields.table.notes.append(f"If {total} includes {out}, take those out: they are no demand.")
 
 
 def _side_by_side(given: dict[str, Any], header: list[str]) -> list[int]:
@@ -165,7 +199,7 @@ def _measures(extract: Extract, channel: Ints) -> dict[str, Floats]:
         answered = calls if abandoned is None else calls - np.nan_to_num(abandoned)
     handled = extract.counts("handled") if "handled" in extract else answered
     _check_sums(extract)
-    doubts.sums_taken_for_means(extract, handled, channel)
+    doubts.sums_and_means(extract, handled, channel)
     times = handling.handle_times(extract, handled)
     found["handle_time"] = blank if times is None else np.where(times > 0, times, np.nan)
     if times is not None:

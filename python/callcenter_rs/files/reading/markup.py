@@ -64,13 +64,16 @@ class _Tables(HTMLParser):
     def _end_cell(self) -> None:
         if self._cell is None:
             return
-        while (above := self._from_above.pop(len(self._row), None)) is not None:
-            self._append(*above)
+        self._fill_from_above()
         across, down = self._spans
         self._append(" ".join("".join(self._cell).split()), down)
         for _ in range(across - 1):
             self._append("", down)
         self._cell = None
+
+    def _fill_from_above(self) -> None:
+        while (above := self._from_above.pop(len(self._row), None)) is not None:
+            self._append(*above)
 
     def _append(self, text: str, rows: int) -> None:
         if rows > 1:
@@ -80,5 +83,6 @@ class _Tables(HTMLParser):
     def _end_row(self) -> None:
         self._end_cell()
         if self._row:
+            self._fill_from_above()
             self.finished.append(self._row)
             self._row = []

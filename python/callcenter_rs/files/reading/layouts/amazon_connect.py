@@ -7,7 +7,7 @@ from ..handling import fields_of
 from ..layout import Layout
 from ..legs import Legs, LogLayout, plain_legs
 from ..times import later_times
-from ..vocabulary import names
+from ..vocabulary import TALK_WITH_HOLD, names
 
 METRICS = Layout(
     name="Amazon Connect's historical metrics",
@@ -17,9 +17,11 @@ METRICS = Layout(
         handled="contactshandled",  # outbound ones too, like the sums
         held="contactsputonhold",
         hold="customerholdtimeallcontacts customerholdtime",
-        talk="agentinteractiontime",  # "Contact duration" includes the menu and the queue
+        # "Contact duration" includes the menu and the queue.
+        talk=f"{TALK_WITH_HOLD} agentinteractiontime",
     ),
-    sums="agentinteractiontime customerholdtime aftercontactworktime contacthandletime",
+    sums="agentinteractiontime customerholdtime aftercontactworktime contacthandletime "
+    + TALK_WITH_HOLD,
     unit="s",
 )
 
