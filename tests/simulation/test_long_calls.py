@@ -127,3 +127,42 @@ def test_an_overload_within_the_margin_is_in_doubt():
     assert short.overloaded.tolist() == long.overloaded.tolist() == [True, False]
     assert "'line' is shown as overloaded, but" in short.warnings[0]
     assert not long.warnings
+
+
+def test_a_tail_that_the_run_cannot_sample_draws_a_warning():
+    # 100 (E[X⁴] / E[X²]² − 1) calls, where that ratio is (1 + cv²)⁴.
+    (warning,) = simulate(cc.Center([line(0.5, "lognormal", 10)]), [1], seed=26).warnings
+    assert "'line' has rare, very long calls" in warning
+    assert "about 10,000,000,000 calls" in warning
+
+
+@pytest.mark.parametrize(
+    "shape",
+    [
+        cc.Distribution("lognormal", cv=2),
+        cc.Distribution("gamma", cv=10),
+        cc.Distribution("empirical", samples=[1] * 499 + [500]),
+    ],
+)
+def test_the_calls_that_the_warning_names_sample_the_tail(shape):
+    rare = cc.Channel("rare", 0.5, 1, handle_time_distribution=shape)
+    center = cc.Center([cc.Channel("line", 4.5, 1), rare])
+    (warning,) = simulate(center, [8, 1], calls=20_000).warnings
+    needed = int(warning.split("about ")[1].split()[0].replace(",", ""))
+    assert simulate(center, [8, 1], calls=int(0.8 * needed)).warnings
+    enough = simulate(center, [8, 1], calls=int(1.2 * needed))
+    assert not enough.warnings
+    assert abs(enough.mean_wait[1] - (1 + shape.cv**2) / 2) <= MARGINS * enough.margin.mean_wait[1]
+
+
+@pytest.mark.parametrize(
+    ("channel", "agents"),
+    [
+        (line(0.8, "lognormal", 1.5), 1),
+        (line(0.5, "lognormal", 10, patience=20), 1),
+        (line(0.5, "lognormal", 10, trunks=20), 1),
+        (line(15, "lognormal", 5), 20),
+    ],
+)
+def test_a_tail_that_is_mild_or_builds_no_long_queue_draws_none(channel, agents):
+    assert not simulate(cc.Center([channel]), [agents], calls=50_000).warnings

@@ -26,6 +26,7 @@ def _warnings(
     unsettled: int | None,
     too_few_calls: tuple[int, int] | None,
     doubtful_overload: int | None,
+    unsampled_tail: tuple[int, float] | None,
     widest: float,
 ) -> list[str]:
     warnings = []
@@ -46,6 +47,13 @@ def _warnings(
         warnings.append(
             f"Channel {shown(center.names[doubtful_overload])} is shown as overloaded, but the run "
             f"cannot tell whether its agents just keep up. {remedy}."
+        )
+    if unsampled_tail is not None:
+        channel, needed = unsampled_tail
+        warnings.append(
+            f"Channel {shown(center.names[channel])} has rare, very long calls that the run was "
+            "too short to sample, so its mean wait may lie well above its margin. Sampling them "
+            f"takes about {float(f'{needed:.2g}'):,.0f} calls. {remedy}."
         )
     if settings.precision and widest > settings.precision:
         warnings.append(

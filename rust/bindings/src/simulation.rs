@@ -11,9 +11,15 @@ use crate::columns::{Columns, by_channel, by_row};
 use crate::measures::Measures;
 use crate::run::Run;
 
-/// A channel that had not settled, one that ended too few calls with their number, one whose
-/// overload is in doubt, and the widest half-width of any share.
-type Doubts = (Option<usize>, Option<(usize, usize)>, Option<usize>, f64);
+/// The fields of `Simulated` that call for a warning, in their order, and the widest half-width of
+/// any share.
+type Doubts = (
+    Option<usize>,
+    Option<(usize, usize)>,
+    Option<usize>,
+    Option<(usize, f64)>,
+    f64,
+);
 
 #[pyfunction]
 fn steady_state<'py>(
@@ -52,6 +58,7 @@ fn steady_state<'py>(
             row.unsettled,
             row.too_few_calls,
             row.doubtful_overload,
+            row.unsampled_tail,
             row.widest_margin().0,
         )
     });

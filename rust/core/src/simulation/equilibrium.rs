@@ -17,6 +17,15 @@ pub fn is_memoryless(channel: &Channel, halted: bool) -> bool {
         && (!hangs_up_in_service(channel) || channel.patience_distribution == Exponential)
 }
 
+/// E\[X²\], for a mean of 1.
+pub fn mean_square(distribution: &Distribution) -> f64 {
+    match distribution {
+        Exponential => 2.0,
+        Lognormal { cv } | Gamma { cv } => 1.0 + cv * cv,
+        Empirical(values) => values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64,
+    }
+}
+
 fn hangs_up_in_service(channel: &Channel) -> bool {
     channel.automated && channel.renege_rate > 0.0
 }
@@ -96,12 +105,7 @@ impl<'a> Duration<'a> {
 
     /// E[X²] / 2 E[X].
     fn mean_left(&self) -> f64 {
-        let mean_square = match self.distribution {
-            Exponential => 2.0,
-            Lognormal { cv } | Gamma { cv } => 1.0 + cv * cv,
-            Empirical(values) => values.iter().map(|x| x * x).sum::<f64>() / values.len() as f64,
-        };
-        self.mean * mean_square / 2.0
+        self.mean * mean_square(self.distribution) / 2.0
     }
 
     fn draw(&self, stream: &mut Stream) -> f64 {

@@ -3,6 +3,7 @@
 use super::controls::{ByBatch, Controls};
 use super::ratio::{Confidence, RatioSums};
 use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, offered_load};
+use super::tail;
 use super::tally::{Estimated, Ratio, Tally};
 use crate::targets::Possible;
 use crate::{Measures, StaffedChannel, UNLIMITED};
@@ -151,6 +152,19 @@ impl Estimator<'_> {
         let ended = self.total(|t| t.finished + t.abandoned * f64::from(staffed.automated));
         let matters = system.can_serve(k) && offered_load(staffed) * slowdown > NEGLIGIBLE_LOAD;
         (matters && ended < FEW_CALLS).then_some(ended)
+    }
+
+    /// How many times longer the run must be to sample the tail behind the mean wait, if it is
+    /// too short. A run that serves hardly a call is left to `too_few_calls`.
+    pub fn too_short_for_tail(&self, system: &StaffedCenter, k: usize) -> Option<f64> {
+        let served = self.total(|t| t.served);
+        if system.overloaded[k] || served < FEW_CALLS {
+            return None;
+        }
+        let busy = self.total(|t| t.busy) / self.total(|_| self.batch_minutes);
+        let handle_times = &system.center.channels[k].handle_time_distribution;
+        let needed = tail::calls_to_sample(&system.channels[k], handle_times, busy);
+        (needed > served).then_some(needed / served)
     }
 
     fn throughput(&self, system: &StaffedCenter, k: usize) -> Sample {

@@ -15,6 +15,7 @@ mod replication;
 mod simulator;
 mod staffed_center;
 mod steady;
+mod tail;
 mod tally;
 mod timers;
 mod warm_up;

@@ -61,6 +61,8 @@ pub struct Simulated {
     pub too_few_calls: Option<(usize, usize)>,
     /// A channel that is shown as overloaded, though its agents may just keep up.
     pub doubtful_overload: Option<usize>,
+    /// The channel whose mean wait needs the most callers beyond the run's, and how many in all.
+    pub unsampled_tail: Option<(usize, f64)>,
 }
 
 impl Simulated {
@@ -244,6 +246,10 @@ impl<'a> Experiment<'a> {
             let ended = estimator(k).too_few_calls(system, k, performance.slowdown)?;
             Some((k, ended as usize))
         });
+        let calls: f64 = tallies.iter().flatten().map(|tally| tally.fresh).sum();
+        let unsampled_tail = (0..tallies.len())
+            .filter_map(|k| Some((k, calls * estimator(k).too_short_for_tail(system, k)?)))
+            .max_by(|a, b| a.1.total_cmp(&b.1));
         // Agents who are kept busy show the most work that they can do, however long each call.
         let may_keep_up = |margins: f64| {
             (0..channels.len()).find(|&k| {
@@ -257,11 +263,12 @@ impl<'a> Experiment<'a> {
             margin,
             revenue_margin,
             revenues: revenue.0,
-            calls: tallies.iter().flatten().map(|tally| tally.fresh).sum(),
+            calls,
             warm_up: self.warm_up.minutes,
             unsettled: self.warm_up.unsettled,
             too_few_calls,
             doubtful_overload: may_keep_up(1.0),
+            unsampled_tail,
         };
         (simulated, may_keep_up(-1.0))
     }
