@@ -9,6 +9,7 @@ from . import headers
 from .column import Column, Rows, stacked
 from .content import Kind, kind_of
 from .sheet import Sheet, Wanted
+from .stamps import evening_of
 from .tally import check_length
 from .vocabulary import INTERVALS, TIME_FIELDS
 
@@ -35,6 +36,10 @@ def ungrouped(table: Sheet, wanted: Wanted) -> Sheet:
     parts += [(measure, [read[place_of[day, measure]] for day in days]) for measure in sizes]
     long = Sheet.of([stacked(name, columns, rows) for name, columns in parts], wanted)
     long.separator, long.notes = table.separator, [*table.notes, "Each day has its own columns."]
+    clocks = (
+        cells for cells in map(table.cells, range(min(groups))) if kind_of(cells) == Kind.CLOCK
+    )
+    long.evening = next(map(evening_of, clocks), "")
     return long
 
 

@@ -24,6 +24,8 @@ from .vocabulary import IN_SECONDS, OTHER_MEDIA, TIME_FIELDS
 ONLY_CHANNEL = "all"
 # Not fields of the user's: the table's first column, and what its title or its file's name says.
 FIRST, TITLE_DATE, TITLE_CHANNEL = "first column", "title date", "title channel"
+EVENING = "title evening"  # the time at which a matrix's days begin, if they run past midnight
+OF_TABLE = (TITLE_DATE, TITLE_CHANNEL, EVENING)
 
 _ANY_TOTAL = re.compile(rf"(?:{headers.TOTAL_WORDS})\b.*|.* totals?:?", re.IGNORECASE)
 _ALL = re.compile(r"\(?all(?: (?:queues|skills|channels))?\)?", re.IGNORECASE)
@@ -105,7 +107,7 @@ class Extract:
 
     def drop_clutter(self) -> None:
         """Drops empty rows, repeated headers and totals."""
-        own = [field for field in self.columns if field not in (TITLE_DATE, TITLE_CHANNEL)]
+        own = [field for field in self.columns if field not in OF_TABLE]
         empty, again = np.ones((2, len(self)), dtype=bool)
         for field in own:
             empty = empty & self[field].blank if empty.any() else empty

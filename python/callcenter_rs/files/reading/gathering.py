@@ -11,7 +11,7 @@ from ...base import display
 from ...errors import InputError, shown
 from . import headers
 from .column import Column, Rows, stacked
-from .extract import FIRST, TITLE_CHANNEL, TITLE_DATE, Extract
+from .extract import EVENING, FIRST, OF_TABLE, TITLE_CHANNEL, TITLE_DATE, Extract
 from .sheet import Sheet, Wanted
 from .stamps import scan
 from .table import Source, naming, tables
@@ -54,7 +54,7 @@ def gather(source: Source, wanted: Wanted, choose: Callable[[Sheet], dict[str, i
 
 def _require_alike(columns: dict[str, Column], first: dict[str, Column], name: str) -> None:
     """Another heading may be another measure, or in another unit."""
-    for field in sorted({*columns, *first} - {FIRST, TITLE_DATE, TITLE_CHANNEL}):
+    for field in sorted({*columns, *first} - {FIRST, *OF_TABLE}):
         both = [part[field].name if field in part else "" for part in (columns, first)]
         if headers.heading(both[0]) != headers.heading(both[1]):
             here, there = (shown(text) if text else "no column" for text in both)
@@ -70,7 +70,7 @@ def _from_titles(table: Sheet, rows: Rows) -> dict[str, Column]:
     titles = [" ".join(row).strip() for row in table.titles]
     dates = [match[1].strip() for match in map(_DATE_IN_TITLE.match, titles) if match]
     dates += [text.replace("_", "-") for text in _DATE_IN_NAME.findall(table.part)[-1:]]
-    found = {}
+    found = {EVENING: Column.filled("", table.evening, rows)} if table.evening else {}
     for text in dates[::-1]:
         if (stamps := scan(Column.of("", [text], 0))).readable.all() and stamps.has_dates:
             found[TITLE_DATE] = Column.filled("the title", text, rows)

@@ -41,7 +41,8 @@ def joined(tables: list[Sheet], wanted: Wanted) -> Sheet | None:
                 )
             added.append(column.take(rows, columns[0].rows).only(rows >= 0))
     notes = [note for table, _ in found for note in table.notes]
-    return replace(Sheet.of([*columns.values(), *added], wanted), titles=first.titles, notes=notes)
+    whole = Sheet.of([*columns.values(), *added], wanted)
+    return replace(whole, titles=first.titles, notes=notes, evening=first.evening)
 
 
 def _index(keys: list[Column], are_all_keys: bool) -> pd.MultiIndex:

@@ -4,29 +4,32 @@ Its numbers are calls, unless its sheet, a title, its corner or a column of labe
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from ...errors import InputError
-from . import day_groups, headers, joining
+from ...errors import InputError, shown
+from . import day_groups, headers, joining, labels
 from .column import Column, Rows
 from .content import Kind, kind_of
-from .options import DURATION_UNITS
+from .options import flag
 from .sheet import Reader, Row, Sheet, Wanted
-from .stamps import WEEKDAY_OF
+from .stamps import WEEKDAY_OF, evening_of
 from .tally import check_length
 from .vocabulary import INTERVALS, TIME_FIELDS, VOLUMES
 
-# If a title has words for several, the first of these is meant.
-_MEASURES = ["handle_time", "talk", "hold", "wrap_up", "patience", "abandoned", "answered", "calls"]
-_MEASURES += ["scheduled", "agents"]
-_MEASURES_BY_NAME = headers.fields_by_name({name: INTERVALS[name] for name in _MEASURES})
 _DAYS = {*INTERVALS["date"], *INTERVALS["day"], *INTERVALS["weekday"]}
+_AXES = {*_DAYS, *INTERVALS["start"], *INTERVALS["hour"]}
+_QUEUES = [name for name in INTERVALS["channel"] if name != "type"]  # which may be of measure
+_LISTS_MEASURES = re.compile("(?:metric|measure|kpi|value|indicator|data|item)s?")
 _ROWS_OF_TITLES = 20
 _SERIAL_DATE = re.compile(r"4\d{4}")  # as a spreadsheet counts the days from 2009 to 2036
 _NUMBER = re.compile(r"[-+]?\d+(?:[., ]\d{3})*(?:[.,]\d+)?")
+
+
+class UnwantedError(InputError):
+    """A matrix of something else. A workbook's other sheets may still serve."""
 
 
 @dataclass
@@ -40,6 +43,21 @@ class _Section:
 
     def column(self, place: int) -> list[str]:
         return [row[place] for row in self.rows.values()]
+
+    @property
+    def sides(self) -> list[int]:
+        """The columns that label the rows: all on the left, and on the right those so headed."""
+        known = {*_AXES, *_QUEUES}
+        return [
+            place
+            for place, key in enumerate(headers.heading(name).key for name in self.header)
+            if place < min(self.across)
+            or (place > max(self.across) and (key in known or _LISTS_MEASURES.fullmatch(key)))
+        ]
+
+    @property
+    def has_times_across(self) -> bool:
+        return kind_of(list(self.across.values())) == Kind.CLOCK
 
 
 def unfolded(
@@ -60,33 +78,79 @@ def unfolded(
     rows = list(map(list, zip(*(column.cells() for column in columns.values()), strict=True)))
     cells: dict[str, list[tuple[int, Row]]] = {}
     section_of: dict[tuple[str, ...], int] = {}
-    measure = _measure_in([sheet_name]) or "calls"
-    for at, section in enumerate(_sections(rows, top)):
-        measure = _measure_in([*section.header[: min(section.across)], *section.titles]) or measure
-        for number, name, row in _cells(section, measure):
+    sections, given = _sections(rows, top), (wanted.options.columns or {}).get("channel")
+    skipped: list[str] = []
+    for at, (section, (measure, title)) in enumerate(
+        zip(sections, _measures(sections, sheet_name), strict=True)
+    ):
+        for number, name, label, row in _cells(section, measure, title, given):
+            if name == labels.UNWANTED:
+                skipped.append(label)
+                continue
             if section_of.setdefault((name, *row[:-1]), at) != at:
                 raise InputError(
                     f"row {number} is in a second table for the same days and times; head it "
                     "Volume or AHT, or give each queue's name in a column of one table"
                 )
             cells.setdefault(name, []).append((number, row))
+    if skipped and not cells:
+        raise UnwantedError(
+            f"it is a matrix of {_listed(skipped)}, and not of calls, handle times or agents; if "
+            "it does hold calls, label it Volume"
+        )
     if not cells:
         return table
     sheets = [_sheet(name, found, wanted) for name, found in cells.items()]
-    long = joining.joined(sheets, wanted) or sheets[0]
-    long.separator = table.separator
-    long.notes = [*table.notes, f"A matrix of days and times, which holds {' and '.join(cells)}."]
+    whole = joining.joined(sheets, wanted) if len(sheets) > 1 else None
+    long, held = (whole, [*cells]) if whole else (sheets[0], [*cells][:1])
+    skipped += [name for name in cells if name not in held]
+    if given and "channel" in long.header:  # so that the user's name finds it again
+        long.header[long.header.index("channel")] = str(given).strip()
+    long.separator, long.evening = table.separator, _evening(sections[0])
+    long.notes = [*table.notes, f"A matrix of days and times, which holds {' and '.join(held)}."]
+    long.notes += [f"Skipped the rows of {_listed(skipped)}."] if skipped else []
     return long
+
+
+def _listed(texts: list[str]) -> str:
+    return headers.listed(list(dict.fromkeys(texts)), most=8)
+
+
+def _measures(sections: list[_Section], sheet_name: str) -> list[tuple[str, str]]:
+    """What each section holds, and the label that says so. It holds until another label."""
+    of_sheet = labels.measure_in([sheet_name])
+    found = [of_sheet or ("calls", "")]
+    for section in sections:
+        own = labels.measure_in([*section.header[: min(section.across)], *section.titles])
+        is_forecast = len(found) > 1 and any(map(labels.is_vague, section.titles))
+        found.append(own or (found[0] if is_forecast else found[-1]))
+    known = [each for each in found[1:] if each[0] != labels.UNWANTED]
+    is_named = of_sheet and of_sheet[0] != labels.UNWANTED
+    if is_named and known and not any(labels.are_akin(found[0][0], each[0]) for each in known):
+        raise InputError(
+            f"the sheet {shown(sheet_name)} has the title {shown(known[0][1])}, so it could hold "
+            f"{found[0][0]} or {known[0][0]}; rename one of them"
+        )
+    return found[1:]
+
+
+def _evening(section: _Section) -> str:
+    if section.has_times_across:
+        return evening_of(list(section.across.values()))
+    down = _down(section, _kinds(section))
+    return "" if down is None else evening_of(list(map(_as_time, section.column(down))))
 
 
 def _across(row: Row) -> dict[int, str]:
     """A header's days or times by place: two at least, side by side, and no numbers."""
     if any(map(_NUMBER.fullmatch, row[1:])):
         return _bare_hours(row)
+    has_no_corner = any(headers.heading(cell).key in _AXES for cell in row[2:][-3:])
     found = {
         place: cell
         for place, cell in enumerate(row)
-        if place and (re.search(r"\d", cell) or cell.lower().rstrip(".") in WEEKDAY_OF)
+        if (place or has_no_corner)
+        and (re.search(r"\d", cell) or cell.lower().rstrip(".") in WEEKDAY_OF)
     }
     if len(found) < 2 or max(found) - min(found) >= len(found):
         return {}
@@ -98,9 +162,9 @@ def _bare_hours(row: Row) -> dict[int, str]:
     hours = {
         place: int(cell) for place, cell in enumerate(row) if re.fullmatch(r"[12]?\d|0\d", cell)
     }
-    labels = {headers.heading(cell).key for cell in row[: min(hours, default=0)]}
+    corner = {headers.heading(cell).key for cell in row[: min(hours, default=0)]}
     counts_up = len(hours) > 2 and len({hour - place for place, hour in hours.items()}) == 1
-    if not counts_up or max(hours.values()) > 23 or labels.isdisjoint(_DAYS):
+    if not counts_up or max(hours.values()) > 23 or corner.isdisjoint(_DAYS):
         return {}
     return {place: f"{hour}:00" for place, hour in hours.items()}
 
@@ -136,56 +200,92 @@ def _sections(rows: list[Row], top: int) -> list[_Section]:
     return sections
 
 
-def _cells(section: _Section, measure: str) -> Iterator[tuple[int, str, Row]]:
-    """For each filled cell: its row's number, its measure, and its day, time, channel and text."""
-    kinds = {place: kind_of(section.column(place)) for place in range(min(section.across))}
-    has_times_across = kind_of(list(section.across.values())) == Kind.CLOCK
-    wanted = (Kind.DATE, Kind.WEEKDAY) if has_times_across else (Kind.CLOCK, Kind.NUMBER)
-    kinds |= {
-        p: Kind.DATE for p in kinds if _SERIAL_DATE.fullmatch(next(iter(section.column(p)), ""))
+def _kinds(section: _Section) -> dict[int, Kind]:
+    columns = {place: section.column(place) for place in section.sides}
+    return {
+        place: Kind.DATE if cells and _SERIAL_DATE.fullmatch(cells[0]) else kind_of(cells)
+        for place, cells in columns.items()
     }
-    down = next((place for kind in wanted for place in kinds if kinds[place] == kind), None)
-    if down is None and not has_times_across:
+
+
+def _down(section: _Section, kinds: dict[int, Kind]) -> int | None:
+    """The column of the days or times that are not across."""
+    wanted = (Kind.DATE, Kind.WEEKDAY) if section.has_times_across else (Kind.CLOCK, Kind.NUMBER)
+    places = [
+        place
+        for place, kind in kinds.items()
+        if kind != Kind.NUMBER or headers.heading(section.header[place]).key not in _QUEUES
+    ]
+    return next((place for kind in wanted for place in places if kinds[place] == kind), None)
+
+
+def _label_columns(
+    section: _Section, kinds: dict[int, Kind], given: object
+) -> tuple[int | None, int | None]:
+    """The column of channels, and that of measures. A queue may well be called "Inbound"."""
+    header = [name if place in kinds else "" for place, name in enumerate(section.header)]
+    channel = headers.choose(header, {"channel": _QUEUES}, {"channel": given} if given else {}).get(
+        "channel"
+    )
+    worded = [place for place in kinds if kinds[place] == Kind.WORDS]
+    naming = None
+    for place in worded:
+        texts = [t for t in dict.fromkeys(section.column(place)) if t and not _is_total(t)]
+        known = [text for text in texts if labels.measure_of(text)]
+        several = len(set(map(labels.measure_of, known))) > 1
+        if place == channel:
+            if several and known == texts and not given:
+                channel, naming = None, place
+        elif naming is not None:
+            continue
+        elif (
+            several
+            or _LISTS_MEASURES.fullmatch(headers.heading(header[place]).key)
+            or (known and (len(texts) == 1 or any(map(labels.names_a_result, texts))))
+        ):
+            naming = place
+        elif known and (channel is None or not all(map(labels.is_vague, known))):
+            raise InputError(
+                f"column {place + 1} has {_listed(texts)}, which could be queues or "
+                f"measures; give {flag('columns', f'channel={place + 1}')}, or head it Measure"
+            )
+    if channel is None:
+        channel = next((place for place in worded if place != naming), None)
+    return channel, naming
+
+
+def _cells(
+    section: _Section, measure: str, title: str, given: object
+) -> Iterator[tuple[int, str, str, Row]]:
+    """For each filled cell: its row's number, its measure, the label that says so, and its day,
+    time, channel and text."""
+    kinds, has_times_across = _kinds(section), section.has_times_across
+    if (down := _down(section, kinds)) is None and not has_times_across:
         return
-    labels = [place for place in kinds if kinds[place] == Kind.WORDS]
-    naming = next((p for p in labels if any(map(_measure_of, set(section.column(p))))), None)
-    channel = next((place for place in labels if place != naming), None)
+    channel, naming = _label_columns(section, kinds, given)
     above = dict.fromkeys(kinds, "")
     for number, row in section.rows.items():
         above |= {place: row[place] for place in kinds if row[place]}  # as merged cells mean it
         side, queue = ("" if place is None else above[place] for place in (down, channel))
-        if any(map(headers.TOTAL.fullmatch, row[: len(kinds)])):
+        if total := next((row[place] for place in kinds if _is_total(row[place])), None):
+            yield number, labels.UNWANTED, total, []
             continue
-        if side.isdecimal() and int(side) <= 24:
-            side += ":00"
-        if name := measure if naming is None else _measure_of(above[naming]):
-            for place, top in section.across.items():
-                day, time = (side, top) if has_times_across else (top, side)
-                if row[place]:
-                    yield number, name, [day, time, queue, row[place]]
+        if naming is not None:
+            title = above[naming]
+            measure = labels.measure_of(title) or labels.UNWANTED
+        side = _as_time(side)
+        for place, top in section.across.items():
+            day, time = (side, top) if has_times_across else (top, side)
+            if row[place]:
+                yield number, measure, title, [day, time, queue, row[place]]
 
 
-def _measure_of(text: str, unit: str | None = None) -> str | None:
-    """The heading for a column of the measure that a label names."""
-    found = headers.heading(text)
-    fields = _MEASURES_BY_NAME.get(found.whole) or _MEASURES_BY_NAME.get(found.key)
-    if not fields:
-        return None
-    name, unit = min(fields, key=_MEASURES.index), found.unit or unit
-    is_sum = found.is_total and name in _MEASURES[:4]
-    return f"{'total ' if is_sum else ''}{name}{f' ({unit})' if unit else ''}"
+def _is_total(text: str) -> bool:
+    return bool(headers.TOTAL.fullmatch(text))
 
 
-def _measure_in(titles: Sequence[str]) -> str | None:
-    """Also by some of a title's words, as in "AHT by half hour (s)"."""
-    for title in titles:
-        words = re.findall(r"[^\W_]+", title[:200])
-        unit = next((DURATION_UNITS.get(w.lower()) for w in re.findall(r"\((\w+)\)", title)), None)
-        for length in (len(words), 3, 2, 1):
-            runs = (" ".join(words[i : i + length]) for i in range(len(words) - length + 1))
-            if found := [name for run in runs if (name := _measure_of(run, unit))]:
-                return min(found, key=lambda name: [m in name for m in _MEASURES].index(True))
-    return None
+def _as_time(text: str) -> str:
+    return f"{text}:00" if text.isdecimal() and int(text) <= 24 else text
 
 
 def _sheet(measure: str, cells: list[tuple[int, Row]], wanted: Wanted) -> Sheet:

@@ -46,7 +46,8 @@ class Wanted:
 class Sheet:
     """`sample` is the first rows under the header. `separator` is None if cells have types.
 
-    `part` is its file's name, if there are several. `notes` may grow as it is read.
+    `part` is its file's name, if there are several. `notes` may grow as it is read. `evening` is
+    the time at which each day of a matrix begins, if it runs past midnight.
     """
 
     header: Row
@@ -57,6 +58,7 @@ class Sheet:
     layout: Layout = NO_LAYOUT
     separator: str | None = None
     part: str = ""
+    evening: str = ""
     notes: list[str] = field(default_factory=list)
 
     @cached_property

@@ -247,3 +247,22 @@ def _style(form: str, widths: tuple[int, ...], has_month_name: bool) -> Style:
     return (
         Style.YEAR_LAST if widths == (2, 2, 4) or (widths == (2, 2) and "/" in form) else Style.NONE
     )
+
+
+def runs_past_midnight(time: Floats) -> bool:
+    """Whether times of day, in their order, run from an evening on into the night."""
+    known = time[~np.isnan(time)]
+    steps = np.diff(known)
+    # Midnight is a fall of most of a day, to before the first row. Unsorted rows have others.
+    is_midnight = (steps < -DAY / 2) & (known[1:] < known[:1])
+    is_next_channel = (steps < 0) & (known[1:] == known[:1])
+    is_jump = (steps > DAY / 2) & (known[1:] != known[:1])
+    is_unsorted = (steps < 0) & ~is_midnight & ~is_next_channel | is_jump
+    return bool(is_midnight.any() and not is_unsorted.any())
+
+
+def evening_of(times: list[str]) -> str:
+    """The first of some times of day if they run past midnight, and else nothing."""
+    column = Column.of("", times, 0)
+    time = scan(column).time[column.codes]
+    return times[int(np.isnan(time).argmin())] if runs_past_midnight(time) else ""

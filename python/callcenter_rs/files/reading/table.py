@@ -19,7 +19,7 @@ from ... import _core
 from ...base import display
 from ...errors import InputError, LimitError, shown
 from ..encoding import FilePath, open_bytes
-from . import headers, joining, markup, matrix
+from . import headers, joining, labels, markup, matrix
 from .column import Column, Rows
 from .delimited import Delimited, separators_in
 from .options import flag
@@ -221,11 +221,18 @@ def _shaped(head: list[Row], reader: Reader, name: str, wanted: Wanted) -> Sheet
 
 
 def _from_workbook(book: Workbook, wanted: Wanted) -> Sheet:
-    given, found = wanted.options.sheet, {}
-    for name in (book.visible or book.sheets) if given is None else book.find(given):
+    given, found, unwanted = wanted.options.sheet, {}, {}
+    names = (book.visible or book.sheets) if given is None else book.find(given)
+    for name in names:
         head = list(itertools.islice(book.rows(name), HEAD_ROWS))
-        found[name] = _shaped(head, reader_of(partial(book.rows, name)), name, wanted)
-        found[name].notes.insert(0, f"Sheet {shown(name)}.")
+        try:
+            found[name] = _shaped(head, reader_of(partial(book.rows, name)), name, wanted)
+        except matrix.UnwantedError as error:
+            unwanted[name] = error
+        else:
+            found[name].notes.insert(0, f"Sheet {shown(name)}.")
+    if unwanted and not any(table.could_serve for table in found.values()):
+        raise next(iter(unwanted.values()))
     filled = [name for name, table in found.items() if table.header]
     ours = [name for name in filled if found[name].is_our_own]
     usable = ours or [name for name in filled if found[name].could_serve] or filled
@@ -233,15 +240,25 @@ def _from_workbook(book: Workbook, wanted: Wanted) -> Sheet:
         raise InputError("the sheet is empty; check that it is the one with the data")
     table = found[usable[0]]
     if len(usable) > 1:
-        if (joined := joining.joined([found[name] for name in usable], wanted)) is None:
+        may_join = given is not None or not _could_be_queues({n: found[n] for n in usable})
+        joined = joining.joined([found[name] for name in usable], wanted) if may_join else None
+        if joined is None:
             raise InputError(
                 f"it has several sheets; give {flag('sheet', 'NAME')} with one of: "
                 + f"{headers.listed(usable)}. For volume and handle time, name two, as in A,B"
             )
         table = joined
-    if given is None and (hidden := [name for name in book.sheets if name not in found]):
+    if given is None and (hidden := [name for name in book.sheets if name not in names]):
         table.notes.append(f"Skipped what is hidden: {headers.listed(hidden)}.")
+    if unwanted:
+        table.notes.append(f"Skipped the sheets of other measures: {headers.listed([*unwanted])}.")
     return table
+
+
+def _could_be_queues(sheets: dict[str, Sheet]) -> bool:
+    """Whether several sheets count calls, and their names do not show them to be of one queue."""
+    counting = [name for name, table in sheets.items() if table.fields & {"calls", "answered"}]
+    return len(counting) > 1 and not all(labels.measure_in([name]) for name in counting)
 
 
 def _from_frame(frame: pd.DataFrame, wanted: Wanted) -> Sheet:

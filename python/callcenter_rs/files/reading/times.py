@@ -10,9 +10,9 @@ from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
 from . import dates, headers
 from .column import Column
-from .extract import TITLE_CHANNEL, TITLE_DATE, Extract
+from .extract import EVENING, TITLE_CHANNEL, TITLE_DATE, Extract
 from .options import flag
-from .stamps import DAY, MONTH_OF, NO_YEAR, WEEKDAY_OF, Stamps, scan
+from .stamps import DAY, MONTH_OF, NO_YEAR, WEEKDAY_OF, Stamps, runs_past_midnight, scan
 
 _SMALL_NUMBER = re.compile(r"0{1,4}(?:[.,]0+)?")
 _HAS_DIGIT = re.compile(".*0.*")
@@ -75,27 +75,22 @@ def _clock(extract: Extract, stamps: Stamps) -> tuple[Floats, list[str]]:
         weekday = np.where(stamps.weekday < 0, np.nan, stamps.weekday)[codes]
         return _weekdays(extract, weekday) * DAY + time[codes], []
     days, fields = _separate_days(extract)
-    if not fields and not extract.rows.files:
-        days = days + _past_midnight(extract, time[codes])
+    days = days + _past_midnight(extract, time[codes], has_days=bool(fields or extract.rows.files))
     return days * DAY + time[codes], fields
 
 
-def _past_midnight(extract: Extract, time: Floats) -> Bools:
-    """Without dates, the rows of a night that runs on from the evening above them."""
-    known = time[~np.isnan(time)]
-    steps = np.diff(known)
-    # Midnight is a fall of most of a day, to before the first row. Unsorted rows have others.
-    is_midnight = (steps < -DAY / 2) & (known[1:] < known[:1])
-    is_next_channel = (steps < 0) & (known[1:] == known[:1])
-    is_jump = (steps > DAY / 2) & (known[1:] != known[:1])
-    if (
-        not is_midnight.any()
-        or ((steps < 0) & ~is_midnight & ~is_next_channel).any()
-        or is_jump.any()
-    ):
+def _past_midnight(extract: Extract, time: Floats, *, has_days: bool) -> Bools:
+    """The rows of a night that runs on from the evening above them: in a matrix, which has them
+    under the evening's day, or in a file with no days."""
+    if EVENING in extract:
+        evening = extract.columns.pop(EVENING)
+        is_next_day = time < scan(evening).time[evening.codes]
+    elif not has_days and runs_past_midnight(time):
+        is_next_day = time < time[np.isnan(time).argmin()]
+    else:
         return np.zeros(len(time), dtype=bool)
     extract.note("The times run past midnight, into the next day.")
-    return np.asarray(time < known[0])
+    return np.asarray(is_next_day)
 
 
 def later_times(extract: Extract, field: str, start: Times) -> Floats:

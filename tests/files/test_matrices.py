@@ -1,0 +1,120 @@
+"""A matrix is read as what its labels say, and no row of it is lost unsaid."""
+
+import pandas as pd
+import pytest
+
+import callcenter_rs as cc
+
+
+def labelled(heading, *labels):
+    rows = (f"{label},{time},50,50\n" for label in labels for time in ("8:00", "8:30"))
+    return f"{heading},Time,Mon,Tue\n{''.join(rows)}"
+
+
+def block(value, *titles):
+    rows = [["Time", "Mon", "Tue"], ["8:00", value, value], ["8:30", value, value]]
+    return [*([title, "", ""] for title in titles), *rows]
+
+
+def text_of(rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in rows)
+
+
+@pytest.fixture
+def book(tmp_path):
+    def save(**sheets):
+        with pd.ExcelWriter(path := tmp_path / "plan.xlsx") as writer:
+            for name, rows in sheets.items():
+                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+        return path
+
+    return save
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("Inbound", "Billing"), ("Contacts", "Incoming"), ("Staff", "Calls", "VIP"), ("801", "802")],
+)
+def test_queues_may_be_named_like_measures(saved, names):
+    found = cc.read_intervals(saved(labelled("Queue", *names)))
+    assert (found.names, found.calls.sum()) == (names, 200 * len(names))
+
+
+def test_the_channel_is_chosen_by_its_heading_or_by_the_user(saved):
+    path = saved(labelled("Site,Queue", "north,a", "south,b"))
+    assert cc.read_intervals(path).names == ("a", "b")
+    assert cc.read_intervals(path, columns={"channel": "Site"}).names == ("north", "south")
+
+
+def test_labels_that_could_be_queues_or_measures_are_refused(saved):
+    path = saved(labelled("", "Inbound", "Billing"))
+    with pytest.raises(cc.InputError, match="queues or measures; give --column channel=1"):
+        cc.read_intervals(path)
+    assert cc.read_intervals(path, columns={"channel": "1"}).calls.sum() == 400
+
+
+@pytest.mark.parametrize(("heading", "other"), [("Metric", "Score"), ("", "Service level")])
+def test_rows_of_other_measures_are_noted(saved, heading, other):
+    found = cc.read_intervals(saved(labelled(heading, "Calls", other)))
+    assert (found.calls.sum(), f"Skipped the rows of '{other}'." in found.notes) == (200, True)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Mon,Tue,Time,Queue\n1,3,9:00,a\n2,4,9:30,a\n",
+        "Time,Mon,Tue,Queue\n9:00,1,3,a\n9:30,2,4,a\n",
+        "9:00,9:30,Day,Queue\n1,2,Mon,a\n3,4,Tue,a\n",
+    ],
+)
+def test_labels_on_the_right(saved, text):
+    found = cc.read_intervals(saved(text))
+    assert (found.calls.tolist(), found.names) == ([1, 2, 3, 4], ("a",))
+
+
+@pytest.mark.parametrize("title", ["Service level by half hour", "Calls abandoned %", "Occupancy"])
+def test_a_matrix_of_results_is_not_calls(saved, book, title):
+    with pytest.raises(cc.InputError, match=f"a matrix of '{title}'"):
+        cc.read_intervals(saved(text_of(block(80, title))))
+    for path in (
+        saved(text_of(block(50) + block(80, title))),
+        book(A=block(80, title), B=block(50)),
+    ):
+        found = cc.read_intervals(path)
+        assert (found.calls.sum(), "Skipped the" in " ".join(found.notes)) == (200, True)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "title"), [("Agents", "Forecast"), ("Forecast", "Agents for an 80% service level")]
+)
+def test_a_forecast_may_be_of_agents(book, sheet, title):
+    assert cc.read_intervals(book(**{sheet: block(7, title)})).agents.tolist() == [7] * 4
+
+
+def test_a_title_at_odds_with_its_sheet_is_refused(book):
+    with pytest.raises(cc.InputError, match="could hold agents or calls"):
+        cc.read_intervals(book(Agents=block(7, "Call volume")))
+
+
+def test_two_queues_sheets_are_not_joined(book):
+    offered = [["Time", "Calls"], ["8:00", 50], ["8:30", 50]]
+    handled = [["Time", "Calls Answered", "AHT"], ["8:00", 9, 900], ["8:30", 9, 900]]
+    with pytest.raises(cc.InputError, match="several sheets"):
+        cc.read_intervals(book(Sales=offered, Support=handled))
+    assert cc.read_intervals(book(A=offered, B=handled), sheet="A,B").handle_time[0] == 15
+    assert cc.read_intervals(book(Volume=offered, AHT=handled)).handle_time[0] == 15
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Time,Mon,Tue\n23:00,1,3\n00:00,2,4\n",
+        "Hour,Mon,Tue\n23,1,3\n0,2,4\n",
+        "Date,22:00,23:00,00:00\n2001-01-01,,1,2\n2001-01-02,,3,4\n",
+        "Time,Mon Calls,Mon AHT,Tue Calls,Tue AHT\n23:00,1,300,3,300\n00:00,2,300,4,300\n",
+    ],
+)
+def test_a_night_runs_on_into_the_next_day(saved, text):
+    found = cc.read_intervals(saved(text))
+    assert found.calls.tolist() == [1, 2, 3, 4]
+    assert [str(start)[8:13] for start in found.start] == ["01T23", "02T00", "02T23", "03T00"]
