@@ -26,8 +26,6 @@ from .sheet import Sheet, Wanted
 from .table import Source, name_of, naming
 from .vocabulary import CALLS, TIME_FIELDS
 
-NO_HANDLE_TIME = "No column is known to hold the handle time"
-
 _NO_AGENT = ("no_server", "no agent", "unassigned", "unknown", "[none]", "(none)")
 # Without a handle time, one of these must show that the rows are calls.
 _SIGNS_OF_CALLS = {"outcome", "answered", "answered_at", "abandoned", "call_id", "agent"}
@@ -99,7 +97,8 @@ def _places(table: Sheet, wanted: Wanted, source: Source) -> dict[str, int]:
         raise hints.missing(fields, needed, ["handle_time"] if lacks else [])
     if lacks:
         likely = " or ".join(shown(table.header[at]) for at in hints.likely(fields, "handle_time"))
-        table.notes.append(f"{NO_HANDLE_TIME}{f' (likely {likely})' if likely else ''}.")
+        hint = f" (likely {likely})" if likely else ""
+        table.notes.append(f"No column is known to hold the handle time{hint}.")
     return places
 
 
@@ -139,12 +138,14 @@ def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
     if legs.call is None:
         doubts.legs_taken_for_calls(extract, instant, wait, handle_time)
     else:
-        is_part, naming_row = merge(legs, instant, queue, agent)
-        extract.note_rows(is_part, "Joined {} to earlier legs of the same calls")
-        outcome[is_part] = Disposition.NO_CALL
-        if "channel" in extract and is_part.any():
-            extract.columns["channel"] = extract["channel"].take(naming_row, extract.rows)
-        del naming_row
+        merged = merge(legs, instant, queue, agent)
+        extract.note_rows(merged.is_part, "Joined {} to earlier legs of the same calls")
+        extract.note_rows(merged.reuses_id, "Took {} that repeat an id after a pause for new calls")
+        outcome[merged.is_part] = Disposition.NO_CALL
+        doubts.calls_taken_for_legs(extract, merged.is_added_up, outcome == Disposition.ANSWERED)
+        if "channel" in extract and merged.is_part.any():
+            extract.columns["channel"] = extract["channel"].take(merged.naming, extract.rows)
+        del merged
 
     answered, abandoned = outcome == Disposition.ANSWERED, outcome == Disposition.ABANDONED
     handle_time[~(answered & (handle_time >= 0))] = np.nan

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...base import display
-from ...base.record import Floats, Ints
+from ...base.record import Bools, Floats, Ints
 from ...base.units import SECONDS_IN
 from ...errors import InputError, shown
 from . import handling, headers
@@ -20,6 +20,7 @@ _POWER_OF_A_SUM, _POWER_OF_A_SLOWDOWN = 0.7, 0.4
 _ENOUGH_ROWS, _LONG_MEAN_SECONDS = 8, 15 * 60
 # Clocks differ by moments, and wrap-up may run into the next call.
 _BRIEF_OVERLAP_SECONDS, _FEW_OVERLAPS = 10, 0.05
+_FEW_PASSED_ON = 0.25  # of calls; centers transfer one or two in ten
 
 
 @dataclass(frozen=True)
@@ -171,4 +172,14 @@ def legs_taken_for_calls(extract: Extract, start: Floats, wait: Floats, handled:
         extract.doubt(
             f"{count:,} rows repeat the time and the wait of the one before, so likely a call has "
             f"a row for each agent rung; give {flag('columns', 'call_id=NAME')}"
+        )
+
+
+def calls_taken_for_legs(extract: Extract, is_added_up: Bools, answered: Bools) -> None:
+    """Warns if many calls add up the talk of several rows."""
+    if (count := is_added_up.sum()) > max(_FEW_PASSED_ON * answered.sum(), 2):
+        extract.doubt(
+            f"{count:,} of {display.counted(int(answered.sum()), 'answered call')} add up the "
+            "talk of several rows with one id. If those are different calls, give "
+            f"{flag('columns', 'call_id=')}"
         )

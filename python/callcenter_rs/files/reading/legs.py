@@ -16,8 +16,11 @@ from .options import flag
 from .outcomes import Disposition, Outcomes, drop_not_inbound, is_surely_unanswered, read_outcomes
 from .times import Times, later_times, read_times
 
-# A rule of thumb: an id that comes again after a longer silence has been used for another call.
-_SILENCE_SECONDS = 300
+MOMENT = 2  # seconds by which the rounded times of two legs may disagree
+
+# Rules of thumb: an id that comes again after a longer silence has been used for another call.
+# Where a leg's end is known, only an announcement can lie between it and the next.
+_SILENCE_SECONDS, _ANNOUNCEMENT_SECONDS = 300, 30
 _ROUNDED_ID = re.compile(r"0[.,]0+e\+0+")
 
 
@@ -56,6 +59,8 @@ def plain_legs(extract: Extract, *, trusts_words: bool = False) -> Legs:
         extract.note_rows(is_blank, "No handle time in {} marked answered")
     handle_time[outcome == Disposition.NO_CALL] = np.nan
     legs = Legs(times, wait, handle_time, outcome, call)
+    if call is not None and not (np.isnan(wait).all() or np.isnan(handle_time).all()):
+        legs.silence = _ANNOUNCEMENT_SECONDS + (0 if (times.clock % 60).any() else 60)
     if "menu_time" in extract:
         legs.delay = np.nan_to_num(extract.minutes("menu_time", like="wait", signed=True))
         extract.note("A call starts when it leaves the menu.")
@@ -89,7 +94,13 @@ def call_numbers(extract: Extract) -> Codes | None:
             "row counts as a call; export it again without opening it"
         )
         return None
-    return column.identities()
+    call = column.identities()
+    if (is_zero := column.among("0", "0.0", "-1")).any():
+        # Ids may count from 0, but with far more rows than any other it stands for none.
+        others = np.bincount(call[~is_zero & (call >= 0)])
+        if is_zero.sum() > 2 * others.max(initial=0) > 0:
+            call[is_zero] = -1
+    return call
 
 
 def _durations(extract: Extract, times: Times) -> tuple[Floats, Floats, Bools | None]:

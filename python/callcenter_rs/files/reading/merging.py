@@ -5,44 +5,62 @@ queue. Ringing several agents, going round a queue again, and passing from hand 
 of one arrival.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 
 from ...base.record import Bools, Floats, Ints
 from .column import Codes
-from .legs import Legs
+from .legs import MOMENT, Legs
 from .outcomes import Disposition
 
 _CALLS_AT_ONCE = 1 << 18  # so that the working arrays stay small beside the log
-_MOMENT = 2  # seconds by which the clocks of two legs may differ
 # A rule of thumb: a call that is back in its queue within these seconds was declined.
 _BRIEFEST_HANDLING = 30
+# Another: ids that average more calls than this number the lines, where any pause ends a call.
+_CALLS_OF_A_LINE = 3
 
 
-def merge(legs: Legs, start: Floats, queue: Codes, agent: Codes) -> tuple[Bools, Ints]:
+@dataclass
+class Merged:
+    """By row: whether it is now part of another, the row that names its queue, whether it begins
+    another call with an earlier one's id, and whether its handle time adds up several legs."""
+
+    is_part: Bools
+    naming: Ints
+    reuses_id: Bools
+    is_added_up: Bools
+
+
+def merge(legs: Legs, start: Floats, queue: Codes, agent: Codes) -> Merged:
     """Gives the first leg of each arrival the wait, handle time, outcome and agent of the whole.
 
-    `start` is in seconds, and `queue` and `agent` are -1 where a leg has none. Returns which rows
-    are now part of another, and for each row the one that names its queue.
+    `start` is in seconds, and `queue` and `agent` are -1 where a leg has none.
     """
-    is_part, naming = np.zeros(len(start), dtype=bool), np.arange(len(start))
-    if legs.call is None:
-        return is_part, naming
+    assert legs.call is not None
+    is_part, reuses_id, is_added_up = np.zeros((3, len(start)), dtype=bool)
+    merged = Merged(is_part, np.arange(len(start)), reuses_id, is_added_up)
     has_others = (legs.call >= 0) & (np.bincount(legs.call + 1)[legs.call + 1] > 1)
     has_others &= legs.outcome != Disposition.NO_CALL
     if has_others.any():
         in_a_menu, batch = _last_in_a_menu(legs, start), legs.call // _CALLS_AT_ONCE
         for number in range(batch.max() + 1):
             if len(rows := np.flatnonzero(has_others & (batch == number))):
-                parts, kept, names = _merge_some(legs, rows, start, queue, agent, in_a_menu)
-                is_part[parts], naming[kept] = True, names
-    return is_part, naming
+                _merge_some(legs, merged, rows, start, queue, agent, in_a_menu)
+    return merged
 
 
 def _merge_some(
-    legs: Legs, rows: Ints, start: Floats, queue: Codes, agent: Codes, in_a_menu: Floats
-) -> tuple[Ints, Ints, Ints]:
-    """For the `rows` of some calls: the parts, the first legs, and their naming rows."""
+    legs: Legs,
+    merged: Merged,
+    rows: Ints,
+    start: Floats,
+    queue: Codes,
+    agent: Codes,
+    in_a_menu: Floats,
+) -> None:
+    """For the `rows` of some calls."""
     assert legs.call is not None
     is_unanswered = legs.outcome[rows] != Disposition.ANSWERED
     rows = rows[np.lexsort((is_unanswered, queue[rows] < 0, start[rows], legs.call[rows]))]
@@ -53,7 +71,10 @@ def _merge_some(
     end = answer + np.nan_to_num(handle)
 
     latest = pd.Series(end).groupby(call, sort=False).cummax().to_numpy()
-    is_new_call = np.r_[True, (np.diff(call) != 0) | (begin[1:] > latest[:-1] + legs.silence)]
+    is_new_id, pause = np.r_[True, np.diff(call) != 0], np.r_[0, begin[1:] - latest[:-1]]
+    is_new_call = is_new_id | (pause > legs.silence)
+    if is_new_call.sum() > _CALLS_OF_A_LINE * is_new_id.sum():
+        is_new_call |= pause > 0
     was_handled = answered & ~(handle < _BRIEFEST_HANDLING)
     is_new = is_new_call | _enters_a_queue(
         is_new_call, begin, answer, was_handled, queue[rows], agent[rows]
@@ -72,7 +93,7 @@ def _merge_some(
     waited = np.where(was_answered, begin[taker] - begin[firsts] + wait[taker], left)
     # A caller who went on to another queue, a menu or voicemail did not hang up.
     goes_on = ~np.r_[is_new_call[firsts][1:], True]
-    goes_on |= in_a_menu[call[firsts]] >= begin[firsts] + waited - _MOMENT
+    goes_on |= in_a_menu[call[firsts]] >= begin[firsts] + waited - MOMENT
     unanswered = np.where(goes_on & (waited > 0), Disposition.OTHER, outcome[lasts])
 
     kept = rows[firsts]
@@ -81,7 +102,10 @@ def _merge_some(
     total = np.add.reduceat(np.nan_to_num(handle), firsts) / 60
     legs.handle_time[kept] = np.where(has_time, total, np.nan)
     agent[kept] = agent[rows[taker]]
-    return rows[~is_new], kept, rows[_best(firsts, (queue[rows] >= 0) * (1 + answered))]
+    merged.is_part[rows[~is_new]] = True
+    merged.naming[kept] = rows[_best(firsts, (queue[rows] >= 0) * (1 + answered))]
+    merged.reuses_id[rows[is_new_call & ~is_new_id]] = True
+    merged.is_added_up[kept] = np.add.reduceat(handle >= _BRIEFEST_HANDLING, firsts, dtype=int) > 1
 
 
 def _enters_a_queue(

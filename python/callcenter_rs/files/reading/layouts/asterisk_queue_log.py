@@ -8,7 +8,7 @@ import pandas as pd
 
 from ....base.record import Floats, Ints
 from ..extract import Extract
-from ..legs import Legs, LogLayout, call_numbers, starts
+from ..legs import MOMENT, Legs, LogLayout, call_numbers, starts
 from ..outcomes import Disposition, drop_not_inbound
 from ..vocabulary import names
 
@@ -27,7 +27,6 @@ _ENDINGS = {
     "SYSCOMPAT": (Disposition.OTHER, 0),
 }
 _PARAMETERS = [f"data{number}" for number in range(1, 6)]
-_MOMENT = 2  # seconds by which rounded times may disagree
 
 
 def _legs(extract: Extract) -> Legs:
@@ -126,7 +125,7 @@ def _matched(events: pd.DataFrame, entries: Ints, is_connect: np.ndarray) -> tup
     unended = events.loc[entries[ending < 0], ["queue", "time"]]
     unended = unended.assign(entry=np.flatnonzero(ending < 0)).sort_values("time")
     pairs = pd.merge_asof(
-        strays, unended, on="time", by="queue", tolerance=_MOMENT, direction="nearest"
+        strays, unended, on="time", by="queue", tolerance=MOMENT, direction="nearest"
     ).dropna()
     ending[pairs["entry"].to_numpy(int)] = pairs["row"]
     return connect, ending

@@ -10,7 +10,7 @@ from ....base.record import Bools, Floats
 from .. import headers
 from ..column import Codes, Column
 from ..extract import Extract, clean_name
-from ..legs import Legs, LogLayout, call_numbers, plain_legs, starts
+from ..legs import MOMENT, Legs, LogLayout, call_numbers, plain_legs, starts
 from ..outcomes import Disposition, drop_not_inbound
 from ..vocabulary import names
 from .asterisk_cdr import FULL_NUMBER
@@ -23,7 +23,6 @@ _MACHINE = re.compile(
 )
 _SYSTEM = re.compile(r".* \(8\d{2,3}\)")  # 3CX numbers its menus and queues from 800
 _RINGS_AGAIN_SECONDS = 60
-_MOMENT = 2  # seconds by which rounded times may disagree
 
 
 def _legs(extract: Extract) -> Legs:
@@ -107,7 +106,7 @@ def _by_caller(
     caller = extract.get("caller").identities()
     order = np.lexsort((~is_queue, start, caller))
     pause = start[order][1:] - (start + seconds)[order][:-1]
-    longest = np.where(is_machine[order][1:], _MOMENT, _RINGS_AGAIN_SECONDS)
+    longest = np.where(is_machine[order][1:], MOMENT, _RINGS_AGAIN_SECONDS)
     is_new = np.r_[True, (np.diff(caller[order]) != 0) | (pause > longest)]
     call = np.empty(len(order), dtype=np.int32)
     call[order] = np.cumsum(is_new | is_queue[order] | (caller[order] < 0))

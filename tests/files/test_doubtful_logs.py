@@ -1,0 +1,44 @@
+"""Logs whose ids, directions or outcomes are not what they first seem."""
+
+import pandas as pd
+import pytest
+
+import callcenter_rs as cc
+
+
+def log(seconds, **columns):
+    """Calls that begin at these seconds. Each column's values repeat in turn."""
+    start = pd.Timestamp("2024-03-18 08:00:01") + pd.to_timedelta(list(seconds), "s")
+    columns = {"Wait (s)": [10], "Talk (s)": [200]} | columns
+    cells = {name: [v[i % len(v)] for i in range(len(start))] for name, v in columns.items()}
+    return pd.DataFrame({"Start": start} | cells)
+
+
+def test_ids_that_number_the_lines_do_not_join_calls():
+    seconds = [pair * 900 + second for pair in range(10) for second in (0, 215)]
+    found = cc.read_calls(log(seconds, CallID=[1]))
+    assert (found.handle_time * 60).round().tolist() == [200] * 20
+
+
+def test_an_id_of_zero_on_many_rows_is_none():
+    ids = [0, 0, 0, 7, 8]
+    found = cc.read_calls(log(range(5), CallID=ids, **{"Talk (s)": [200 * bool(i) for i in ids]}))
+    assert found.abandoned.tolist() == [True, True, True, False, False]
+
+
+def test_ids_may_count_from_zero():
+    found = cc.read_calls(log([0, 0, 500, 500], CallID=[0, 0, 1, 1], **{"Talk (s)": [0, 200]}))
+    assert found.answered.tolist() == [True, True]
+
+
+@pytest.mark.parametrize(("again", "hung_up"), [(15, [False]), (130, [True, False])])
+def test_calling_again_keeps_the_hang_up(again, hung_up):
+    found = cc.read_calls(log([0, again], CallID=[7], **{"Talk (s)": [0, 200]}))
+    assert found.abandoned.tolist() == hung_up
+
+
+def test_many_calls_with_several_conversations_are_doubted():
+    calls = log(range(0, 160, 20), CallID=[1, 1, 2, 2, 3, 3, 4, 4])
+    with pytest.warns(UserWarning, match="4 of 4 answered calls add up .* --column call_id="):
+        cc.read_calls(calls)
+    assert len(cc.read_calls(calls, columns={"call_id": ""})) == 8
