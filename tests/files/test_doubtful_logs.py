@@ -42,3 +42,62 @@ def test_many_calls_with_several_conversations_are_doubted():
     with pytest.warns(UserWarning, match="4 of 4 answered calls add up .* --column call_id="):
         cc.read_calls(calls)
     assert len(cc.read_calls(calls, columns={"call_id": ""})) == 8
+
+
+EVERY_5_MIN = range(0, 3600, 300)
+
+
+@pytest.mark.parametrize(
+    "columns",
+    [
+        {"Direction": ["inbound"], "Second Leg": ["inbound", "outbound"]},
+        {"Follow-up": ["inbound", "outbound"]},
+        {"Queue": ["Inbound"]},
+    ],
+)
+def test_words_of_direction_in_another_column_drop_no_call(columns):
+    assert len(cc.read_calls(log(EVERY_5_MIN, **columns))) == 12
+
+
+def test_a_bare_in_and_out_is_only_doubted():
+    calls = log(EVERY_5_MIN, Coverage=["In", "Out"])
+    with pytest.warns(UserWarning, match="--column direction='Coverage'"):
+        assert len(cc.read_calls(calls)) == 12
+    assert len(cc.read_calls(calls.rename(columns={"Coverage": "In/Out"}))) == 6
+
+
+def test_a_named_outcome_with_known_words_holds():
+    columns = {"Status": ["lost", "served", "served"], "Retry": ["answered", "busy", ""]}
+    found = cc.read_calls(log(EVERY_5_MIN, **columns, **{"Talk (s)": [0, 200, 200]}))
+    assert found.abandoned.tolist() == [True, False, False] * 4
+
+
+@pytest.mark.parametrize("heading", ["Sens", "Kind of call"])
+@pytest.mark.parametrize(
+    "words",
+    [
+        ("Appel entrant", "Appel sortant"),
+        ("Llamada entrante", "Llamada saliente"),
+        ("Chamada de entrada", "Chamada de saída"),
+        ("Entrante", "Sortante"),
+        ("Entrante", "Sainte"),
+        ("Eingehender Anruf", "Ausgehender Anruf"),
+    ],
+)
+def test_outbound_calls_abroad_are_no_demand(heading, words):
+    found = cc.read_calls(log(EVERY_5_MIN, **{heading: words}))
+    assert (len(found), f"direction = '{heading}'" in found.notes[1]) == (6, True)
+
+
+@pytest.mark.parametrize("words", [("Inbound", "Outbound"), ("Outbound", "Inbound")])
+def test_the_whole_column_of_directions_is_judged(words):
+    types = [words[0]] * 250 + [words[1]] * 250
+    assert len(cc.read_calls(log(range(500), Queue=["q"], Type=types))) == 250
+
+
+@pytest.mark.parametrize(
+    "columns", [{"Sentido": ["Saapuva", "Lähtevä"]}, {"Call Type": ["Inbound", "Lähtevä"]}]
+)
+def test_an_unknown_direction_is_doubted(columns):
+    with pytest.warns(UserWarning, match="'Lähtevä'; they count as calls"):
+        assert len(cc.read_calls(log(EVERY_5_MIN, **columns))) == 12

@@ -25,6 +25,7 @@ ONLY_CHANNEL = "all"
 # Not fields of the user's: the table's first column, and what its title or its file's name says.
 FIRST, TITLE_DATE, TITLE_CHANNEL = "first column", "title date", "title channel"
 EVENING = "title evening"  # the time at which a matrix's days begin, if they run past midnight
+LIKELY_DIRECTION = "likely direction"  # by the words of its first rows, and not by its heading
 OF_TABLE = (TITLE_DATE, TITLE_CHANNEL, EVENING)
 
 _ANY_TOTAL = re.compile(rf"(?:{headers.TOTAL_WORDS})\b.*|.* totals?:?", re.IGNORECASE)

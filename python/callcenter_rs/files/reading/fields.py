@@ -6,12 +6,20 @@ from functools import cached_property
 
 from . import headers
 from .content import Kind, are_times_of_day, kind_of
-from .outcomes import holds_directions, holds_outcomes
+from .extract import LIKELY_DIRECTION
+from .outcomes import (
+    are_known_outcomes,
+    has_inbound,
+    has_only_directions,
+    holds_directions,
+    holds_outcomes,
+)
 from .sheet import Sheet, Wanted
 from .vocabulary import COUNTS, OTHER_MEDIA, VOICE
 
 _TIMES = (Kind.STAMP, Kind.CLOCK)
 _NO_START = re.compile("end|fin$|fim$|until|clos|updat|modif|export|print|dur|wait|speed|talk|max")
+_OF_ANOTHER_CALL = re.compile("callback|followup|transfer|survey|previous|next")
 _SHORTEST_INTERVAL = 300  # seconds, of those that phone systems report
 
 
@@ -27,9 +35,9 @@ class Fields:
         self._drop_what_content_denies()
         self._add_times()
         if wanted.is_log and "direction" not in {*given, *table.layout.columns}:
-            self._add_by_words("direction", holds_directions)
+            self._add_direction()
         if wanted.is_log and "outcome" not in {*given, *table.layout.columns}:
-            self._add_by_words("outcome", holds_outcomes)
+            self._add_outcome()
         if "channel" in self.places and "channel" not in given:
             self._look_past_a_medium(vocabulary["channel"])
 
@@ -107,18 +115,40 @@ class Fields:
         is_on_grid = are_times_of_day(self.table.cells(place), _SHORTEST_INTERVAL)
         return is_on_grid and (self.repeats_dates or not has_dates)
 
-    def _add_by_words(self, field: str, holds: Callable[[list[str]], bool]) -> None:
-        """The only column with a field's words is that field, unless the one named has them."""
-        found = [place for place in range(len(self.table.header)) if holds(self.table.cells(place))]
-        if len(found) == 1:
-            self.places[field] = found[0]
+    def _cells_of(self, field: str) -> list[str]:
+        return self.table.cells(self.places[field]) if field in self.places else []
+
+    def _holding(self, holds: Callable[[list[str]], bool]) -> list[int]:
+        return [
+            place
+            for place, name in enumerate(self.table.header)
+            if holds(self.table.cells(place))
+            and not _OF_ANOTHER_CALL.search(headers.heading(name).whole)
+        ]
+
+    def _add_outcome(self) -> None:
+        """The only column of outcomes is the outcome, unless the one so named has known words."""
+        found = self._holding(holds_outcomes)
+        if len(found) == 1 and not are_known_outcomes(self._cells_of("outcome")):
+            self.places["outcome"] = found[0]
+
+    def _add_direction(self) -> None:
+        """Likewise, though the first rows may all have gone one way."""
+        named = self._cells_of("direction")
+        if not has_inbound(named) and not has_only_directions(named):
+            found = self._holding(holds_directions) or self._holding(has_only_directions)
+            if len(found) == 1:
+                self.places[LIKELY_DIRECTION] = found[0]
 
     def _look_past_a_medium(self, names: Sequence[str]) -> None:
         """A "Channel" of voice and chat, or a "Type" of in and out, gives way to the queue."""
         place = self.places["channel"]
         words = {cell.lower() for cell in self.table.cells(place)}
         is_medium = bool(words) and words <= {*VOICE, *OTHER_MEDIA}
-        if is_medium or place == self.places.get("direction"):
+        is_direction = place == self.places.get("direction") or (
+            place == self.places.get(LIKELY_DIRECTION) and holds_directions(self.table.cells(place))
+        )
+        if is_medium or is_direction:
             others = ["" if at == place else name for at, name in enumerate(self.table.header)]
             if found := headers.choose(others, {"channel": names}, {}):
                 self.places |= found

@@ -11,7 +11,7 @@ from ...base import display
 from ...errors import InputError, shown
 from . import headers
 from .column import Column, Rows, stacked
-from .extract import EVENING, FIRST, OF_TABLE, TITLE_CHANNEL, TITLE_DATE, Extract
+from .extract import EVENING, FIRST, LIKELY_DIRECTION, OF_TABLE, TITLE_CHANNEL, TITLE_DATE, Extract
 from .sheet import Sheet, Wanted
 from .stamps import scan
 from .table import Source, naming, tables
@@ -54,7 +54,7 @@ def gather(source: Source, wanted: Wanted, choose: Callable[[Sheet], dict[str, i
 
 def _require_alike(columns: dict[str, Column], first: dict[str, Column], name: str) -> None:
     """Another heading may be another measure, or in another unit."""
-    for field in sorted({*columns, *first} - {FIRST, *OF_TABLE}):
+    for field in sorted({*columns, *first} - {FIRST, LIKELY_DIRECTION, *OF_TABLE}):
         both = [part[field].name if field in part else "" for part in (columns, first)]
         if headers.heading(both[0]) != headers.heading(both[1]):
             here, there = (shown(text) if text else "no column" for text in both)

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from ...base.record import Bools
 from ...errors import shown
 from . import headers
-from .extract import Extract
+from .extract import LIKELY_DIRECTION, Extract
+from .options import flag
 
 Outcomes = NDArray[np.int8]
 
@@ -42,12 +43,18 @@ _SURELY_UNANSWERED = re.compile(
 _YES = {"1", "10", "y", "yes", "t", "true", "x", "ja", "oui", "si", "sim", "wahr", "vrai"}
 _NO = {"0", "00", "n", "no", "f", "false", "nein", "non", "nao", "falsch", "faux"}
 _INBOUND = re.compile(
-    "i|in|inc|in(bound|coming).*|entrante?|entrada|eingehend|(an)?kommend|recebida|receptivo"
+    "i|in|inc|(external)?in(bound|coming).*|entrante?s?|entrada|eingehend(e[rs]?)?|recebidas?"
+    "|recibidas?|recus?|receptiv[ao]|(an)?kommend|inkomend|inentrata"
 )
 _NOT_INBOUND = re.compile(
-    "o|out|(external)?out(bound|going).*|intern(al|[aeo])?(call)?|intercom|manual|preview|monitor"
-    "|saliente|salida|saida|sortant|(aus|ab)?gehend|efetuada|ativo"
+    "o|out|(external)?out(bound|going).*|intern(al|[aeo]s?|er)?|intercom|manual|preview|monitor"
+    "|salientes?|salida|saida|saintes?|sortante?s?|(aus|ab)?gehend(e[rs]?)?|efetuadas?|realizadas?"
+    "|emis|ativ[ao]|uitgaand|(in)?uscita|uscente|dialer|predictive|progressive"
 )
+_PASSED_ON = re.compile(".*transfer.*|.*callback|api")  # an agent takes these from a queue too
+_CALL = "call(?!back)|(?:appel|llamada|chamada)(?:s(?!ort|a[li]))?|ligacao|anruf|chiamata"
+_AROUND_A_WORD = re.compile(f"^(?:{_CALL})(?:de(?=entrada|sa[li]))?(?=.)|(?<=.)(?:{_CALL})$")
+_SURELY_DIRECTION = re.compile(".*direction|richtung|sens|sentido")
 _FEW_WORDS = 8  # in a column that a phone system fills
 _MOST_WORDS = 20_000  # more is free text
 
@@ -124,11 +131,31 @@ def is_surely_unanswered(extract: Extract) -> Bools:
 
 def holds_directions(cells: list[str]) -> bool:
     """Whether some cells say inbound, some the opposite, and few anything else."""
+    ins, outs, others = _directions_in(cells)
+    return ins > 0 and outs > 0 and ins + outs > others
+
+
+def has_only_directions(cells: list[str]) -> bool:
+    ins, outs, others = _directions_in(cells)
+    return ins + outs > 0 and not others
+
+
+def has_inbound(cells: list[str]) -> bool:
+    return _directions_in(cells)[0] > 0
+
+
+def _directions_in(cells: list[str]) -> tuple[int, int, int]:
+    """How many different words say inbound, the opposite, and something else."""
     if len(texts := set(cells)) > _FEW_WORDS:
-        return False
-    words = [headers.heading(text).whole for text in texts]
+        return 0, 0, len(texts)
+    words = list(map(_word, texts))
     ins, outs = (sum(bool(p.fullmatch(word)) for word in words) for p in (_INBOUND, _NOT_INBOUND))
-    return ins > 0 and outs > 0 and 2 * (ins + outs) > len(words)
+    return ins, outs, len(words) - ins - outs
+
+
+def are_known_outcomes(cells: list[str]) -> bool:
+    """Whether most cells have a known word for how a call ended."""
+    return 2 * sum(_meaning(_word(cell)) != Disposition.UNKNOWN for cell in cells) > len(cells)
 
 
 def holds_outcomes(cells: list[str]) -> bool:
@@ -143,21 +170,53 @@ def holds_outcomes(cells: list[str]) -> bool:
 
 def drop_not_inbound(extract: Extract, which: Bools | None = None) -> None:
     """By the column of directions, or else `which` rows a layout takes for such."""
+    _judge_likely_direction(extract)
     if "direction" in extract:
-        which = meanings(extract, "direction", _NOT_INBOUND.fullmatch)
-        has_inbound = meanings(extract, "direction", _INBOUND.fullmatch).any()
-        if has_inbound:  # else "Int" may be a line for international calls
-            which |= extract["direction"].among("int")
-        column = extract.columns.pop("direction")
-        is_named = headers.heading(column.name).key.endswith("direction")
-        if is_named and not has_inbound and not which.any() and len(column.texts) > 1:
-            extract.doubt(
-                f"{shown(column.name)} has no word that is known for inbound, such as "
-                f"{shown(column[0])}, so every call counts; remove the others from the file"
-            )
+        which = _not_inbound(extract)
     elif which is None or extract.is_given("direction"):
         return
     extract.drop(which, "of calls not inbound", "to count them anyway, give --column direction=")
+
+
+def _judge_likely_direction(extract: Extract) -> None:
+    """Its first rows made a column likely, and now all of them decide."""
+    column = extract.columns.pop(LIKELY_DIRECTION, None)
+    if column is None or len(column.texts) > _MOST_WORDS:
+        return
+    texts = [text for text in column.strings() if text]
+    if not holds_directions(texts):
+        return
+    is_terse = {text.lower() for text in texts} <= {"i", "o", "in", "out"}
+    if is_terse and not re.search("dir|type|way|^io$|inout", headers.heading(column.name).whole):
+        give = flag("columns", f"direction={shown(column.name)}")
+        extract.doubt(
+            f"{shown(column.name)} says in and out, and every call counts; if it is their "
+            f"direction, give {give}"
+        )
+    else:
+        extract.columns["direction"] = column
+
+
+def _not_inbound(extract: Extract) -> Bools:
+    column = extract["direction"]
+    which = meanings(extract, "direction", _NOT_INBOUND.fullmatch)
+    if (is_inbound := meanings(extract, "direction", _INBOUND.fullmatch)).any():
+        which |= column.among("int")  # which alone may be a line for international calls
+    is_unknown = ~(which | is_inbound | column.blank)
+    is_unknown &= ~meanings(extract, "direction", _PASSED_ON.fullmatch)
+    is_named = _SURELY_DIRECTION.fullmatch(headers.heading(column.name).key)
+    is_direction = is_named or is_inbound.any() or extract.is_given("direction")
+    if is_direction and is_unknown.any() and len(column.texts) > 1:
+        words = headers.listed(column.take(is_unknown).strings(), most=3)
+        extract.doubt(
+            f"{shown(column.name)} has no word that is known for inbound or outbound in "
+            f"{extract.about(is_unknown, '{}')}, but {words}; they count as calls, so remove any "
+            "that are not inbound"
+        )
+    if is_direction or which.any():
+        extract.release("direction")
+    extract.columns.pop("direction", None)
+    return which
 
 
 def meanings(
@@ -188,7 +247,7 @@ def is_yes(extract: Extract, field: str) -> Bools:
 
 
 def _word(text: str) -> str:
-    return re.sub("^call(?=.)|(?<=.)call$", "", headers.heading(text).whole)
+    return _AROUND_A_WORD.sub("", headers.heading(text).whole)
 
 
 def _meaning(word: str) -> Disposition:
