@@ -69,7 +69,8 @@ def sums_and_means(extract: Extract, calls: Floats, channel: Ints) -> None:
         return
     rises = {field: rise for field in fields if (rise := _rise(extract, field, calls, channel))}
     sums = [field for field in fields if handling.is_sum(extract, field)]
-    if said is None and sums == fields[:1] and sums[0] in rises:
+    are_level = all(rises[f].power < _POWER_OF_A_SLOWDOWN for f in sums[1:] if f in rises)
+    if said is None and sums[:1] == fields[:1] and sums[0] in rises and are_level:
         _mean_taken_for_a_sum(extract, sums[0], rises[sums[0]])
     _sums_taken_for_means(extract, {f: rise for f, rise in rises.items() if f not in sums})
 

@@ -32,6 +32,8 @@ _ANY_TOTAL = re.compile(rf"(?:{headers.TOTAL_WORDS})\b.*|.* totals?:?", re.IGNOR
 _ALL = re.compile(r"\(?all(?: (?:queues|skills|channels))?\)?", re.IGNORECASE)
 # The typical bare handle time that each unit accounts for. Between these there is doubt.
 _PLAUSIBLE = {"d": (0, 0.04), "min": (0.2, 15), "s": (60, 3600)}
+# Units differ 60-fold at least, and a few calls of two files by far less than this.
+_UNLIKE, _ENOUGH_IN_A_FILE = 20, 3
 _COMMA = re.compile(".*,.*")
 _FEW_CHANNELS = 10
 _MOST_NAMES = 100 * limits.CHANNELS  # a column of more will be refused, so it is not tidied
@@ -182,13 +184,17 @@ class Extract:
         """A duration, divided by `over`. Bare numbers lean to the unit of the field `like`."""
         amounts = self.amounts(field, durations=True, signed=signed)
         values = amounts.values / over
-        bare = values[amounts.bare & ((values > 0) | (values < 0))]
+        is_bare = amounts.bare & ((values > 0) | (values < 0))
+        bare = values[is_bare]
         if not len(bare) and self.options.duration_unit == "s" and _is_hours_for_minutes(values):
             self.units[field] = "minutes:seconds that were stored as hours:minutes"
             return values / 3600
         if not len(bare):
             return values / 60
-        unit, why = self._stated_unit(field) or self._likely_unit(field, bare, like)
+        stated = self._stated_unit(field)
+        if not stated and like is None and self.rows.files:
+            self._require_one_unit(field, bare, self.rows.numbers[is_bare])
+        unit, why = stated or self._likely_unit(field, bare, like)
         self._bare_units[field] = unit
         self.units[field] = f"{UNIT_NAMES[unit]}{why}"
         # Dividing by exactly 1 lets minutes read back to the last digit.
@@ -238,7 +244,26 @@ class Extract:
             return unit, ""
         if self.table.is_our_own:
             return "min", ""
-        return ("s", "") if name.key in IN_SECONDS or self.table.layout.unit == "s" else None
+        layout = self.table.layout
+        is_sum = name.key in layout.sums.split() and not name.says_mean and self.options.sums != ()
+        return ("s", "") if name.key in IN_SECONDS or layout.unit == "s" or is_sum else None
+
+    def _require_one_unit(self, field: str, bare: Floats, numbers: Codes) -> None:
+        """One guess serves all the files, so their values must be alike in size."""
+        file = np.searchsorted([before for before, _ in self.rows.files], numbers) - 1
+        counts = np.bincount(file)
+        sizes = np.exp(np.bincount(file, np.log(np.abs(bare))) / np.maximum(counts, 1))
+        sizes[counts < _ENOUGH_IN_A_FILE] = np.nan
+        if np.fmax.reduce(sizes) > _UNLIKE * np.fmin.reduce(sizes):
+            small, large = (
+                f"{sizes[at]:.4g} in {self.rows.files[at][1]}"
+                for at in (int(np.nanargmin(sizes)), int(np.nanargmax(sizes)))
+            )
+            raise InputError(
+                f"{shown(self[field].name)} is typically {small} but {large}, so their units "
+                f"likely differ; read them apart, or if not, give "
+                f"{flag('duration_unit', 's', 'min')}"
+            )
 
     def _likely_unit(self, field: str, bare: Floats, like: str | None) -> tuple[str, str]:
         bare = np.abs(bare[sample_of(len(bare))])
@@ -250,8 +275,8 @@ class Extract:
         for unit, (least, most) in _PLAUSIBLE.items():
             if least <= typical <= most and (like is None or unit != "min"):
                 return unit, f", judging by its size (typically {display.amount(typical)})"
-        if typical > 3600 and self.table.layout.unit == "ms":
-            return "ms", ""
+        if (usual := self.table.layout.usual_unit) == "s" or (usual and typical > 3600):
+            return usual, ""
         name = shown(self[field].name)
         choices = ("ms", "s") if typical > 3600 else ("s", "min")
         could_be_sum = typical > 3600 and "calls" in self and not like

@@ -37,7 +37,7 @@ def is_sum(extract: Extract, field: str) -> bool:
     name = headers.heading(extract[field].name)
     if (said := extract.options.sums) is not None:
         names = {headers.heading(text).whole for text in said}
-        is_part = field in PARTS and "handletime" in names
+        is_part = field in PARTS and "handletime" in names and not name.says_mean
         if is_part or not said or names & {headers.heading(field).whole, name.whole}:
             return bool(said)
     return (name.is_total or name.key in extract.table.layout.sums.split()) and not name.says_mean

@@ -11,7 +11,9 @@ class Layout:
 
     `marks` show the system: a header needs each of them, and `a|b` is either. `columns` replace
     the usual names of some fields. `sums` are totals over the calls, and `counts` are not the
-    durations that they seem. `unit` is that of bare durations. `codes` spell out a field's values.
+    durations that they seem. `unit` is that of bare durations. Where other files could have the
+    marks too, there is only a `usual_unit`, for when their size leaves doubt. `codes` spell out a
+    field's values.
 
     A file with no header has one of the `headers`: that by which most rows match the `telltale`,
     a heading and a pattern.
@@ -23,6 +25,7 @@ class Layout:
     sums: str = ""
     counts: str = ""
     unit: str | None = None
+    usual_unit: str | None = None
     codes: Mapping[str, Mapping[str, str]] = field(default_factory=dict)
     headers: Sequence[str] = ()
     telltale: tuple[str, str] = ("", "")

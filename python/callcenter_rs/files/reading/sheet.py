@@ -8,6 +8,7 @@ from functools import cached_property
 
 from . import headers
 from .column import Column, Rows, stacked
+from .content import Kind, kind_of
 from .layout import NO_LAYOUT, Layout
 from .options import Options
 from .tally import check_length
@@ -94,7 +95,7 @@ def located(head: list[Row], reader: Reader, wanted: Wanted) -> Sheet:
     named = [set() if _is_data(row) else wanted.fields_in(row) for row in head]
     top = max(range(len(head)), key=lambda i: (len(named[i]), not named[i] and _filled(head[i])))
     header, fields = head[top] if any(head[top]) else [], named[top]
-    layout = recognized(header, wanted)
+    layout = recognized(header, head[top + 1 :], wanted)
     width: int | None = len(header)
     if layout is NO_LAYOUT and (known := _known_header(head, wanted)):
         (layout, header), top, width = known, -1, None
@@ -111,9 +112,18 @@ def located(head: list[Row], reader: Reader, wanted: Wanted) -> Sheet:
     return Sheet(header, read, head[: max(top, 0)], sample, fields, layout)
 
 
-def recognized(header: Row, wanted: Wanted) -> Layout:
+def recognized(header: Row, sample: Sequence[Row], wanted: Wanted) -> Layout:
     keys = headers.keys(header)
-    return next((layout for layout in wanted.layouts if layout.fits(keys)), NO_LAYOUT)
+    fitting = (layout for layout in wanted.layouts if layout.fits(keys))
+    return next((each for each in fitting if _has_its_counts(each, header, sample)), NO_LAYOUT)
+
+
+def _has_its_counts(layout: Layout, header: Row, sample: Sequence[Row]) -> bool:
+    """A "Talk" of 3:20 is no count, so the file only looks like one that counts there."""
+    counts = layout.counts.split()
+    places = [at for at, name in enumerate(header) if headers.heading(name).whole in counts]
+    kinds = {kind_of([row[at] for row in sample if len(row) > at]) for at in places}
+    return kinds.isdisjoint({Kind.CLOCK, Kind.DURATION})
 
 
 def reader_of(rows: Callable[[], Iterable[Row]]) -> Reader:

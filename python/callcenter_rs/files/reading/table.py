@@ -276,7 +276,9 @@ def _from_frame(frame: pd.DataFrame, wanted: Wanted) -> Sheet:
         return {place: frame_column(header[place], frame.iloc[:, place], rows) for place in places}
 
     sample = [list(map(cell_text, row)) for row in frame[:HEAD_ROWS].to_numpy(object)]
-    table = Sheet(header, read, (), sample, wanted.fields_in(header), recognized(header, wanted))
+    table = Sheet(
+        header, read, (), sample, wanted.fields_in(header), recognized(header, sample, wanted)
+    )
     every_row = partial(itertools.chain, [header], map(list, frame.itertuples(index=False)))
     reader = reader_of(lambda: (list(map(cell_text, row)) for row in every_row()))
     return matrix.unfolded(table, [header, *sample], reader, "", wanted)

@@ -137,6 +137,13 @@ INBOUND_CALLS = f"{_of_calls('incoming', 'received', 'inbound')} callsin incalls
 OUTBOUND_CALLS = f"{_of_calls('outgoing', 'outbound')} callsout outcalls "
 OUTBOUND_CALLS += _abroad("salientes", "sortants", "ausgehende", "efetuadas")
 
+
+def before_usual(usual: dict[str, list[str]], but: str = "", **fields: str) -> dict[str, list[str]]:
+    """A layout's own names, and then the usual ones, for a file that only looks like it."""
+    own = names(**fields)
+    return {f: [*own[f], *(name for name in usual[f] if name != but)] for f in own}
+
+
 TIME_FIELDS = frozenset({"start", "date", "year", "month", "day", "weekday", "hour", "minute"})
 COUNTS = frozenset({"calls", "answered", "abandoned", "handled", "held"})
 VOLUMES = frozenset({"calls", "answered", "agents", "scheduled"})  # any one makes an interval file

@@ -7,7 +7,7 @@ from ..handling import fields_of
 from ..layout import Layout
 from ..legs import Legs, LogLayout, plain_legs
 from ..times import later_times
-from ..vocabulary import TALK_WITH_HOLD, names
+from ..vocabulary import INTERVALS, TALK_WITH_HOLD, before_usual, names
 
 METRICS = Layout(
     name="Amazon Connect's historical metrics",
@@ -16,13 +16,16 @@ METRICS = Layout(
     columns=names(
         handled="contactshandled",  # outbound ones too, like the sums
         held="contactsputonhold",
+    )
+    | before_usual(
+        INTERVALS,
+        but="contactduration",  # which includes the menu and the queue
         hold="customerholdtimeallcontacts customerholdtime",
-        # "Contact duration" includes the menu and the queue.
         talk=f"{TALK_WITH_HOLD} agentinteractiontime",
     ),
     sums="agentinteractiontime customerholdtime aftercontactworktime contacthandletime "
     + TALK_WITH_HOLD,
-    unit="s",
+    usual_unit="s",
 )
 
 FORECAST = Layout(

@@ -8,5 +8,5 @@ INTERVALS = Layout(
     marks="acdcalls acdtime",
     columns=names(held="holdcalls callsheld"),
     sums="acdtime acwtime holdtime anstime abntime",
-    unit="s",
+    usual_unit="s",
 )

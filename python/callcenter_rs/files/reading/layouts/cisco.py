@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from .. import vocabulary
 from ..extract import Extract
 from ..layout import Layout
 from ..legs import Legs, LogLayout, plain_legs
@@ -32,8 +33,9 @@ def _queue(text: str) -> str:
 
 CALLS = LogLayout(
     name="Cisco UCCX's call details",
-    marks="contactdisposition",
-    columns=names(
+    marks="contactdisposition contacttype|csqnames|queuetime|talktime|sessionid",
+    columns=vocabulary.before_usual(
+        vocabulary.CALLS,
         channel="csqname csqnames csq queue queuename skill applicationname",
         outcome="contactdisposition",
         direction="contacttype direction",
@@ -41,7 +43,7 @@ CALLS = LogLayout(
         agent="agentname resourcename resourceid agent",
     ),
     codes={"direction": _TYPES | {"previewoutbound": "outbound"}, "outcome": _DISPOSITIONS},
-    unit="s",
+    usual_unit="s",
     legs=_legs,
 )
 
@@ -58,4 +60,6 @@ TABLES = Layout(
     unit="s",
 )
 
-INTERVALS = Layout(name="Cisco UCCX's queue activity", marks="csqname callspresented", unit="s")
+INTERVALS = Layout(
+    name="Cisco UCCX's queue activity", marks="csqname callspresented", usual_unit="s"
+)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .. import headers
+from .. import headers, vocabulary
 from ..extract import Extract
 from ..layout import Layout
 from ..legs import Legs, LogLayout, plain_legs
@@ -34,12 +34,13 @@ INTERVALS = Layout(name="Five9's interval report", marks="halfhour|quarterhour c
 CALLS = LogLayout(
     name="Five9's call log",
     marks="callid|sessionid campaign|skill timestamp|date queuewaittime|aftercallworktime|ani",
-    columns=names(
+    columns=vocabulary.before_usual(
+        vocabulary.CALLS,
         start="timestamp time starttime",
         talk="talktimelessholdandpark talktime",
-        call_time="calltime",
-    ),
+    )
+    | names(call_time="calltime"),
     codes={"direction": dict.fromkeys(("test", "3rdpartyconference", "autodial"), "outbound")},
-    unit="s",
+    usual_unit="s",
     legs=_legs,
 )

@@ -2,19 +2,20 @@
 
 from ..layout import Layout
 from ..legs import LogLayout
-from ..vocabulary import names
+from ..vocabulary import CALLS, before_usual, names
 
 INTERVALS = Layout(
     name="Genesys Cloud's performance export",
-    marks="intervalstart offer|answer|intervalcomplete|mediatype",
+    marks="intervalstart offer|answer|intervalcomplete",
     columns=names(handled="handle", held="hold held", hold="holdhandled hold holdtime"),
     counts="handle talk hold acw wait",
-    unit="ms",
+    usual_unit="ms",
 )
 
 INTERACTIONS = LogLayout(
     name="Genesys Cloud's interactions",
     marks="conversationid|remote users|usersinteracted mediatype",
-    columns=names(wait="totalqueue", agent="usersinteracted users", wrap_up="totalacw"),
-    unit="ms",
+    columns=before_usual(CALLS, wait="totalqueue", agent="usersinteracted users")
+    | names(wrap_up="totalacw"),
+    usual_unit="ms",
 )

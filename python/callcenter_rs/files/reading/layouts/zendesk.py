@@ -19,6 +19,6 @@ CALLS = LogLayout(
     name="Zendesk Talk's calls",
     marks="completionstatus talktime",
     columns=names(voicemail="voicemail", closed="outsidebusinesshours"),
-    unit="s",
+    usual_unit="s",
     legs=_legs,
 )
