@@ -216,6 +216,13 @@ def test_a_file_for_each_day_as_a_list_or_a_zip(saved):
     assert cc.read_intervals(saved(zipped(DAYS | clutter), "days.zip")) == found
 
 
+@pytest.mark.parametrize("name", ["license renewals 2024-03-20.csv", "./2024-03-20.csv"])
+def test_a_zip_loses_no_table_and_names_what_it_skips(saved, name):
+    found = cc.read_intervals(saved(zipped(DAYS | {name: DAY, "how.pdf": "%PDF"}), "days.zip"))
+    assert found.calls.tolist() == CALLS * 3
+    assert "Skipped in the zip: 'how.pdf'." in found.notes
+
+
 def test_the_commands_take_several_files_and_name_the_layout(saved, callcenter, tmp_path):
     paths = [saved(text, name) for name, text in DAYS.items()]
     out = callcenter("plan", *paths, "--service-level", "80/20", "--json")[1]
@@ -291,8 +298,9 @@ def test_a_workbook_counts_as_it_unpacks(tmp_path, monkeypatch):
     [
         (b"time,calls\n9:00," + b"1" * (3 << 20), "row 2 is over 1 MB"),
         (b"<table><tr><td>" + b"a" * (20 << 20), "without a row"),
+        (b"<table><tr>" + b"<td colspan=1000>a" * 5, "more than 4,000 cells"),
     ],
-    ids=["text", "page"],
+    ids=["text", "page", "spans"],
 )
 def test_a_packed_row_without_end_is_refused(saved, content, why):
     with pytest.raises(cc.InputError, match=why):

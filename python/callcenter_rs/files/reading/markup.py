@@ -4,9 +4,11 @@ import re
 from collections.abc import Iterable, Iterator
 from html.parser import HTMLParser
 
-from ...errors import InputError
+from ...errors import InputError, LimitError
 
 _MOST_SPANNED = 1000  # HTML's own limit on colspan
+_WIDEST = 4000  # cells of a row, which leaves room for ten years of days
+_PIECE = 1 << 14  # characters parsed at once, since a few of them can span many cells
 _LONGEST_WITHOUT_A_ROW = 1 << 24  # characters, which leaves room for styles and a logo
 
 
@@ -17,7 +19,7 @@ def is_markup(head: str) -> bool:
 def rows(blocks: Iterable[str]) -> Iterator[list[str]]:
     """The rows of every table in turn."""
     parser, since_a_row = _Tables(), 0
-    for block in blocks:
+    for block in (text[at : at + _PIECE] for text in blocks for at in range(0, len(text), _PIECE)):
         parser.feed(block)
         since_a_row = 0 if parser.finished else since_a_row + len(block)
         if since_a_row > _LONGEST_WITHOUT_A_ROW:
@@ -70,6 +72,10 @@ class _Tables(HTMLParser):
         for _ in range(across - 1):
             self._append("", down)
         self._cell = None
+        if len(self._row) > _WIDEST:
+            raise LimitError(
+                f"a row spans more than {_WIDEST:,} cells, past the limit; export it as CSV"
+            )
 
     def _fill_from_above(self) -> None:
         while (above := self._from_above.pop(len(self._row), None)) is not None:

@@ -20,7 +20,7 @@ Reader = Callable[[dict[int, str], int, int | None], dict[int, Column]]
 
 HEAD_ROWS = 200
 
-_BATCH_ROWS = 1 << 14
+_BATCH_ROWS, _BATCH_CELLS = 1 << 14, 1 << 20  # so that a batch takes only megabytes
 _ANY_NAME = headers.fields_by_name(INTERVALS, CALLS)
 
 
@@ -144,8 +144,12 @@ def reader_of(rows: Callable[[], Iterable[Row]]) -> Reader:
 
 def _batches(rows: Iterator[Row], width: int) -> Iterator[list[Row]]:
     yield []
-    while batch := list(itertools.islice(rows, _BATCH_ROWS)):
-        yield [row if len(row) >= width else row + [""] * width for row in batch]
+    size = min(_BATCH_ROWS, _BATCH_CELLS // width + 1)
+    while batch := [
+        row[:width] if len(row) >= width else row + [""] * width
+        for row in itertools.islice(rows, size)
+    ]:
+        yield batch
 
 
 def _known_header(head: list[Row], wanted: Wanted) -> tuple[Layout, Row] | None:

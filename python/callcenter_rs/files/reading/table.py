@@ -30,9 +30,9 @@ from .workbook import SIGNATURES, Workbook, cell_text, frame_column
 Source = FilePath | Sequence[FilePath] | pd.DataFrame
 
 _WORKBOOK_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "mimetype"}
+_OF_THE_SYSTEM = re.compile(r"(?:.*/)?(?:\.(?!\.?/)|__MACOSX/|~\$).*|.*/")
 _NO_TABLE = re.compile(
-    r"(?:.*/)?(?:\.|__MACOSX/|~\$|readme|licen[cs]e).*|.*(?:/|\.(?:pdf|docx?|md|png|jpe?g|json|db))",
-    re.IGNORECASE,
+    r"(?:.*/)?(?:readme|licen[cs]e)(?:\.txt)?|.*\.(?:pdf|docx?|md|png|jpe?g|json|db)", re.IGNORECASE
 )
 _MOST_IN_MEMORY = 1 << 30  # bytes of a pipe or a packed workbook, which are read more than once
 
@@ -89,7 +89,7 @@ def tables(source: Source, wanted: Wanted) -> Generator[Sheet, None, None]:
 
 
 def _in_file(file: BinaryIO, part: str, wanted: Wanted, tally: Tally) -> Iterator[Sheet]:
-    members = _members(file)
+    members, skipped = _members(file)
     tally.add_files(len(members) or 1)
     if not members:
         yield _table(file, part, wanted, tally)
@@ -102,25 +102,29 @@ def _in_file(file: BinaryIO, part: str, wanted: Wanted, tally: Tally) -> Iterato
                 raise InputError("it has a password or a rare compression; unpack it") from None
             with packed:
                 name = member.filename if part or len(members) > 1 else ""
-                yield _table(cast(BinaryIO, packed), name, wanted, tally)
+                table = _table(cast(BinaryIO, packed), name, wanted, tally)
+                if skipped:
+                    table.notes.append(f"Skipped in the zip: {headers.listed(skipped, most=8)}.")
+                yield table
 
 
-def _members(file: BinaryIO) -> list[zipfile.ZipInfo]:
-    """The tables in a zip that is not itself a workbook."""
+def _members(file: BinaryIO) -> tuple[list[zipfile.ZipInfo], list[str]]:
+    """The tables in a zip that is not itself a workbook, and the names of its other files."""
     if not _begins(file, b"PK\x03\x04"):
-        return []
+        return [], []
     try:
         with zipfile.ZipFile(file) as archive:
             members = sorted(archive.infolist(), key=lambda member: member.filename)
     except (zipfile.BadZipFile, NotImplementedError, ValueError):  # `Workbook` will say
-        return []
+        return [], []
     finally:
         file.seek(0)
     if any(member.filename in _WORKBOOK_PARTS for member in members):
-        return []
+        return [], []
+    members = [member for member in members if not _OF_THE_SYSTEM.fullmatch(member.filename)]
     if not (found := [member for member in members if not _NO_TABLE.fullmatch(member.filename)]):
         raise InputError("it is a zip with no table in it; check that it is the file")
-    return found
+    return found, [member.filename for member in members if _NO_TABLE.fullmatch(member.filename)]
 
 
 def _table(file: BinaryIO, part: str, wanted: Wanted, tally: Tally) -> Sheet:
