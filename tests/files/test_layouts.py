@@ -528,6 +528,17 @@ def test_a_wait_that_is_billed_as_talk_is_told(saved, header, row):
         cc.read_calls(path)
 
 
+def test_a_wait_in_an_earlier_leg_is_not_billed_as_talk(saved):
+    found = cc.read_calls(
+        saved(
+            "calldate,src,dstchannel,lastapp,disposition,duration,billsec,linkedid\n"
+            f"{at(MONDAY)},5550100000,SIP/101-1,Queue,NO ANSWER,30,30,7\n"
+            f"{at(MONDAY + 30)},5550100000,SIP/102-2,Queue,ANSWERED,300,300,7\n"
+        )
+    )
+    assert (found.wait.tolist(), found.handle_time.tolist()) == ([0.5], [5])
+
+
 def test_every_layout_is_tried():
     tried = {*LOGS.values(), *(name for name, _ in REPORTS), "3CX's abandoned calls"}
     assert {layout.name for layout in LAYOUTS} == tried - {None, "a log of events"}

@@ -71,8 +71,13 @@ def _legs(extract: Extract) -> Legs:
 
 def doubt_billed_waits(extract: Extract, legs: Legs, is_queued: Bools, better: str) -> None:
     """Warns if most calls that a queue passed to an agent are billed from their start."""
-    waits = legs.wait[is_queued & (legs.outcome == Disposition.ANSWERED)]
-    if (count := int((waits * 60 < _QUICKEST_ANSWER).sum())) > len(waits) / 2:
+    answered = is_queued & (legs.outcome == Disposition.ANSWERED)
+    waits = legs.wait[answered] * 60
+    if legs.call is not None and (waits < _QUICKEST_ANSWER).any():  # earlier legs hold the wait
+        joined, call = np.full(legs.call.max() + 2, np.inf), legs.call[answered]
+        np.minimum.at(joined, legs.call[is_queued], legs.times.clock[is_queued])
+        waits += np.where(call >= 0, legs.times.clock[answered] - joined[call], 0)
+    if (count := int((waits < _QUICKEST_ANSWER).sum())) > len(waits) / 2:
         extract.doubt(
             f"{count:,} of {len(waits):,} answered calls in a queue are billed from their start, "
             "so the handle time includes the wait and comes out too long, and the wait too short; "
