@@ -12,9 +12,11 @@ from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.calls import Calls
 from . import doubts, handling, hints
+from .channels import ONLY_CHANNEL, clean_name, coded_channels, queues
 from .clock import as_datetimes, local_clock
+from .clutter import drop_clutter
 from .column import Codes
-from .extract import ONLY_CHANNEL, TITLE_CHANNEL, Extract, clean_name
+from .extract import TITLE_CHANNEL, Extract
 from .fields import Fields
 from .gathering import gather
 from .layouts import LAYOUTS, events
@@ -50,7 +52,7 @@ def read_calls(
     wanted = Wanted(CALLS, LAYOUTS, checked)
     with naming(name := name_of(source)):
         extract = gather(source, wanted, lambda table: _places(table, wanted, source))
-        extract.drop_clutter()
+        drop_clutter(extract)
         _require_single_calls(extract, source)
         layout = extract.table.layout
         legs = layout.legs(extract) if isinstance(layout, LogLayout) else plain_legs(extract)
@@ -122,7 +124,7 @@ def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
     clock = clock + legs.delay * 60
     instant = clock if offset is None else clock - offset
     agent, agents = _agents(extract)
-    queue = extract.queues()
+    queue = queues(extract)
     outcome, wait, handle_time = legs.outcome, legs.wait, legs.handle_time
 
     is_again = _in_an_earlier_file(extract, instant, queue, agent, wait, handle_time)
@@ -159,7 +161,7 @@ def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
             + skipped
         )
     doubts.absurd_durations(extract, handle_time, np.where(outcome == Disposition.NO_CALL, 0, wait))
-    channel, names = extract.channels("(blank)" if "channel" in extract else ONLY_CHANNEL)
+    channel, names = coded_channels(extract, "(blank)" if "channel" in extract else ONLY_CHANNEL)
     extract.release(*extract.columns)
     channel = channel[order]
     calls = Calls(

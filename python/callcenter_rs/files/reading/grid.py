@@ -13,9 +13,10 @@ from ...base.calendar import weekday_of
 from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
 from . import headers
+from .channels import ONLY_CHANNEL, coded_channels
 from .clock import as_datetimes, local_clock
 from .content import Kind, kind_of
-from .extract import ONLY_CHANNEL, Extract
+from .extract import Extract
 from .hints import too_coarse
 from .options import flag
 from .stamps import DAY
@@ -83,7 +84,7 @@ def channels(extract: Extract) -> tuple[Ints, list[str]]:
     if "channel" in extract and 0 < (empty := extract["channel"].among("")).sum() < len(extract):
         extract.note_rows(empty, "In {} the channel is blank, and is taken from above")
         extract.columns["channel"] = extract["channel"].filled_down(empty)
-    codes, names = extract.channels(ONLY_CHANNEL)
+    codes, names = coded_channels(extract, ONLY_CHANNEL)
     return codes.astype(np.int64), names
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base.record import Floats
 from ...errors import shown
-from . import headers
+from . import durations, headers
 from .content import Kind, kind_of
 from .extract import Extract
 from .options import flag
@@ -89,9 +89,9 @@ def _doubt_unread_parts(extract: Extract, fields: list[str]) -> None:
 
 def mean_minutes(extract: Extract, field: str, like: str | None, calls: Floats | None) -> Floats:
     if calls is None or not is_sum(extract, field):
-        return extract.minutes(field, like=like)
+        return durations.minutes(extract, field, like=like)
     extract.note(f"{shown(extract[field].name)} is a total, and is divided by its calls.")
-    return extract.minutes(field, like=like, over=np.where(calls > 0, calls, np.nan))
+    return durations.minutes(extract, field, like=like, over=np.where(calls > 0, calls, np.nan))
 
 
 def _is_for_held_calls(extract: Extract) -> bool:

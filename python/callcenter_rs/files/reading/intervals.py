@@ -9,7 +9,8 @@ import numpy as np
 from ...base.record import Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.intervals import Intervals
-from . import doubts, grid, handling, headers, hints
+from . import doubts, durations, grid, handling, headers, hints
+from .clutter import drop_clutter
 from .column import Column, stacked
 from .content import Kind
 from .extract import Extract
@@ -66,7 +67,7 @@ def _read(source: Source | Intervals, checked: Options, volume: str) -> Interval
             until = extract.columns.pop("until")
             extract.columns["start"] = extract["start"].combined(until, _as_range)
         _stack_side_by_side(extract)
-        extract.drop_clutter()
+        drop_clutter(extract)
         if (found := read_times(extract)) is None:
             raise hints.too_coarse(_WHOLE_DAYS)
         channel, names = grid.channels(extract)
@@ -207,7 +208,7 @@ def _measures(extract: Extract, channel: Ints) -> dict[str, Floats]:
         if not extract.table.is_our_own:
             doubts.absurd_durations(extract, times)
     if "patience" in extract:
-        patience = extract.minutes("patience", like="handle_time")
+        patience = durations.minutes(extract, "patience", like="handle_time")
         found["patience"] = np.where(patience > 0, patience, np.nan)
     for field, over in (("speed_of_answer", answered), ("time_to_abandon", abandoned)):
         if (waits := _waits(extract, field, blank if over is None else over)) is not None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.record import Bools, Floats
 from ...errors import InputError, shown
-from . import handling
+from . import durations, handling
 from .column import Codes
 from .extract import Extract
 from .layout import Layout
@@ -62,7 +62,9 @@ def plain_legs(extract: Extract, *, trusts_words: bool = False) -> Legs:
     if call is not None and not (np.isnan(wait).all() or np.isnan(handle_time).all()):
         legs.silence = _ANNOUNCEMENT_SECONDS + (0 if (times.clock % 60).any() else 60)
     if "menu_time" in extract:
-        legs.delay = np.nan_to_num(extract.minutes("menu_time", like="wait", signed=True))
+        legs.delay = np.nan_to_num(
+            durations.minutes(extract, "menu_time", like="wait", signed=True)
+        )
         extract.note("A call starts when it leaves the menu.")
     return legs
 
@@ -111,7 +113,9 @@ def _durations(extract: Extract, times: Times) -> tuple[Floats, Floats, Bools | 
     )
     handle_time = handling.handle_times(extract)
     if "wait" in extract:
-        wait = extract.minutes("wait", like="talk" if "talk" in extract else "handle_time")
+        wait = durations.minutes(
+            extract, "wait", like="talk" if "talk" in extract else "handle_time"
+        )
     else:
         wait = np.where(np.isnan(answer), np.where(np.isnan(left), end, left), answer)
         if not has_answer and handle_time is not None:

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ....base.record import Bools, Floats
+from .. import durations
 from ..column import Codes, Column
 from ..extract import Extract
 from ..legs import Legs, LogLayout, call_numbers, starts
@@ -34,7 +35,9 @@ def _legs(extract: Extract) -> Legs:
     drop_not_inbound(extract, _is_from_inside(extract))
     times = starts(extract)
     call = call_numbers(extract)
-    lasts, talk = (np.nan_to_num(extract.minutes(field)) for field in ("duration", "talk"))
+    lasts, talk = (
+        np.nan_to_num(durations.minutes(extract, field)) for field in ("duration", "talk")
+    )
     app, rung = extract.get("app"), extract.get("rung").stems("-")
     is_queue, is_local = app.among("queue"), _is_local(extract["line"])
     pair = (

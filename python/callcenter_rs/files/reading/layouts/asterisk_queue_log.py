@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ....base.record import Floats, Ints
+from ..channels import queues
 from ..extract import Extract
 from ..legs import MOMENT, Legs, LogLayout, call_numbers, starts
 from ..outcomes import Disposition, drop_not_inbound
@@ -82,7 +83,7 @@ def _events(extract: Extract) -> pd.DataFrame:
     is_answered = outcome == Disposition.ANSWERED
     talk[~is_answered | np.isnan(wait)] = np.nan
     wait[is_answered & np.isnan(talk)] = np.nan
-    return pd.DataFrame({"queue": extract.queues(), "outcome": outcome, "wait": wait, "talk": talk})
+    return pd.DataFrame({"queue": queues(extract), "outcome": outcome, "wait": wait, "talk": talk})
 
 
 def _is_newest_first(time: Floats) -> bool:

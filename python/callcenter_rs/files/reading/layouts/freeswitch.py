@@ -3,6 +3,7 @@
 import numpy as np
 
 from ....base.record import Bools, Floats
+from .. import durations
 from ..column import Rows, stacked
 from ..extract import Extract
 from ..legs import Legs, LogLayout, starts
@@ -19,7 +20,9 @@ _ZONE_STEP = 900  # seconds; every time zone is a multiple of it from UTC
 def _legs(extract: Extract) -> Legs:
     drop_not_inbound(extract, extract.get("caller").shaped_like(SHORT_NUMBER))
     times = starts(extract)
-    lasts, talk = (np.nan_to_num(extract.minutes(field)) for field in ("duration", "talk"))
+    lasts, talk = (
+        np.nan_to_num(durations.minutes(extract, field)) for field in ("duration", "talk")
+    )
     own, other = extract.get("leg"), extract.get("other_leg")
     # A menu or a queue answers too. Only a call that reached someone has another leg.
     answered = (talk > 0) & (~other.blank | other.blank.all())

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from ....base.record import Bools, Floats
-from .. import headers
+from .. import durations, headers
+from ..channels import clean_name
 from ..column import Codes, Column
-from ..extract import Extract, clean_name
+from ..extract import Extract
 from ..legs import MOMENT, Legs, LogLayout, call_numbers, plain_legs, starts
 from ..outcomes import Disposition, drop_not_inbound
 from ..vocabulary import names
@@ -38,7 +39,9 @@ def _legs(extract: Extract) -> Legs:
         extract.columns["a queue"] = extract["direction"]
     drop_not_inbound(extract, _is_extension(extract.get("caller")))
     times = starts(extract)
-    ringing, talking = (np.nan_to_num(extract.minutes(field)) for field in ("wait", "talk"))
+    ringing, talking = (
+        np.nan_to_num(durations.minutes(extract, field)) for field in ("wait", "talk")
+    )
     has_talk = (talking > 0) & ~extract["outcome"].among("unanswered", "not answered", "waiting")
     goes_on = np.r_[extract["first leg"].blank[1:], False] if has_later_legs else None
     is_queue, is_machine = _destinations(extract, (ringing + talking > 0) & ~has_talk, goes_on)
