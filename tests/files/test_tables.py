@@ -1,13 +1,16 @@
 """A file as people save it gives the same result as a clean one."""
 
+import _thread
 import datetime
 import gzip
 import pickle
+import threading
 
 import numpy as np
 import pandas as pd
 import pytest
 import xlsxwriter
+from python_calamine import CalamineWorkbook
 
 import callcenter_rs as cc
 from callcenter_rs.base import limits
@@ -185,3 +188,21 @@ def test_too_many_channels_are_refused():
     frame = pd.DataFrame({"start": "2024-03-18 08:00", "queue": range(201), "calls": 1})
     with pytest.raises(cc.LimitError, match="201 channels"):
         cc.read_intervals(frame)
+
+
+def test_ctrl_c_does_not_wait_for_a_sheet_to_load(tmp_path, monkeypatch):
+    pd.DataFrame({"time": ["9:00"], "calls": [1]}).to_excel(path := tmp_path / "a.xlsx")
+    released, loaded = threading.Event(), threading.Event()
+
+    def load(_):
+        try:
+            _thread.interrupt_main()
+            released.wait(10)
+        finally:
+            loaded.set()
+
+    monkeypatch.setattr(CalamineWorkbook, "get_sheet_by_name", staticmethod(load))
+    with pytest.raises(KeyboardInterrupt):
+        cc.read_intervals(path)
+    assert not loaded.is_set()
+    released.set()

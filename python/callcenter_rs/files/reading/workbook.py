@@ -5,8 +5,10 @@ import datetime
 import io
 import itertools
 import re
+import threading
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -22,6 +24,7 @@ from .tally import Tally
 SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls
 
 _MOST_CELLS = 100_000_000
+_TICK_SECONDS = 0.05  # Windows delivers Ctrl-C only between waits
 _SHEETS = "xl/worksheets/"
 # The style of a cell whose number has seven digits or more, and so is no date or duration.
 _STYLE_OF_HUGE = re.compile(rb' s="\d+"(?=[^<]*(?:<f[^v]*)?<v>-?(?:\d{7}|[\d.]+[eE]\+?\d))')
@@ -74,7 +77,7 @@ class Workbook:
     def _rows(self, name: str) -> Iterator[list[str]]:
         try:
             if name not in self._loaded:
-                self._loaded[name] = self._book.get_sheet_by_name(name)
+                self._loaded[name] = _interruptibly(lambda: self._book.get_sheet_by_name(name))
             sheet = self._loaded[name]
             if sheet.start is not None:  # iterating over an empty sheet panics
                 yield from (list(map(cell_text, row)) for row in sheet.iter_rows())
@@ -101,6 +104,22 @@ def cell_text(value: object) -> str:
         sign = "-" if value.total_seconds() < 0 else ""
         return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
     return "" if value is None else str(value)
+
+
+def _interruptibly(load: Callable[[], object]) -> object:
+    """calamine takes seconds over a large sheet and cannot be stopped, so Ctrl-C leaves it be."""
+    loaded: Future[object] = Future()
+
+    def worker() -> None:
+        try:
+            loaded.set_result(load())
+        except BaseException as error:
+            loaded.set_exception(error)
+
+    threading.Thread(target=worker, name="workbook", daemon=True).start()
+    while not wait([loaded], _TICK_SECONDS).done:
+        pass
+    return loaded.result()
 
 
 def _frame_texts(values: "pd.Index[Any]") -> list[str]:
