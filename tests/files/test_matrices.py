@@ -46,11 +46,12 @@ def test_the_channel_is_chosen_by_its_heading_or_by_the_user(saved):
     assert cc.read_intervals(path, columns={"channel": "Site"}).names == ("north", "south")
 
 
-def test_labels_that_could_be_queues_or_measures_are_refused(saved):
-    path = saved(labelled("", "Inbound", "Billing"))
+@pytest.mark.parametrize("others", [["Billing"], ["Rates desk"], ["Staff", "Billing"], ["Calls"]])
+def test_labels_that_could_be_queues_or_measures_are_refused(saved, others):
+    path = saved(labelled("", "Inbound", *others))
     with pytest.raises(cc.InputError, match="queues or measures; give --column channel=1"):
         cc.read_intervals(path)
-    assert cc.read_intervals(path, columns={"channel": "1"}).calls.sum() == 400
+    assert cc.read_intervals(path, columns={"channel": "1"}).names == ("Inbound", *others)
 
 
 @pytest.mark.parametrize(("heading", "other"), [("Metric", "Score"), ("", "Service level")])
@@ -118,3 +119,13 @@ def test_a_night_runs_on_into_the_next_day(saved, text):
     found = cc.read_intervals(saved(text))
     assert found.calls.tolist() == [1, 2, 3, 4]
     assert [str(start)[8:13] for start in found.start] == ["01T23", "02T00", "02T23", "03T00"]
+
+
+def test_a_night_beside_a_table_of_days_is_refused(saved):
+    with pytest.raises(cc.InputError, match="only some of its tables run past midnight"):
+        cc.read_intervals(saved("Time,Mon,Tue\n23:00,1,3\n0:00,2,4\n" + text_of(block(5))))
+
+
+@pytest.mark.parametrize("titles", [["Arrival rate"], ["Call volume", "SLA: 80/20"]])
+def test_titles_of_calls_that_sound_like_results(saved, titles):
+    assert cc.read_intervals(saved(text_of(block(50, *titles)))).calls.sum() == 200

@@ -19,10 +19,12 @@ _MEASURES_BY_NAME = headers.fields_by_name({name: INTERVALS[name] for name in _M
 _VAGUE = re.compile(r"forecast(?:ed)?|expected|inbound|incoming", re.IGNORECASE)
 _RESULT = re.compile(
     r"\b(?:service ?levels?|sla?|svl|occupancy|utili[sz]ation|shrinkage|adherence|asa|wait(?:ing)?"
-    r"|speed of answer|abandonment|rates?|percent(?:age)?|share|variance|accuracy|costs?|csat"
-    r"|(?:nivel|nível|niveau) de servi\w+|taux|tasa|taxa|auslastung)\b|(?<!\d)(?<!\d )%",
+    r"|speed of answer|abandonment|percent(?:age)?|share|variance|accuracy|costs?|csat"
+    r"|(?<!arrival )(?<!call )rates?|(?:nivel|nível|niveau) de servi\w+|taux|tasa|taxa"
+    r"|auslastung)\b|(?<!\d)(?<!\d )%",
     re.IGNORECASE,
 )
+_SETTING = re.compile(r"\d ?%|\d\d/\d\d")
 _AIM = re.compile(r"\b(?:for|at|to|with)\b", re.IGNORECASE)
 
 
@@ -40,15 +42,18 @@ def measure_of(text: str, unit: str | None = None) -> str | None:
 def measure_in(titles: Sequence[str]) -> tuple[str, str] | None:
     """The first measure that some words of a title name, as in "AHT by half hour (s)", and that
     title."""
+    setting = None
     for title in titles:
         text = title[:200]
         measure = _named_in(text)
         # "Agents for a service level of 80/20" are agents.
         if names_a_result(_AIM.split(text)[0] if measure else text):
-            return UNWANTED, title
-        if measure:
+            if not _SETTING.search(text):
+                return UNWANTED, title
+            setting = setting or (UNWANTED, title)  # "SLA: 80/20" gives way to "Call volume"
+        elif measure:
             return measure, title
-    return None
+    return setting
 
 
 def names_a_result(text: str) -> bool:

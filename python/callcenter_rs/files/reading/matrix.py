@@ -6,6 +6,7 @@ Its numbers are calls, unless its sheet, a title, its corner or a column of labe
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -55,6 +56,15 @@ class _Section:
             or (place > max(self.across) and (key in known or _LISTS_MEASURES.fullmatch(key)))
         ]
 
+    @cached_property
+    def kinds(self) -> dict[int, Kind]:
+        """Those of the sides, once all the rows are there."""
+        columns = {place: self.column(place) for place in self.sides}
+        return {
+            place: Kind.DATE if cells and _SERIAL_DATE.fullmatch(cells[0]) else kind_of(cells)
+            for place, cells in columns.items()
+        }
+
     @property
     def has_times_across(self) -> bool:
         return kind_of(list(self.across.values())) == Kind.CLOCK
@@ -100,13 +110,18 @@ def unfolded(
         )
     if not cells:
         return table
+    if len(evenings := {_evening(sections[at]) for at in set(section_of.values())}) > 1:
+        raise InputError(
+            "only some of its tables run past midnight, so the day of the night's hours is in "
+            "doubt; make them one table"
+        )
     sheets = [_sheet(name, found, wanted) for name, found in cells.items()]
     whole = joining.joined(sheets, wanted) if len(sheets) > 1 else None
     long, held = (whole, [*cells]) if whole else (sheets[0], [*cells][:1])
     skipped += [name for name in cells if name not in held]
     if given and "channel" in long.header:  # so that the user's name finds it again
         long.header[long.header.index("channel")] = str(given).strip()
-    long.separator, long.evening = table.separator, _evening(sections[0])
+    long.separator, long.evening = table.separator, evenings.pop()
     long.notes = [*table.notes, f"A matrix of days and times, which holds {' and '.join(held)}."]
     long.notes += [f"Skipped the rows of {_listed(skipped)}."] if skipped else []
     return long
@@ -137,8 +152,9 @@ def _measures(sections: list[_Section], sheet_name: str) -> list[tuple[str, str]
 def _evening(section: _Section) -> str:
     if section.has_times_across:
         return evening_of(list(section.across.values()))
-    down = _down(section, _kinds(section))
-    return "" if down is None else evening_of(list(map(_as_time, section.column(down))))
+    if (down := _down(section, section.kinds)) is None:
+        return ""
+    return evening_of(list(map(_as_time, dict.fromkeys(section.column(down)))))
 
 
 def _across(row: Row) -> dict[int, str]:
@@ -200,14 +216,6 @@ def _sections(rows: list[Row], top: int) -> list[_Section]:
     return sections
 
 
-def _kinds(section: _Section) -> dict[int, Kind]:
-    columns = {place: section.column(place) for place in section.sides}
-    return {
-        place: Kind.DATE if cells and _SERIAL_DATE.fullmatch(cells[0]) else kind_of(cells)
-        for place, cells in columns.items()
-    }
-
-
 def _down(section: _Section, kinds: dict[int, Kind]) -> int | None:
     """The column of the days or times that are not across."""
     wanted = (Kind.DATE, Kind.WEEKDAY) if section.has_times_across else (Kind.CLOCK, Kind.NUMBER)
@@ -233,15 +241,16 @@ def _label_columns(
         texts = [t for t in dict.fromkeys(section.column(place)) if t and not _is_total(t)]
         known = [text for text in texts if labels.measure_of(text)]
         several = len(set(map(labels.measure_of, known))) > 1
+        is_telling = known and (channel is not None or not any(map(labels.is_vague, known)))
         if place == channel:
             if several and known == texts and not given:
                 channel, naming = None, place
         elif naming is not None:
             continue
         elif (
-            several
-            or _LISTS_MEASURES.fullmatch(headers.heading(header[place]).key)
-            or (known and (len(texts) == 1 or any(map(labels.names_a_result, texts))))
+            _LISTS_MEASURES.fullmatch(headers.heading(header[place]).key)
+            or (known == texts and (several or len(texts) == 1))
+            or (is_telling and (several or any(map(labels.names_a_result, texts))))
         ):
             naming = place
         elif known and (channel is None or not all(map(labels.is_vague, known))):
@@ -259,7 +268,7 @@ def _cells(
 ) -> Iterator[tuple[int, str, str, Row]]:
     """For each filled cell: its row's number, its measure, the label that says so, and its day,
     time, channel and text."""
-    kinds, has_times_across = _kinds(section), section.has_times_across
+    kinds, has_times_across = section.kinds, section.has_times_across
     if (down := _down(section, kinds)) is None and not has_times_across:
         return
     channel, naming = _label_columns(section, kinds, given)
