@@ -129,3 +129,55 @@ def test_a_night_beside_a_table_of_days_is_refused(saved):
 @pytest.mark.parametrize("titles", [["Arrival rate"], ["Call volume", "SLA: 80/20"]])
 def test_titles_of_calls_that_sound_like_results(saved, titles):
     assert cc.read_intervals(saved(text_of(block(50, *titles)))).calls.sum() == 200
+
+
+def days(*names):
+    return text_of([["Time", *names], *([time, *[50] * len(names)] for time in ("8:00", "8:30"))])
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("Segunda-feira", "Terça-feira", "Sábado", "Domingo"), ("Mon", "Tue", "Wed", "Thursday*")],
+)
+def test_every_day_is_read(saved, names):
+    assert cc.read_intervals(saved(days(*names))).calls.sum() == 400
+
+
+@pytest.mark.parametrize(
+    ("names", "stray"),
+    [
+        (("Mon", "Tue", "Sat/Sun"), "Sat/Sun"),
+        (("Mon", "Tue", "Fin de semana"), "Fin de semana"),
+        (("Mnday", "Tue", "Wed"), "Mnday"),
+        (("Mon", "Tue", "Wensday", "Thu", "Fri"), "Wensday"),
+    ],
+)
+def test_a_day_that_is_not_known_is_refused(saved, names, stray):
+    with pytest.raises(cc.InputError, match=f"'{stray}'.* day"):
+        cc.read_intervals(saved(days(*names)))
+
+
+def test_other_columns_of_numbers_are_named(saved):
+    found = cc.read_intervals(saved(days("Week", "Mon", "Tue", "Total")))
+    assert found.calls.sum() == 200
+    assert "Skipped the columns of 'Week', 'Total'." in found.notes
+
+
+def test_matrices_side_by_side_are_refused(saved):
+    rows = ([*left, "", *right] for left, right in zip(block(50), block(260), strict=True))
+    with pytest.raises(cc.InputError, match="side by side"):
+        cc.read_intervals(saved(text_of(rows)))
+
+
+def test_a_total_aht_is_a_mean(book):
+    found = cc.read_intervals(book(A=block(50, "Volume") + block(240, "Total AHT")))
+    assert found.handle_time.tolist() == [4] * 4
+
+
+def test_the_advice_for_two_sheets_without_labels_mends_them(book):
+    for sheet in (None, "Sheet1,Sheet2"):
+        with pytest.raises(cc.InputError, match="rename that sheet AHT") as refusal:
+            cc.read_intervals(book(Sheet1=block(50), Sheet2=block(240)), sheet=sheet)
+        assert "name two" not in str(refusal.value)
+    found = cc.read_intervals(book(Sheet1=block(50), AHT=block(240)))
+    assert (found.calls.sum(), found.handle_time.tolist()) == (200, [4] * 4)

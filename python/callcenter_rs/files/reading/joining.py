@@ -12,27 +12,38 @@ from .sheet import Sheet, Wanted
 from .vocabulary import TIME_FIELDS, VOLUMES
 
 _KEYS = TIME_FIELDS | {"channel"}
+_NO_MEASURES = _KEYS | {"media", "end"}
+
+
+def could_join(tables: list[Sheet], wanted: Wanted) -> bool:
+    """Not if two hold the same measure, or none has the calls."""
+    if wanted.is_log:
+        return False
+    (_, places), *others = found = _with_places(tables, wanted)
+    measures = [field for _, own in found for field in own.keys() - _NO_MEASURES]
+    if len(set(measures)) < len(measures) or VOLUMES.isdisjoint(places):
+        return False
+    return all(own.keys() - _KEYS and own.keys() & _KEYS <= places.keys() for _, own in others)
+
+
+def _with_places(tables: list[Sheet], wanted: Wanted) -> list[tuple[Sheet, dict[str, int]]]:
+    """That with the calls comes first."""
+    found = [(table, headers.choose(table.header, wanted.vocabulary, {})) for table in tables]
+    return sorted(found, key=lambda each: ("calls" not in each[1], VOLUMES.isdisjoint(each[1])))
 
 
 def joined(tables: list[Sheet], wanted: Wanted) -> Sheet | None:
-    """One table with the measures of all. None if two hold the same, or none has the calls."""
-    if wanted.is_log:
+    """One table with the measures of all, if they can be joined."""
+    if not could_join(tables, wanted):
         return None
-    found = [(table, headers.choose(table.header, wanted.vocabulary, {})) for table in tables]
-    found.sort(key=lambda each: ("calls" not in each[1], VOLUMES.isdisjoint(each[1])))
-    (first, places), *others = found
-    measures = [field for _, own in found for field in own.keys() - _KEYS - {"media", "end"}]
-    if len(set(measures)) < len(measures) or VOLUMES.isdisjoint(places):
-        return None
-    if not all(own.keys() - _KEYS and own.keys() & _KEYS <= places.keys() for _, own in others):
-        return None
+    (first, places), *others = found = _with_places(tables, wanted)
     columns = first.read(range(len(first.header)))
     added = []
     for table, own in others:
         theirs, keys = table.read(set(own.values())), sorted(own.keys() & _KEYS)
         ours = _index([columns[places[key]] for key in keys], own.keys() >= places.keys() & _KEYS)
         rows = _index([theirs[own[key]] for key in keys], True).get_indexer(ours)
-        for field in sorted(own.keys() & set(measures)):
+        for field in sorted(own.keys() - _NO_MEASURES):
             column = theirs[own[field]]
             if (rows < 0).all():
                 raise InputError(

@@ -35,7 +35,7 @@ def measure_of(text: str, unit: str | None = None) -> str | None:
     if not fields:
         return None
     name, unit = min(fields, key=_MEASURES.index), found.unit or unit
-    is_sum = found.is_total and name in _DURATIONS
+    is_sum = found.is_total and not found.says_mean and name in _DURATIONS
     return f"{'total ' if is_sum else ''}{name}{f' ({unit})' if unit else ''}"
 
 

@@ -3,6 +3,7 @@
 Its numbers are calls, unless its sheet, a title, its corner or a column of labels says otherwise.
 """
 
+import difflib
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -24,13 +25,15 @@ _DAYS = {*INTERVALS["date"], *INTERVALS["day"], *INTERVALS["weekday"]}
 _AXES = {*_DAYS, *INTERVALS["start"], *INTERVALS["hour"]}
 _QUEUES = [name for name in INTERVALS["channel"] if name != "type"]  # which may be of measure
 _LISTS_MEASURES = re.compile("(?:metric|measure|kpi|value|indicator|data|item)s?")
+_SUMMARY = re.compile("^(?:max|min|peak|all$|week(?:ly)?$|daily$)|total|summe|gesamtergebnis")
 _ROWS_OF_TITLES = 20
+_FEWEST_BROKEN = 4  # days; a row of data may have a few dates
 _SERIAL_DATE = re.compile(r"4\d{4}")  # as a spreadsheet counts the days from 2009 to 2036
 _NUMBER = re.compile(r"[-+]?\d+(?:[., ]\d{3})*(?:[.,]\d+)?")
 
 
 class UnwantedError(InputError):
-    """A matrix of something else. A workbook's other sheets may still serve."""
+    """A matrix of another measure or shape. A workbook's other sheets may still serve."""
 
 
 @dataclass
@@ -77,7 +80,11 @@ def unfolded(
     if (long := day_groups.ungrouped(table, wanted)) is not table:
         return long
     is_plain = table.fields & TIME_FIELDS and table.fields & VOLUMES and not _across(table.header)
-    if is_plain or (top := _top(head[:_ROWS_OF_TITLES])) is None:
+    if is_plain:
+        return table
+    if (top := _top(head[:_ROWS_OF_TITLES])) is None:
+        if not wanted.is_log and not wanted.options.columns:
+            _refuse_broken_days(head[:_ROWS_OF_TITLES])
         return table
     # A reader of logs unfolds one only to send it on. A log with no header has times under times.
     below = (cell for row in head[top + 1 : top + 4] for cell in row[max(_across(head[top])) :])
@@ -123,6 +130,8 @@ def unfolded(
         long.header[long.header.index("channel")] = str(given).strip()
     long.separator, long.evening = table.separator, evenings.pop()
     long.notes = [*table.notes, f"A matrix of days and times, which holds {' and '.join(held)}."]
+    strays = [name for section in sections for name in _strays(section, given)]
+    long.notes += [f"Skipped the columns of {_listed(strays)}."] if strays else []
     long.notes += [f"Skipped the rows of {_listed(skipped)}."] if skipped else []
     return long
 
@@ -161,16 +170,71 @@ def _across(row: Row) -> dict[int, str]:
     """A header's days or times by place: two at least, side by side, and no numbers."""
     if any(map(_NUMBER.fullmatch, row[1:])):
         return _bare_hours(row)
-    has_no_corner = any(headers.heading(cell).key in _AXES for cell in row[2:][-3:])
-    found = {
-        place: cell
-        for place, cell in enumerate(row)
-        if (place or has_no_corner)
-        and (re.search(r"\d", cell) or cell.lower().rstrip(".") in WEEKDAY_OF)
-    }
+    found = _days_or_times(row)
     if len(found) < 2 or max(found) - min(found) >= len(found):
         return {}
     return found if kind_of(list(found.values())) in (Kind.DATE, Kind.WEEKDAY, Kind.CLOCK) else {}
+
+
+def _days_or_times(row: Row) -> dict[int, str]:
+    """The cells that could be, without the mark of a footnote."""
+    has_no_corner = any(headers.heading(cell).key in _AXES for cell in row[2:][-3:])
+    return {
+        place: cell
+        for place, cell in enumerate(cell.rstrip("*† ") for cell in row)
+        if (place or has_no_corner)
+        and (re.search(r"\d", cell) or re.sub(r"[ -]feira$|\.+$", "", cell.lower()) in WEEKDAY_OF)
+    }
+
+
+def _refuse_broken_days(head: list[Row]) -> None:
+    """Says why a row of days with other cells among them is no header."""
+    for number, row in enumerate(head, start=1):
+        found = _days_or_times(row)
+        if any(map(_NUMBER.fullmatch, row)) or len(found) < _FEWEST_BROKEN:
+            continue
+        between = [place for place in range(min(found), max(found)) if place not in found]
+        days = [*found.values()]
+        if not between or kind_of(days) not in (Kind.DATE, Kind.WEEKDAY):
+            continue
+        if 2 * len(set(days)) <= len(days):
+            raise UnwantedError(
+                f"row {number} has the same days twice, as if of two matrices side by side; put "
+                "one under the other, or each on a sheet of its own"
+            )
+        raise UnwantedError(
+            f"row {number} has {shown(row[between[0]])} among its days, in column "
+            f"{between[0] + 1}; head that column with a day, or remove it"
+        )
+
+
+def _strays(section: _Section, given: object) -> list[str]:
+    """The columns of numbers that are left out. One that may be a day or a time is refused."""
+    kinds = section.kinds
+    used = {*section.across, _down(section, kinds), *_label_columns(section, kinds, given)}
+    found = []
+    for place, name in enumerate(section.header):
+        known = headers.heading(name)
+        if place in used or known.key in _AXES or known.key in INTERVALS["end"]:
+            continue
+        if kind_of(section.column(place)) not in (Kind.NUMBER, Kind.CLOCK, Kind.DURATION):
+            continue
+        is_summary = known.is_total or known.says_mean or _SUMMARY.search(known.whole)
+        is_label = is_summary or not name or labels.measure_in([name])
+        if not is_label and (place > max(section.across) or _is_like_a_day(name)):
+            axis = "time" if section.has_times_across else "day"
+            raise InputError(
+                f"column {place + 1} ({shown(name)}) has numbers, but its heading is not known as "
+                f"one {axis}; give each {axis} a column of its own, or if it is none, remove it"
+            )
+        found.append(name or f"column {place + 1}")
+    return found
+
+
+def _is_like_a_day(name: str) -> bool:
+    words = re.findall(r"[^\W\d_]{3,}", name[:200].lower())
+    days = [*WEEKDAY_OF, "weekend", "holiday"]
+    return any(difflib.get_close_matches(word, days, cutoff=0.8) for word in words)
 
 
 def _bare_hours(row: Row) -> dict[int, str]:

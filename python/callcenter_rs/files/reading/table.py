@@ -34,6 +34,7 @@ _OF_THE_SYSTEM = re.compile(r"(?:.*/)?(?:\.(?!\.?/)|__MACOSX/|~\$).*|.*/")
 _NO_TABLE = re.compile(
     r"(?:.*/)?(?:readme|licen[cs]e)(?:\.txt)?|.*\.(?:pdf|docx?|md|png|jpe?g|json|db)", re.IGNORECASE
 )
+_MOST_PAIRED = 25  # sheets, as many as a message lists
 _MOST_IN_MEMORY = 1 << 30  # bytes of a pipe or a packed workbook, which are read more than once
 
 
@@ -247,15 +248,14 @@ def _from_workbook(book: Workbook, wanted: Wanted) -> Sheet:
         may_join = given is not None or not _could_be_queues({n: found[n] for n in usable})
         joined = joining.joined([found[name] for name in usable], wanted) if may_join else None
         if joined is None:
-            raise InputError(
-                f"it has several sheets; give {flag('sheet', 'NAME')} with one of: "
-                + f"{headers.listed(usable)}. For volume and handle time, name two, as in A,B"
-            )
+            raise _several_sheets({name: found[name] for name in usable}, wanted)
         table = joined
     if given is None and (hidden := [name for name in book.sheets if name not in names]):
         table.notes.append(f"Skipped what is hidden: {headers.listed(hidden)}.")
     if unwanted:
-        table.notes.append(f"Skipped the sheets of other measures: {headers.listed([*unwanted])}.")
+        table.notes.append(
+            f"Skipped the sheets of other measures or shapes: {headers.listed([*unwanted])}."
+        )
     return table
 
 
@@ -263,6 +263,22 @@ def _could_be_queues(sheets: dict[str, Sheet]) -> bool:
     """Whether several sheets count calls, and their names do not show them to be of one queue."""
     counting = [name for name, table in sheets.items() if table.fields & {"calls", "answered"}]
     return len(counting) > 1 and not all(labels.measure_in([name]) for name in counting)
+
+
+def _several_sheets(found: dict[str, Sheet], wanted: Wanted) -> InputError:
+    """Offers to join two only if some two can be joined."""
+    text = f"it has several sheets; give {flag('sheet', 'NAME')} with one of: "
+    text += headers.listed([*found])
+    if wanted.is_log:
+        return InputError(text)
+    pairs = itertools.combinations(list(found.values())[:_MOST_PAIRED], 2)
+    if any(joining.could_join(list(pair), wanted) for pair in pairs):
+        return InputError(f"{text}. For volume and handle time, name two, as in A,B")
+    return InputError(
+        f"{text}. They cannot be joined, since they do not hold different measures, and a matrix "
+        "with no label holds calls. If one holds handle times, rename that sheet AHT, or head its "
+        "column so"
+    )
 
 
 def _from_frame(frame: pd.DataFrame, wanted: Wanted) -> Sheet:
