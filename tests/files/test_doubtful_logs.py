@@ -101,3 +101,18 @@ def test_the_whole_column_of_directions_is_judged(words):
 def test_an_unknown_direction_is_doubted(columns):
     with pytest.warns(UserWarning, match="'Lähtevä'; they count as calls"):
         assert len(cc.read_calls(log(EVERY_5_MIN, **columns))) == 12
+
+
+@pytest.mark.parametrize(("word", "count"), [("unknown", 2), ("tuntematon", 10)])
+def test_a_word_in_place_of_an_id_joins_no_calls(saved, word, count):
+    rows = (f"{word if i < count else i},9:{i:02},90,0,abandoned\n" for i in range(20))
+    found = cc.read_calls(saved("call id,start,wait (s),talk (s),status\n" + "".join(rows)))
+    assert found.abandoned.sum() == 20
+
+
+def test_a_department_may_be_called_internal(saved):
+    rows = (f"9:{i:02},a,100,{('Inbound', 'Internal')[i % 2]}\n" for i in range(20))
+    path = saved("start,queue,talk (s),Department\n" + "".join(rows))
+    with pytest.warns(UserWarning, match="'Department' says inbound and internal"):
+        assert len(cc.read_calls(path)) == 20
+    assert len(cc.read_calls(path, columns={"direction": "Department"})) == 10

@@ -21,6 +21,7 @@ MOMENT = 2  # seconds by which the rounded times of two legs may disagree
 # Rules of thumb: an id that comes again after a longer silence has been used for another call.
 # Where a leg's end is known, only an announcement can lie between it and the next.
 _SILENCE_SECONDS, _ANNOUNCEMENT_SECONDS = 300, 30
+_NO_ID = ("unknown", "anonymous", "unavailable", "missing", "undefined", "(none)", "[none]", "?")
 _ROUNDED_ID = re.compile(r"0[.,]0+e\+0+")
 
 
@@ -97,6 +98,13 @@ def call_numbers(extract: Extract) -> Codes | None:
         )
         return None
     call = column.identities()
+    call[column.among(*_NO_ID)] = -1
+    # Any other word stands for none too, if it has far more rows than the ids proper.
+    second, first = np.partition(sizes := np.bincount(call + 1, minlength=3)[1:], -2)[-2:]
+    if first > 2 * second > 0:
+        rows = call == sizes.argmax()
+        if not any(map(str.isdigit, column[int(rows.argmax())])):
+            call[rows] = -1
     if (is_zero := column.among("0", "0.0", "-1")).any():
         # Ids may count from 0, but with far more rows than any other it stands for none.
         others = np.bincount(call[~is_zero & (call >= 0)])

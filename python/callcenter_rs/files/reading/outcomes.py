@@ -13,6 +13,7 @@ from ...errors import shown
 from . import headers
 from .extract import LIKELY_DIRECTION, Extract
 from .options import flag
+from .vocabulary import CALLS
 
 Outcomes = NDArray[np.int8]
 
@@ -187,11 +188,16 @@ def _judge_likely_direction(extract: Extract) -> None:
     if not holds_directions(texts):
         return
     is_terse = {text.lower() for text in texts} <= {"i", "o", "in", "out"}
-    if is_terse and not re.search("dir|type|way|^io$|inout", headers.heading(column.name).whole):
+    name = headers.heading(column.name)
+    # A department or a queue may be called "Internal", and take calls like any other.
+    is_group = name.key in CALLS["channel"] and all(
+        word.startswith("intern") for word in map(_word, texts) if _NOT_INBOUND.fullmatch(word)
+    )
+    if (is_terse or is_group) and not re.search("dir|type|way|^io$|inout", name.whole):
         give = flag("columns", f"direction={shown(column.name)}")
         extract.doubt(
-            f"{shown(column.name)} says in and out, and every call counts; if it is their "
-            f"direction, give {give}"
+            f"{shown(column.name)} says {'inbound and internal' if is_group else 'in and out'}, "
+            f"and every call counts; if it is their direction, give {give}"
         )
     else:
         extract.columns["direction"] = column
