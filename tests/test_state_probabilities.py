@@ -192,6 +192,12 @@ def test_a_center_too_large_for_every_method_is_refused():
         cc.state_probabilities(center, [90_000] * 200)
 
 
+def test_the_exact_method_s_refusal_names_what_works():
+    with pytest.raises(cc.LimitError, match="'approximation', or evaluate for its means"):
+        cc.state_probabilities(bank(), [20] * 6, method="exact")
+    assert cc.state_probabilities(bank(), [20] * 6, method="approximation").warnings == ()
+
+
 def test_a_flooded_processor_is_refused():
     center = cc.Center([cc.Channel("menu", 2, 1, automated=True)], cc.Processor(1))
     with pytest.raises(cc.InputError, match="trunks or a patience"):

@@ -11,6 +11,8 @@ const MOST_BYTES: f64 = 3e9;
 const MOST_SECONDS: f64 = 1200.0;
 /// One Erlang queue.
 pub const QUEUE_SECONDS: f64 = 1e-6;
+/// How every refusal ends.
+pub const INSTEAD: &str = "use method 'approximation' or 'simulation'";
 
 /// The convolution of a product form over an axis of this many calls.
 pub fn product_form_seconds(axis: usize, channels: usize) -> f64 {
@@ -20,11 +22,7 @@ pub fn product_form_seconds(axis: usize, channels: usize) -> f64 {
 /// The seconds expected, or why the chain is refused.
 pub fn seconds(space: &Space, processor: &Processor, waits: bool) -> Result<f64> {
     let (states, width) = (space.size(MOST_STATES), space.channels.len() as f64);
-    let too_large = |why: String| {
-        Error::TooLarge(format!(
-            "the exact method {why}; use method 'approximation' or 'simulation'"
-        ))
-    };
+    let too_large = |why: String| Error::TooLarge(format!("the exact method {why}; {INSTEAD}"));
     if states > MOST_STATES || states * (100.0 + 48.0 * width) > MOST_BYTES {
         return Err(too_large(format!(
             "cannot hold this center's chain of {:.1e} states or more",

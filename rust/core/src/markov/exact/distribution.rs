@@ -1,13 +1,19 @@
 //! The state probabilities of a solved chain.
 
-use super::stationary;
+use super::{cost, stationary};
 use crate::markov::coupled::Coupled;
 use crate::markov::states::{Joint, StateProbabilities};
-use crate::{Job, Result};
+use crate::{Error, Job, Result};
+
+/// A simulation gives no state probabilities.
+const INSTEAD: &str = "use method 'approximation', or evaluate for its means";
 
 /// Over the channels of `center`.
 pub fn of(center: &Coupled, job: &Job) -> Result<StateProbabilities> {
-    let (truncation, solved) = stationary(center, false, job)?;
+    let (truncation, solved) = stationary(center, false, job).map_err(|error| match error {
+        Error::TooLarge(message) => Error::TooLarge(message.replace(cost::INSTEAD, INSTEAD)),
+        other => other,
+    })?;
     let (chain, always_busy) = (&solved.chain, solved.space.always_busy);
     let mut marginals = vec![Vec::new(); center.channels.len()];
     let mut busy = vec![always_busy; chain.len()];
