@@ -48,6 +48,48 @@ def test_a_weak_approximation_says_so(center, agents):
     assert is_weak(result)
 
 
+def test_short_calls_that_fill_their_trunks_beside_long_ones_are_simulated():
+    """The truth is a long simulation's. The approximation gives 0.641 and 0.057."""
+    short = cc.Channel("short", 13.8, 0.1, patience=50, trunks=11)
+    long = [cc.Channel(f"long {k}", 0.106, 1, patience=0.3, trunks=9) for k in range(5)]
+    center, agents = cc.Center([short, *long], cc.Processor(2)), [2, 7, 7, 7, 7, 7]
+    assert is_weak(cc.evaluate(center, agents, method="approximation"))
+    result = cc.evaluate(center, agents)
+    assert (result.method, result.warnings) == ("simulation", ())
+    assert result.service_level[0] == pytest.approx(0.592, abs=0.015)
+    assert result.blocking[0] == pytest.approx(0.111, abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("channels", "capacity", "agents", "share"),
+    [
+        # Load, handle time, patience and trunks.
+        (
+            [(0.48, 0.24, None, 16), (1.12, 5.5, 0.9, 9), (0.36, 2.9, 25, 15)],
+            2,
+            [1, 4, 8],
+            "blocking",
+        ),
+        ([(0.25, 3.5, None, 13), (0.16, 2.9, 0.7, 9), (0.68, 3, 1.5, 8)], 1, [1, 5, 6], "blocking"),
+        (
+            [(0.43, 0.12, 3.5, 21), (0.17, 0.84, 3.6, 4), (0.59, 6.1, None, 12)],
+            1,
+            [1, 1, 2],
+            "abandonment",
+        ),
+    ],
+)
+def test_a_patient_queue_in_slow_spells_draws_a_warning(channels, capacity, agents, share):
+    lines = [
+        cc.Channel(str(k), load / handle_time, handle_time, patience, trunks=trunks)
+        for k, (load, handle_time, patience, trunks) in enumerate(channels)
+    ]
+    center = cc.Center(lines, cc.Processor(capacity))
+    fitted, exact = (cc.evaluate(center, agents, method=m) for m in ("approximation", "exact"))
+    assert getattr(exact, share)[0] - getattr(fitted, share)[0] > 0.03
+    assert is_weak(fitted)
+
+
 def test_auto_solves_exactly_where_that_is_affordable():
     slow = cc.Channel("slow", 0.47, 1 / 0.48, patience=0.2, trunks=216)
     menus = [

@@ -14,9 +14,9 @@ from .simulation import simulate
 # on random banks like those of benches/approximation_warnings.py, but not on its own.
 _MOST_ESTIMATED_ERROR = 0.02
 _WEAK = (
-    "Method 'approximation' is weak here, as the processor's speed swings widely: a service level "
-    "or an abandonment may be off by 0.03 or more, and the calls in progress by far. Check them "
-    "with method 'simulation'."
+    "Method 'approximation' is weak here, as the processor's speed swings widely: a service level, "
+    "abandonment or blocking may be off by 0.03 or more, and the calls in progress by far. Check "
+    "them with method 'simulation'."
 )
 
 

@@ -89,7 +89,8 @@ def _doubt(starts: Any) -> str:
     first = np.datetime_as_string(starts[0], unit="m").replace("T", " ")
     return (
         f"The approximation is weak in {display.counted(len(starts), 'interval')}, first at "
-        f"{first}: a service level or an abandonment may be off by 0.03 or more. Add --check."
+        f"{first}: a service level, abandonment or blocking may be off by 0.03 or more. "
+        "Add --check."
     )
 
 

@@ -20,7 +20,7 @@ const MEMORY_SHARE: f64 = 0.5;
 /// A chance far below any error that matters.
 const HARDLY_EVER: f64 = 1e-3;
 
-/// About the largest error of a service level or an abandonment.
+/// About the largest error of a service level, an abandonment or a blocking.
 pub fn estimate(fit: &Fit, job: &Job) -> Result<f64> {
     // Mean field alone is for centers so large that the speed hardly varies.
     let Some((form, pass)) = &fit.last else {
@@ -58,11 +58,11 @@ pub fn estimate(fit: &Fit, job: &Job) -> Result<f64> {
             arrival_rate: channel.arrival_rate * (1.0 - pass.marginals[k].shut_out()),
             ..*channel
         };
-        let speeds = spells(center.processor, &swings, k, together / apart);
+        let (speeds, felt) = spells(center.processor, &swings, k, together / apart);
         let gap = if channel.automated {
             automated_gap(&channel, speeds) * (1.0 - fit.channels[k].measures.blocking)
         } else {
-            staffed_gap(&channel, speeds, fit.busy_speeds[k], form.layout)
+            staffed_gap(&channel, speeds, felt, fit.busy_speeds[k], form.layout)
         };
         error = error.max(gap);
     }
@@ -128,26 +128,28 @@ fn variance(chances: &[f64]) -> f64 {
 }
 
 /// The speeds of channel k's slow and fast spells, at the [`NODES`]. Swings of the others that are
-/// over before it notices them average out.
-fn spells(processor: &Processor, swings: &[Swing], k: usize, dependence: f64) -> [f64; 5] {
-    let (mut mean, mut variance) = (0.0, 0.0);
+/// over before it notices them average out. Also the share of their variance that is left.
+fn spells(processor: &Processor, swings: &[Swing], k: usize, dependence: f64) -> ([f64; 5], f64) {
+    let (mut mean, mut variance, mut whole) = (0.0, 0.0, 0.0);
     for (_, other) in swings.iter().enumerate().filter(|(j, _)| *j != k) {
         mean += other.mean;
         if other.duration > 0.0 {
+            whole += dependence * other.variance;
             variance += dependence * other.variance
                 / (1.0 + MEMORY_SHARE * swings[k].memory / other.duration);
         }
     }
     // A gamma distribution's quantiles, by Wilson and Hilferty's cube.
-    let third = if variance > 0.0 {
-        variance.sqrt() / (3.0 * mean)
+    let (third, felt) = if variance > 0.0 {
+        (variance.sqrt() / (3.0 * mean), variance / whole)
     } else {
-        0.0
+        (0.0, 0.0)
     };
-    NODES.map(|node| {
+    let speeds = NODES.map(|node| {
         let others = mean * (1.0 - third * third + node * third).max(0.0).powi(3);
         1.0 / processor.slowdown(others + swings[k].own_calls)
-    })
+    });
+    (speeds, felt)
 }
 
 fn mean(values: [f64; 5]) -> f64 {
@@ -161,22 +163,47 @@ fn automated_gap(channel: &StaffedChannel, speeds: [f64; 5]) -> f64 {
 }
 
 /// The measures if the queue moves at each spell's speed, against those if it moves at one speed.
-fn staffed_gap(channel: &StaffedChannel, speeds: [f64; 5], fitted: f64, layout: Layout) -> f64 {
+fn staffed_gap(
+    channel: &StaffedChannel,
+    speeds: [f64; 5],
+    felt: f64,
+    fitted: f64,
+    layout: Layout,
+) -> f64 {
     let at = |speed: f64, queue_speed: f64| {
         let free_rate = channel.agents as f64 * channel.service_rate * queue_speed;
         let queue = Queue::from(&at_speed(channel, speed));
         queue.outcome_freed_at(free_rate).measures
     };
-    let real = speeds.map(|speed| at(speed, speed));
-    let assumed = if layout == Layout::Calls {
-        [at(fitted, fitted); 5]
-    } else {
-        // The form's speed while callers wait, as these five spells would give it.
-        let all_busy = speeds.map(|speed| at(speed, fitted));
-        let all_busy = all_busy.map(|m| m.wait_probability + m.blocking + f64::EPSILON);
-        let one = mean(std::array::from_fn(|i| all_busy[i] * speeds[i])) / mean(all_busy);
-        speeds.map(|speed| at(speed, one))
-    };
-    let gap = |share: fn(Measures) -> f64| (mean(real.map(share)) - mean(assumed.map(share))).abs();
-    gap(|m| m.service_level).max(gap(|m| m.abandonment))
+    let real = mean_shares(speeds.map(|speed| at(speed, speed)));
+    if layout == Layout::Calls {
+        return largest_gap(real, shares(at(fitted, fitted)));
+    }
+    // The form's speed while callers wait, as these five spells would give it.
+    let as_fitted = speeds.map(|speed| at(speed, fitted));
+    let all_busy = as_fitted.map(|m| m.wait_probability + m.blocking + f64::EPSILON);
+    let one = mean(std::array::from_fn(|i| all_busy[i] * speeds[i])) / mean(all_busy);
+    let assumed = mean_shares(speeds.map(|speed| at(speed, one)));
+    // A long queue of patient callers feels the least doubt about that speed, if it feels the spells.
+    largest_gap(real, assumed).max(felt * largest_gap(real, mean_shares(as_fitted)))
+}
+
+/// The measures whose error is estimated.
+type Shares = [f64; 3];
+
+fn shares(measures: Measures) -> Shares {
+    [
+        measures.service_level,
+        measures.abandonment,
+        measures.blocking,
+    ]
+}
+
+fn mean_shares(spells: [Measures; 5]) -> Shares {
+    std::array::from_fn(|i| mean(spells.map(|measures| shares(measures)[i])))
+}
+
+fn largest_gap(one: Shares, other: Shares) -> f64 {
+    let gaps = one.iter().zip(other).map(|(a, b)| (a - b).abs());
+    gaps.fold(0.0, f64::max)
 }

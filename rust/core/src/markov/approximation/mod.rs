@@ -34,7 +34,7 @@ pub struct Approximation {
     pub performance: Performance,
     pub iterations: usize,
     pub converged: bool,
-    /// About the largest error of a service level or an abandonment, if it was asked for.
+    /// About the largest error of a service level, an abandonment or a blocking, if asked for.
     pub error: Option<f64>,
     /// Shortens the fit of a similar staffing or center.
     pub warm_start: Option<WarmStart>,
