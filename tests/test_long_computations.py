@@ -48,14 +48,6 @@ def test_another_seed_gives_another_sample(name):
     assert QUICK[name](seed=1).profit != QUICK[name](seed=2).profit
 
 
-@pytest.fixture
-def _ctrl_c_interrupts():
-    """A shell starts a background job with SIGINT ignored, and Python then leaves it so."""
-    before = signal.signal(signal.SIGINT, signal.default_int_handler)
-    yield
-    signal.signal(signal.SIGINT, before)
-
-
 @pytest.mark.usefixtures("_ctrl_c_interrupts")
 @pytest.mark.parametrize("name", LONG)
 def test_ctrl_c_from_another_thread_stops_the_work(name):

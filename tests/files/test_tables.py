@@ -190,6 +190,7 @@ def test_too_many_channels_are_refused():
         cc.read_intervals(frame)
 
 
+@pytest.mark.usefixtures("_ctrl_c_interrupts")
 def test_ctrl_c_does_not_wait_for_a_sheet_to_load(tmp_path, monkeypatch):
     pd.DataFrame({"time": ["9:00"], "calls": [1]}).to_excel(path := tmp_path / "a.xlsx")
     released, loaded = threading.Event(), threading.Event()
