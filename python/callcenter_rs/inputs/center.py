@@ -173,14 +173,7 @@ def with_shared(center: Center, field: str, value: Any) -> Center:
 def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
     """A user's staffing as a count for every channel, 0 where automated."""
     staffed = [channel.name for channel in center.channels if not channel.automated]
-    if (by_name := by_label(agents, staffed, field)) is not None:
-        if strange := [name for name in by_name if name not in center.names]:
-            raise unknown(f"channel in {field}:", strange[0], center.names)
-        if missing := [name for name in staffed if name not in by_name]:
-            raise InputError(f"{field} has no count for {shown(missing[0])}; add one")
-    else:
-        if isinstance(agents, set | frozenset):
-            raise InputError(f"{field} is the set {shown(agents)}, which has no order; give a list")
+    if (by_name := named_counts(center, agents, staffed, field)) is None:
         counts = units.as_list(agents)
         if len(counts) not in (len(staffed), len(center.channels)):
             raise InputError(
@@ -191,6 +184,20 @@ def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
         names = staffed if len(counts) == len(staffed) else center.names
         by_name = dict(zip(names, counts, strict=True))
     return np.array([_agents(c, by_name.get(c.name, 0), field) for c in center.channels])
+
+
+def named_counts(
+    center: Center, counts: Agents, needed: list[str], field: str
+) -> dict[Any, Any] | None:
+    """A user's counts by channel, with all that are `needed`; None if they are given in order."""
+    if isinstance(counts, set | frozenset):
+        raise InputError(f"{field} is the set {shown(counts)}, which has no order; give a list")
+    if (by_name := by_label(counts, needed, field)) is not None:
+        if strange := [name for name in by_name if name not in center.names]:
+            raise unknown(f"channel in {field}:", strange[0], center.names)
+        if missing := [name for name in needed if name not in by_name]:
+            raise InputError(f"{field} has no count for {shown(missing[0])}; add one")
+    return by_name
 
 
 def by_label(agents: Any, staffed: list[str], field: str) -> dict[Any, Any] | None:

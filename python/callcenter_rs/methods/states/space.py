@@ -9,8 +9,8 @@ import numpy as np
 
 from ...base import display, limits, units
 from ...base.record import Floats, Ints
-from ...errors import InputError, shown, unknown
-from ...inputs.center import Agents, Center, by_label, column
+from ...errors import InputError, shown
+from ...inputs.center import Agents, Center, column, named_counts
 
 _MOST_TERMS = 20_000  # of a count, which then takes up to a second for 200 channels
 
@@ -59,14 +59,8 @@ class Space:
 def state_of(center: Center, state: Agents) -> Ints:
     """A user's state as a count for every channel, automated ones included."""
     names = list(center.names)
-    if (by_name := by_label(state, names, "state")) is not None:
-        if strange := [name for name in by_name if name not in names]:
-            raise unknown("channel in state:", strange[0], names)
-        if missing := [name for name in names if name not in by_name]:
-            raise InputError(f"state has no count for {shown(missing[0])}; add one")
+    if (by_name := named_counts(center, state, names, "state")) is not None:
         counts = [by_name[name] for name in names]
-    elif isinstance(state, set | frozenset):
-        raise InputError(f"state is the set {shown(state)}, which has no order; give a list")
     elif len(counts := units.as_list(state)) != len(names):
         raise InputError(
             f"state has {display.counted(len(counts), 'value')}; give the calls in each of: "
