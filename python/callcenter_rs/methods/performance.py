@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -137,6 +137,10 @@ def measures_table(performance: Performance, title: str = "") -> display.Table:
     ]
     header = ["channel", "agents", *(_COLUMNS[name][0] for name in measures)]
     return display.Table(header, rows, title)
+
+
+def with_warnings(performance: Performance, *lines: str) -> Performance:
+    return replace(performance, warnings=(*performance.warnings, *lines))
 
 
 def overview(performance: Performance) -> dict[str, str]:

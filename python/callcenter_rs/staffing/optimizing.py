@@ -15,7 +15,7 @@ from ..inputs import empty_limits
 from ..inputs.center import Agents, Center, checked_center, loads, staffing_of
 from ..methods.choice import check_names, for_search
 from ..methods.evaluation import with_reality_check
-from ..methods.performance import Performance
+from ..methods.performance import Performance, with_warnings
 from ..methods.settings import Settings
 from ..methods.targets import check_objective
 from . import diagnosis, verdict
@@ -122,7 +122,7 @@ def run(task: Task, request: Request) -> Staffing:
     proven, finding, ending = _search(task, request)
     final = finding.simulated or finding.task.measure(finding.outcome.best.agents)
     performance, misses = with_empty_limits(final[0]), verdict.misses(task, final)
-    performance = replace(performance, warnings=(*performance.warnings, *verdict.doubts(task)))
+    performance = with_warnings(performance, *verdict.doubts(task))
     status, bound = verdict.status(finding, performance.profit, proven, bool(misses))
     remedies: list[diagnosis.Remedy] = []
     alone = None
@@ -178,8 +178,7 @@ def _search(task: Task, request: Request) -> tuple[verdict.Proven, Finding, str]
 
 def with_empty_limits(performance: Performance) -> Performance:
     """Adds a warning for each limit that cannot bind."""
-    lines = empty_limits.sentences(performance.center)
-    return replace(performance, warnings=(*performance.warnings, *lines))
+    return with_warnings(performance, *empty_limits.sentences(performance.center))
 
 
 def _alone(task: Task) -> Performance:

@@ -13,6 +13,7 @@ from ...inputs.center import Center, checked_center, column
 from ...inputs.target import Measure
 from ...methods.choice import check_names
 from ...methods.evaluator import Batch
+from ...methods.performance import with_warnings
 from ...methods.settings import Settings
 from ...methods.targets import check_objective
 from ..optimizing import Request, read_caps, read_deadline, run
@@ -156,8 +157,7 @@ def _with_doubt_of_gains(task: Task, staffing: Staffing) -> Staffing:
     if performance.method == task.search_method or not task.measure(staffing.agents).is_doubtful:
         return staffing
     doubt = "What one more is worth and gains is from the approximation, which is weak here."
-    performance = replace(performance, warnings=(*performance.warnings, doubt))
-    return replace(staffing, performance=performance)
+    return replace(staffing, performance=with_warnings(performance, doubt))
 
 
 def _agents(design: _Design, agents: Ints) -> list[Resource]:

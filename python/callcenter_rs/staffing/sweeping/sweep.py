@@ -25,7 +25,7 @@ from ...inputs.center import (
 )
 from ...methods.choice import for_search, with_sampling
 from ...methods.evaluator import Evaluator
-from ...methods.performance import Performance
+from ...methods.performance import Performance, with_warnings
 from ...methods.settings import Settings
 from ...methods.targets import Targets, check_objective
 from ..optimizing import Request, read_deadline, run, with_empty_limits
@@ -130,11 +130,7 @@ def _searched(
         deadline = now + (request.deadline - now) / (len(centers) - done)
         staffing = run(replace(task, center=center), replace(request, deadline=deadline))
         lines = ["A search stopped at the time limit."] if staffing.ending == "time limit" else []
-        yield staffing.status, _warned(staffing.performance, lines)
-
-
-def _warned(performance: Performance, lines: list[str]) -> Performance:
-    return replace(performance, warnings=(*performance.warnings, *lines))
+        yield staffing.status, with_warnings(staffing.performance, *lines)
 
 
 def _held(task: Task, center: Center, wanted: Ints, check: bool) -> tuple[str, Performance]:
@@ -158,7 +154,7 @@ def _held(task: Task, center: Center, wanted: Ints, check: bool) -> tuple[str, P
         status = "partly judged" if unjudged else "meets targets"
     else:
         status = "no targets"
-    return status, with_empty_limits(_warned(batch[0], notes))
+    return status, with_empty_limits(with_warnings(batch[0], *notes))
 
 
 def _listed(values: object) -> list[Any]:
