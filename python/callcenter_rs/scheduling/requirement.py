@@ -1,11 +1,6 @@
 """The agents that a plan asks for, on a timeline of whole minutes."""
 
-import contextlib
-import json
-import os
 import warnings
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,19 +8,10 @@ from numpy.typing import NDArray
 
 from ..base import display, limits
 from ..base.calendar import DAY, weekday_of
-from ..base.record import Bools, Floats, Ints, Result
+from ..base.record import Bools, Floats, Ints
 from ..errors import InputError, LimitError
-from ..files.encoding import open_bytes, read_text
-from ..files.reading.intervals import read_staffing
-from ..files.reading.table import Source
-from ..files.reading.workbook import Workbook
 from ..inputs.intervals import Intervals
-from ..planning.result import Plan
 
-PlanSource = Plan | Intervals | Source
-
-_COLUMNS = ("start", "channel", "agents", "scheduled", "utc_offset")
-_FIELDS = (*_COLUMNS, "calls", "handle_time", "interval")
 _MARGIN = 3 * DAY  # around each channel's stretch, for shifts that run past the plan
 
 
@@ -126,47 +112,3 @@ def _agents(values: Floats | None) -> tuple[Ints, int]:
 
 def blank_note(blanks: int) -> str:
     return f"The plan is blank in {display.counted(blanks, 'interval')}, which may go uncovered."
-
-
-def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
-    if isinstance(plan, Plan):
-        if reading.keys() - {"quiet"}:  # such as `columns`, which only the reader knows
-            return _from_columns(plan.to_dict(), reading)
-        return Intervals(**{name: getattr(plan, name) for name in _FIELDS})
-    if isinstance(plan, Result) and not isinstance(plan, Intervals):
-        raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")
-    if isinstance(plan, list | tuple) and len(plan) == 1:
-        plan = plan[0]
-    if isinstance(plan, str | os.PathLike):
-        extension = Path(plan).suffix.lower()
-        if extension == ".json":
-            return _from_columns(_json(plan), reading)
-        if extension == ".xlsx" and _is_our_workbook(plan):
-            reading = {"sheet": "Table"} | reading
-    return read_staffing(plan, **reading)
-
-
-def _is_our_workbook(path: str | os.PathLike[str]) -> bool:
-    """Its summary may list intervals too. The reader explains a file that cannot be opened."""
-    with contextlib.suppress(OSError, ValueError), open_bytes(path) as file:
-        return Workbook(file).sheets == ["Table", "Summary"]
-    return False
-
-
-def _json(path: str | os.PathLike[str]) -> dict[str, Any]:
-    text = read_text(path)
-    try:
-        content = json.loads(text)
-    except (ValueError, RecursionError):
-        content = None
-    if not isinstance(content, dict) or not isinstance(content.get("start"), list):
-        raise InputError(f"{os.fspath(path)} is not a plan; write one with `callcenter plan -o`")
-    return content
-
-
-def _from_columns(content: dict[str, Any], reading: dict[str, Any]) -> Intervals:
-    given = [name for name in _COLUMNS if isinstance(content.get(name), list)]
-    frame = pd.DataFrame({name: pd.Series(content[name]) for name in given})
-    length = None if content.get("interval") is None else f"{content['interval']}min"
-    known: dict[str, Any] = {"quiet": True, "interval": length}
-    return read_staffing(frame, **known | reading)

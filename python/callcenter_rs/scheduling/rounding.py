@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from ..base.highs import HighsModel
 from ..base.record import Floats, Ints
-from .highs import HighsModel
 from .parts import TOLERANCE
 
 

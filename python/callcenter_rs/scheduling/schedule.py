@@ -10,9 +10,10 @@ from ..base import limits, units
 from ..base.progress import Meter, Progress
 from ..base.record import Floats
 from ..errors import LimitError, shown
+from ..planning.stored import PlanSource, read_plan
 from .parts import Program
 from .program import ShiftInstances, Timeline, build, place, used
-from .requirement import PlanSource, Requirement, blank_note, read_plan
+from .requirement import Requirement, blank_note
 from .result import Cover, Schedule
 from .shifts import Shifts, checked_shifts
 from .solver import Solution, solve

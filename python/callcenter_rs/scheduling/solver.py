@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
+from ..base.highs import Effort, HighsModel, Watch
 from ..base.progress import Meter
 from ..base.record import Bools, Floats
-from .highs import Effort, HighsModel, Watch
 from .parts import TOLERANCE, Program
 from .rounding import dive
 

@@ -16,9 +16,9 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from ..base.progress import Meter
-from ..base.record import Bools, Floats
 from ..errors import Error
+from .progress import Meter
+from .record import Bools, Floats
 
 _TICK_SECONDS = 0.05  # as the core's
 _GRACE_SECONDS = 0.3  # for HiGHS to hand over its best at the deadline: a rule of thumb

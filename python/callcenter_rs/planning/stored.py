@@ -1,0 +1,67 @@
+"""Reads a plan back, from the result or any of its files, for the steps that follow it."""
+
+import contextlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from ..base.record import Result
+from ..errors import InputError
+from ..files.encoding import open_bytes, read_text
+from ..files.reading.intervals import read_staffing
+from ..files.reading.table import Source
+from ..files.reading.workbook import Workbook
+from ..inputs.intervals import Intervals
+from .result import Plan
+
+PlanSource = Plan | Intervals | Source
+
+_COLUMNS = ("start", "channel", "agents", "scheduled", "utc_offset")
+_FIELDS = (*_COLUMNS, "calls", "handle_time", "interval")
+
+
+def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
+    if isinstance(plan, Plan):
+        if reading.keys() - {"quiet"}:  # such as `columns`, which only the reader knows
+            return _from_columns(plan.to_dict(), reading)
+        return Intervals(**{name: getattr(plan, name) for name in _FIELDS})
+    if isinstance(plan, Result) and not isinstance(plan, Intervals):
+        raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")
+    if isinstance(plan, list | tuple) and len(plan) == 1:
+        plan = plan[0]
+    if isinstance(plan, str | os.PathLike):
+        extension = Path(plan).suffix.lower()
+        if extension == ".json":
+            return _from_columns(_json(plan), reading)
+        if extension == ".xlsx" and _is_our_workbook(plan):
+            reading = {"sheet": "Table"} | reading
+    return read_staffing(plan, **reading)
+
+
+def _is_our_workbook(path: str | os.PathLike[str]) -> bool:
+    """Its summary may list intervals too. The reader explains a file that cannot be opened."""
+    with contextlib.suppress(OSError, ValueError), open_bytes(path) as file:
+        return Workbook(file).sheets == ["Table", "Summary"]
+    return False
+
+
+def _json(path: str | os.PathLike[str]) -> dict[str, Any]:
+    text = read_text(path)
+    try:
+        content = json.loads(text)
+    except (ValueError, RecursionError):
+        content = None
+    if not isinstance(content, dict) or not isinstance(content.get("start"), list):
+        raise InputError(f"{os.fspath(path)} is not a plan; write one with `callcenter plan -o`")
+    return content
+
+
+def _from_columns(content: dict[str, Any], reading: dict[str, Any]) -> Intervals:
+    given = [name for name in _COLUMNS if isinstance(content.get(name), list)]
+    frame = pd.DataFrame({name: pd.Series(content[name]) for name in given})
+    length = None if content.get("interval") is None else f"{content['interval']}min"
+    known: dict[str, Any] = {"quiet": True, "interval": length}
+    return read_staffing(frame, **known | reading)
