@@ -12,6 +12,7 @@ from .files.scenario import load
 from .inputs.center import Center
 from .inputs.channel import Channel
 from .inputs.distribution import Distribution
+from .inputs.group import Group
 from .inputs.processor import Processor
 from .inputs.target import Target
 from .methods.evaluation import evaluate, evaluate_many
@@ -62,6 +63,7 @@ __all__ = [
     "Distribution",
     "Error",
     "Fit",
+    "Group",
     "InputError",
     "LimitError",
     "Performance",

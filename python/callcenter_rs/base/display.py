@@ -79,6 +79,16 @@ def amount(value: float | None) -> str:
     return f"{value:,.0f}" if abs(value) >= 1000 else f"{value + 0.0:.4g}"
 
 
+def cost(value: float | str) -> str:
+    """A price as it was given: bare, or with its unit."""
+    return value if isinstance(value, str) else f"{value:g}"
+
+
+def shortened(text: str, most: int = 48) -> str:
+    """A list that must fit a cell."""
+    return text if len(text) <= most else f"{text[: most - 3]}..."
+
+
 def time(minutes: float | None) -> str:
     """A time in the unit that a planner would say."""
     if minutes is None or math.isnan(minutes):

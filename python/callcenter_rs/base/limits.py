@@ -1,7 +1,8 @@
 """The stated limits. Input past them is refused at once."""
 
 CHANNELS = 200
-AGENTS = 100_000  # and trunks, for one channel
+GROUPS = 200
+AGENTS = 100_000  # and trunks, for one channel or group
 SHARED_TRUNKS = CHANNELS * AGENTS
 ROWS = 10_000_000  # of all the files that are read together
 FILES = 10_000

@@ -70,6 +70,10 @@ class Result(Record):
         """The main table, with times in minutes."""
         raise NotImplementedError
 
+    def _group_frame(self) -> "pd.DataFrame | None":
+        """The table of agents by group, where the main table cannot hold them."""
+        return None
+
     def plot(self) -> "Figure":
         """The charts that explain the result, as one matplotlib figure."""
         return Result._presenter.plot(self)

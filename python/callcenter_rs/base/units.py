@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from datetime import timedelta
 from decimal import Decimal
@@ -74,6 +75,23 @@ def count(value: object, field: str, *, least: int = 0, most: int = limits.AGENT
     if whole > most:
         raise LimitError(f"{field} is {shown(value)}, past the limit; give at most {most:,}")
     return whole
+
+
+def limit(value: object, field: str) -> int | None:
+    """A count, or None for no limit."""
+    return None if is_unlimited(value) else count(value, field)
+
+
+def name(value: object, field: str) -> str:
+    """Text that is not blank, and that any file can hold."""
+    if not isinstance(value, str) or not value.strip() or re.search("[\ud800-\udfff]", value):
+        raise InputError(f"{field} is {shown(value)}; give text, such as 'sales'")
+    return str(value)
+
+
+def repeated(names: Iterable[str]) -> str | None:
+    """A name that occurs more than once, if any does."""
+    return next((each for each, uses in Counter(names).items() if uses > 1), None)
 
 
 def flag(value: object, field: str) -> bool:

@@ -6,10 +6,12 @@ from typing import Any, TypeVar
 
 import tomli_w
 
+from ..base.record import Record
 from ..errors import InputError, shown
 from ..inputs.center import Center, handle_time_from_rate, patience_from_rate
 from ..inputs.channel import Channel
 from ..inputs.distribution import Distribution
+from ..inputs.group import Group
 from ..inputs.processor import Processor
 from ..inputs.target import Target
 from . import toml
@@ -45,44 +47,65 @@ def load(path: str | os.PathLike[str]) -> Center:
 def dumps(center: Center) -> str:
     """A scenario file that loads as this center."""
     whole = _written(center.to_dict())
-    blank = Channel("blank", 0, 1).to_dict()
     del whole["channels"]
+    if not whole.pop("groups", None):
+        del whole["routing"]
     curve = whole.get("processor", {}).get("slowdown")
     sections = [tomli_w.dumps({"version": 1} | whole | ({"processor": {}} if curve else {}))]
     if curve:  # on one line, where the library would give each number its own
         sections[0] += f"slowdown = {curve}  # [calls in progress, times as long]\n"
     for channel in center.channels:
-        fields = {
-            name: value
-            for name, value in channel.to_dict().items()
-            if value != blank[name] or name in ("name", "arrival_rate", "handle_time")
-        }
-        # Dumped as a table and then renamed: a short list of tables would come out on one line.
-        text = tomli_w.dumps({"channel": _written(fields)})
-        sections.append(text.replace("[channel]", "[[channel]]", 1))
+        needed = ("name", "arrival_rate", "handle_time")
+        sections.append(_entry("channel", channel, Channel("blank", 0, 1), needed))
+    for group in center.groups or ():
+        sections.append(_entry("group", group, Group("blank", "blank"), ("name", "serves")))
     return "\n".join(sections)
+
+
+def _entry(heading: str, record: Record, blank: Record, needed: tuple[str, ...]) -> str:
+    """The fields that are `needed` or differ from a `blank` record's."""
+    defaults = blank.to_dict()
+    fields = {n: v for n, v in record.to_dict().items() if v != defaults[n] or n in needed}
+    if len(fields.get("serves", ())) == 1:
+        (fields["serves"],) = fields["serves"]
+    # Dumped as a table and then renamed: a short list of tables would come out on one line.
+    text = tomli_w.dumps({heading: _written(fields)})
+    return text.replace(f"[{heading}]", f"[[{heading}]]", 1)
 
 
 def _written(fields: dict[str, Any]) -> dict[str, Any]:
     def write(name: str, value: Any) -> Any:
-        if isinstance(value, dict):
-            return _written(value)
+        if isinstance(value, dict):  # a factor's keys are channels, whatever their names
+            return value if name == "handle_time_factor" else _written(value)
         return f"{value!r}{_UNITS[name]}" if name in _UNITS else value
 
     return {name: write(name, value) for name, value in fields.items() if value is not None}
 
 
 def _center(content: dict[str, Any]) -> Center:
-    known = ("period", "shared_trunks", "processor", "channel", "version")
+    known = ("period", "shared_trunks", "routing", "processor", "channel", "group", "version")
     fields = toml.table(content, "the scenario", known)
     entries = toml.tables(fields.pop("channel", None), "channel")
     if "processor" in fields:
         fields["processor"] = _part(Processor, fields["processor"], "[processor]")
-    return Center([_channel(entry, number) for number, entry in enumerate(entries, 1)], **fields)
+    channels = [_channel(entry, number) for number, entry in enumerate(entries, 1)]
+    if "group" in fields:
+        entries = toml.tables(fields.pop("group"), "group")
+        fields["groups"] = [_group(entry, number) for number, entry in enumerate(entries, 1)]
+    return Center(channels, **fields)
+
+
+def _where(kind: str, entry: object, number: int) -> str:
+    return f"{kind} {shown(entry.get('name', number) if isinstance(entry, dict) else number)}"
+
+
+def _group(entry: object, number: int) -> Group:
+    where = _where("group", entry, number)
+    return Group(**toml.table(entry, where, _names(Group), ("name", "serves")))
 
 
 def _channel(entry: object, number: int) -> Channel:
-    where = f"channel {shown(entry.get('name', number) if isinstance(entry, dict) else number)}"
+    where = _where("channel", entry, number)
     fields = toml.table(entry, where, [*_names(Channel), *_RATES], ("name", "arrival_rate"))
     for rate, (time, convert) in _RATES.items():
         if rate in fields and time in fields:

@@ -1,8 +1,7 @@
 """A whole center: its channels and what they share."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -11,10 +10,12 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from ..base import display, limits, units
-from ..base.record import Floats, Ints, Record
+from ..base.record import Bools, Floats, Ints, Record
 from ..errors import InputError, LimitError, shown, unknown
 from .channel import Channel, channel_table
+from .group import Group, group_table
 from .processor import Processor
+from .skills import Skills, checked_groups, checked_routing, indexed
 
 Agents = Mapping[str, int | str] | ArrayLike
 
@@ -23,12 +24,18 @@ _PAPER_PROCESSOR = Processor(capacity=1)
 
 @dataclass(frozen=True, repr=False, init=False)
 class Center(Record):
-    """Channels that may share a processor and trunks. Money is counted over `period`."""
+    """Channels that may share a processor, trunks and agents. Money is counted over `period`.
+
+    Without `groups` each channel has its own agents. With them, `routing` gives a call to the
+    first group on its route that has a free agent ("in order"), or to the "longest idle" agent.
+    """
 
     channels: tuple[Channel, ...]
     processor: Processor | None
     shared_trunks: int | None
     period: float
+    groups: tuple[Group, ...] | None
+    routing: str
 
     def __init__(
         self,
@@ -36,14 +43,19 @@ class Center(Record):
         processor: Processor | None = None,
         shared_trunks: int | None = None,
         period: units.Duration = 60,
+        groups: Iterable[Group] | None = None,
+        routing: str = "in order",
     ) -> None:
+        channels = _channels(channels)
         vars(self).update(
-            channels=_channels(channels),
+            channels=channels,
             processor=units.optional(processor, Processor, "processor"),
             shared_trunks=None
             if units.is_unlimited(shared_trunks)
             else units.count(shared_trunks, "shared_trunks", least=1, most=limits.SHARED_TRUNKS),
             period=units.duration(period, "period"),
+            groups=checked_groups(groups, channels),
+            routing=checked_routing(routing),
         )
 
     @classmethod
@@ -102,6 +114,11 @@ class Center(Record):
         return tuple(channel.name for channel in self.channels)
 
     @property
+    def group_names(self) -> tuple[str, ...]:
+        """What a staffing has a count for: the groups, or without any the channels."""
+        return tuple(group.name for group in self.groups or self.channels)
+
+    @property
     def has_revenue(self) -> bool:
         """Without revenue, the most profit is the least cost."""
         return any(channel.revenue for channel in self.channels)
@@ -109,14 +126,33 @@ class Center(Record):
     @property
     def is_coupled(self) -> bool:
         """Whether the channels share anything."""
-        return self.processor is not None or self.shared_trunks is not None
+        return any(part is not None for part in (self.processor, self.shared_trunks, self.groups))
+
+    @cached_property
+    def _skills(self) -> Skills | None:
+        return indexed(self.channels, self.groups, self.routing) if self.groups else None
+
+    @cached_property
+    def _serves(self) -> Bools:
+        """[group, channel]: whether its agents take those calls."""
+        if self._skills is None:
+            return np.diag([not channel.automated for channel in self.channels])
+        serves = np.zeros((len(self._skills.tiers), len(self.channels)), bool)
+        for k, route in enumerate(self._skills.routes):
+            serves[route, k] = True
+        return serves
+
+    @property
+    def _staffed(self) -> Bools:
+        """By group: whether it can have agents, which an automated channel cannot."""
+        return np.asarray(self._serves.any(axis=1))
 
     @cached_property
     def _native(self) -> _core.Center:
         return _core.Center(self.channels, self.processor, self.shared_trunks)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.channels, self.processor, self.shared_trunks, self.period)
+        return type(self), tuple(getattr(self, field.name) for field in fields(self))
 
     def _summary(self) -> display.Summary:
         notes = [f"Processor: {self.processor.describe()}."] if self.processor else []
@@ -124,7 +160,13 @@ class Center(Record):
             notes.append(f"Shared trunks: {self.shared_trunks:,}.")
         notes.append(f"Period: {display.time(self.period)}.")
         headline = f"A center of {display.counted(len(self.channels), 'channel')}"
-        return display.Summary(headline, [channel_table(self.channels)], notes)
+        if not self.groups:
+            return display.Summary(headline, [channel_table(self.channels)], notes)
+        routes = [f"{c.name} tries {', '.join(c.route)}" for c in self.channels if c.route]
+        notes.insert(0, f"Routing: {'; '.join([self.routing, *routes])}.")
+        tables = [channel_table(self.channels, own_agents=False), group_table(self.groups)]
+        headline += f" and {display.counted(len(self.groups), 'group')}"
+        return display.Summary(headline, tables, notes)
 
 
 def checked_center(center: object) -> Center:
@@ -159,6 +201,32 @@ def with_channel(center: Center, index: int, **changes: Any) -> Center:
     return replace(center, channels=tuple(channels))
 
 
+def with_group(center: Center, index: int, **changes: Any) -> Center:
+    """The center with a cost or bound of one group's agents changed, or of one channel's own."""
+    if center.groups is None:
+        return with_channel(center, index, **changes)
+    groups = list(center.groups)
+    groups[index] = replace(groups[index], **changes)
+    return replace(center, groups=tuple(groups))
+
+
+def own_group(center: Center) -> Ints:
+    """By channel, the group that serves it alone and is alone in serving it, or else -1."""
+    if center.groups is None:
+        return np.arange(len(center.channels))
+    serves = center._serves
+    is_own = serves & (serves.sum(axis=0) == 1) & (serves.sum(axis=1, keepdims=True) == 1)
+    return np.where(is_own.any(axis=0), is_own.argmax(axis=0), -1)
+
+
+def busiest(center: Center, occupancy: Floats) -> Floats:
+    """By channel, the highest occupancy among the groups that serve it."""
+    if center.groups is None:
+        return occupancy
+    columns = [occupancy[..., able].max(axis=-1, initial=0) for able in center._serves.T]
+    return np.stack(columns, axis=-1)
+
+
 def with_shared(center: Center, field: str, value: Any) -> Center:
     """The center with its `shared_trunks`, or one field of its processor, changed."""
     if field == "shared_trunks":
@@ -170,31 +238,39 @@ def with_shared(center: Center, field: str, value: Any) -> Center:
     return replace(center, processor=replace(center.processor, **{field: value}))
 
 
+def staffed_names(center: Center) -> list[str]:
+    """The groups, or without any the channels that have agents."""
+    names = zip(center.group_names, center._staffed, strict=True)
+    return [name for name, is_staffed in names if is_staffed]
+
+
 def staffing_of(center: Center, agents: Agents, field: str = "agents") -> Ints:
-    """A user's staffing as a count for every channel, 0 where automated."""
-    staffed = [channel.name for channel in center.channels if not channel.automated]
-    if (by_name := named_counts(center, agents, staffed, field)) is None:
+    """A user's staffing as a count for every group, or every channel with 0 where automated."""
+    staffed, known = staffed_names(center), center.group_names
+    kind = "group" if center.groups else "channel"
+    if (by_name := named_counts(known, agents, staffed, field, kind)) is None:
         counts = units.as_list(agents)
-        if len(counts) not in (len(staffed), len(center.channels)):
+        if len(counts) not in (len(staffed), len(known)):
+            have = display.counted(len(staffed), "group" if center.groups else "staffed channel")
             raise InputError(
                 f"{field} has {display.counted(len(counts), 'value')} but the center has "
-                f"{display.counted(len(staffed), 'staffed channel')}; give one for each of: "
-                f"{', '.join(staffed)}"
+                f"{have}; give one for each of: {', '.join(staffed)}"
             )
-        names = staffed if len(counts) == len(staffed) else center.names
-        by_name = dict(zip(names, counts, strict=True))
+        by_name = dict(zip(staffed if len(counts) == len(staffed) else known, counts, strict=True))
+    if center.groups:
+        return np.array([units.count(by_name[g], f"{field} for group {shown(g)}") for g in known])
     return np.array([_agents(c, by_name.get(c.name, 0), field) for c in center.channels])
 
 
 def named_counts(
-    center: Center, counts: Agents, needed: list[str], field: str
+    known: Sequence[str], counts: Agents, needed: list[str], field: str, kind: str = "channel"
 ) -> dict[Any, Any] | None:
-    """A user's counts by channel, with all that are `needed`; None if they are given in order."""
+    """A user's counts by name, with all that are `needed`; None if they are given in order."""
     if isinstance(counts, set | frozenset):
         raise InputError(f"{field} is the set {shown(counts)}, which has no order; give a list")
     if (by_name := by_label(counts, needed, field)) is not None:
-        if strange := [name for name in by_name if name not in center.names]:
-            raise unknown(f"channel in {field}:", strange[0], center.names)
+        if strange := [name for name in by_name if name not in known]:
+            raise unknown(f"{kind} in {field}:", strange[0], known)
         if missing := [name for name in needed if name not in by_name]:
             raise InputError(f"{field} has no count for {shown(missing[0])}; add one")
     return by_name
@@ -212,7 +288,7 @@ def by_label(agents: Any, staffed: list[str], field: str) -> dict[Any, Any] | No
         if sorted(label for label, _ in pairs) != sorted(staffed):
             return None
     if len(by_name := dict(pairs)) < len(pairs):
-        raise InputError(f"{field} has a label twice; give one count for each channel")
+        raise InputError(f"{field} has a label twice; give one count for each")
     return by_name
 
 
@@ -271,7 +347,6 @@ def _channels(given: Iterable[Channel]) -> Sequence[Channel]:
         if not isinstance(channel, Channel):
             raise InputError(f"channels holds {shown(channel)}; give a list of cc.Channel")
     _check_size(len(channels))
-    name, uses = Counter(channel.name for channel in channels).most_common(1)[0]
-    if uses > 1:
-        raise InputError(f"the name {shown(name)} is repeated; give each channel its own name")
+    if (twice := units.repeated(channel.name for channel in channels)) is not None:
+        raise InputError(f"the name {shown(twice)} is repeated; give each channel its own name")
     return channels

@@ -1,6 +1,6 @@
 """One line of a center."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -13,13 +13,14 @@ from .target import DEFAULT_WITHIN, Target
 
 @dataclass(frozen=True, repr=False, init=False)
 class Channel(Record):
-    """A line with its own callers and agents.
+    """A line with its own callers, and its own agents unless the center has groups.
 
     Bare times are minutes, bare rates are per minute, and bare costs are per period of the
     center. `revenue` is for each call served. `patience`, `trunks`, `waiting_room` and
     `max_agents` are unlimited when None. `waiting_room=0` makes a loss channel. An `automated`
     channel has no agents: each trunk serves a call, whose caller may hang up meanwhile.
-    `min_agents` defaults to 1 where calls arrive.
+    `min_agents` defaults to 1 where calls arrive. `route` lists the groups that its calls try
+    first; any other group with the skill follows, in the center's order.
 
     The two distributions, and `redial` (the share of lost callers who call again, after
     `redial_after` on average), are for simulation.
@@ -42,6 +43,7 @@ class Channel(Record):
     patience_distribution: Distribution | None
     redial: float
     redial_after: float
+    route: tuple[str, ...] | None = None
 
     def __init__(
         self,
@@ -63,26 +65,26 @@ class Channel(Record):
         patience_distribution: Distribution | None = None,
         redial: units.Share = 0,
         redial_after: units.Duration = "5min",
+        route: Iterable[str] | None = None,
     ) -> None:
-        if not isinstance(name, str) or not name.strip() or not _is_unicode(name):
-            raise InputError(f"a channel's name is {shown(name)}; give text, such as 'sales'")
+        name = units.name(name, "a channel's name")
         try:
             vars(self).update(
-                name=str(name),
+                name=name,
                 arrival_rate=units.rate(arrival_rate, "arrival_rate"),
                 handle_time=units.call_duration(handle_time, "handle_time"),
                 patience=None
                 if units.is_unlimited(patience)
                 else units.call_duration(patience, "patience"),
-                trunks=_limit(trunks, "trunks"),
-                waiting_room=_limit(waiting_room, "waiting_room"),
+                trunks=units.limit(trunks, "trunks"),
+                waiting_room=units.limit(waiting_room, "waiting_room"),
                 automated=units.flag(automated, "automated"),
                 revenue=units.number(revenue, "revenue"),
                 agent_cost=units.cost(agent_cost, "agent_cost"),
                 trunk_cost=units.cost(trunk_cost, "trunk_cost"),
                 target=units.optional(target, Target, "target"),
                 min_agents=None if min_agents is None else units.count(min_agents, "min_agents"),
-                max_agents=_limit(max_agents, "max_agents"),
+                max_agents=units.limit(max_agents, "max_agents"),
                 handle_time_distribution=units.optional(
                     handle_time_distribution, Distribution, "handle_time_distribution"
                 ),
@@ -91,15 +93,16 @@ class Channel(Record):
                 ),
                 redial=units.share(redial, "redial"),
                 redial_after=units.duration(redial_after, "redial_after"),
+                route=_route(route),
             )
             self._check_consistent()
         except InputError as error:
             raise type(error)(f"channel {shown(name)}: {error}") from None
 
     def _check_consistent(self) -> None:
-        if self.automated and (self.min_agents or self.waiting_room):
-            field = "min_agents" if self.min_agents else "waiting_room"
-            raise InputError(f"an automated channel has no agents and no queue; remove {field}")
+        for field in ("min_agents", "waiting_room", "route") if self.automated else ():
+            if getattr(self, field):
+                raise InputError(f"an automated channel has no agents and no queue; remove {field}")
         for field, most in (("max_agents", self.max_agents), ("trunks", self.trunks)):
             if most is not None and (self.min_agents or 0) > most:
                 raise InputError(
@@ -156,8 +159,10 @@ def memoryless(channel: Channel, **changes: Any) -> Channel:
     )
 
 
-def channel_table(channels: Sequence[Channel]) -> display.Table:
+def channel_table(channels: Sequence[Channel], *, own_agents: bool = True) -> display.Table:
     header = ["channel", "target", "calls/h", "handle time", "patience", "trunks", "revenue"]
+    if not own_agents:
+        return display.Table(header, [_row(c)[:-1] for c in channels], labels=2)
     return display.Table([*header, "agent cost"], [_row(c) for c in channels], labels=2)
 
 
@@ -166,7 +171,6 @@ def _row(channel: Channel) -> list[str]:
     if channel.waiting_room is not None and not channel.automated:
         room = f"agents + {channel.waiting_room}"
         trunks = f"{room}, up to {trunks}" if channel.trunks else room
-    cost = channel.agent_cost
     return [
         channel.name,
         (channel.target and channel.target.describe()) or display.MISSING,
@@ -175,13 +179,17 @@ def _row(channel: Channel) -> list[str]:
         "unlimited" if channel.patience is None else display.time(channel.patience),
         trunks,
         display.amount(channel.revenue),
-        "automated" if channel.automated else cost if isinstance(cost, str) else f"{cost:g}",
+        "automated" if channel.automated else display.cost(channel.agent_cost),
     ]
 
 
-def _limit(value: object, field: str) -> int | None:
-    return None if units.is_unlimited(value) else units.count(value, field)
-
-
-def _is_unicode(name: str) -> bool:
-    return not any("\ud800" <= character <= "\udfff" for character in name)
+def _route(route: object) -> tuple[str, ...] | None:
+    if route is None:
+        return None
+    names = units.as_list(route)
+    is_unordered = isinstance(route, set | frozenset | Mapping)
+    if is_unordered or not names or not all(isinstance(name, str) for name in names):
+        raise InputError(f"route is {shown(route)}; give a list of groups' names, in order")
+    if (twice := units.repeated(names)) is not None:
+        raise InputError(f"route lists {shown(twice)} twice; list each group once")
+    return tuple(map(str, names))

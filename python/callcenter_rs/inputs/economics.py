@@ -8,14 +8,14 @@ from .center import Center, column
 
 
 class Economics:
-    """A center's prices, applied to staffings whose last axis runs over the channels."""
+    """A center's prices, applied to staffings whose last axis runs over its `group_names`."""
 
     def __init__(self, center: Center) -> None:
         channels, period = center.channels, center.period
         self.revenue_per_throughput = column(center, "revenue") * period
-        self.agent_cost = np.array(
-            [0 if c.automated else units.per_period(c.agent_cost, period) for c in channels], float
-        )
+        prices = [units.per_period(g.agent_cost, period) for g in center.groups or channels]
+        self.agent_cost = np.array(prices, float) * center._staffed
+        self._shared = center._serves if center.groups else None
         self.trunk_cost = np.array([units.per_period(c.trunk_cost, period) for c in channels])
         self._trunks = column(center, "trunks")
         automated = column(center, "automated") > 0
@@ -25,9 +25,18 @@ class Economics:
         """By channel."""
         return throughput * self.revenue_per_throughput
 
-    def cost(self, agents: Ints, channels: int | slice = slice(None)) -> Floats:
-        """By channel: agents and trunks. Given one channel, for many counts of its agents."""
+    def cost(self, agents: Ints) -> Floats:
+        """In parts that add up to it: by channel, or else by group and last the trunks."""
+        if self._shared is None:
+            return self.channel_cost(agents, slice(None))
+        trunks = self._trunks_cost(agents @ self._shared, slice(None)).sum(axis=-1, keepdims=True)
+        return np.concatenate([agents * self.agent_cost, trunks], axis=-1)
+
+    def channel_cost(self, agents: Ints, channels: int | slice) -> Floats:
+        """Of own agents and their trunks. Given one channel, for many counts of its agents."""
+        return np.asarray(agents * self.agent_cost[channels] + self._trunks_cost(agents, channels))
+
+    def _trunks_cost(self, agents: Ints, channels: int | slice) -> Floats:
         trunks = np.minimum(self._trunks[channels], agents + self._waiting_room[channels])
         trunk_cost = self.trunk_cost[channels]
-        priced_trunks = np.where(trunk_cost > 0, trunks, 0)
-        return np.asarray(agents * self.agent_cost[channels] + priced_trunks * trunk_cost)
+        return np.asarray(np.where(trunk_cost > 0, trunks, 0) * trunk_cost)

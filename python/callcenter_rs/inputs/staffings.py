@@ -10,7 +10,7 @@ import numpy as np
 from ..base import limits, units
 from ..base.record import Ints
 from ..errors import InputError, LimitError, shown
-from .center import Agents, Center, by_label, column, staffing_of
+from .center import Agents, Center, by_label, staffed_names, staffing_of
 
 
 def staffings_of(center: Center, staffings: Iterable[Agents]) -> Ints:
@@ -28,7 +28,7 @@ def _rows(center: Center, staffings: Any) -> Any:
             f"staffings is {shown(staffings)}; give a list, an array or a data frame with a row "
             "for each staffing"
         )
-    most = limits.ROWS // len(center.channels)
+    most = limits.ROWS // max(len(center.channels), len(center.group_names))
     if hasattr(staffings, "iloc") and staffings.ndim == 2:
         staffings = _from_frame(center, staffings)
     is_array = isinstance(staffings, np.ndarray)
@@ -41,14 +41,14 @@ def _rows(center: Center, staffings: Any) -> Any:
 
 
 def _from_frame(center: Center, frame: Any) -> Any:
-    """Its columns in the channels' order, where their headings name channels."""
+    """Its columns in the center's order, where their headings name its groups or channels."""
     if not len(frame):
         return []
     staffing_of(center, frame.iloc[0], "staffings[0]")
-    staffed = [channel.name for channel in center.channels if not channel.automated]
+    staffed = staffed_names(center)
     if (labels := by_label(frame.iloc[0], staffed, "staffings")) is None:
         return frame.to_numpy()
-    names = center.names if len(labels) == len(center.names) else staffed
+    names = center.group_names if len(labels) == len(center.group_names) else staffed
     return frame.rename(columns=str)[list(names)].to_numpy()
 
 
@@ -64,7 +64,7 @@ def _at_once(center: Center, rows: Any) -> Ints | None:
         return None
     for extreme in (table.min(axis=0), table.max(axis=0)):
         staffing_of(center, extreme)
-    staffed = column(center, "automated") == 0
+    staffed = center._staffed
     if table.shape[1] == len(staffed):
         if np.ptp(table[:, ~staffed], axis=0).any():
             return None

@@ -23,7 +23,7 @@ _MOST_CALLS_FOR_A_SECOND_OPINION = 30_000_000
 
 @dataclass(frozen=True)
 class Batch:
-    """The performance of many staffings, one a row. `revenue` and `cost` are by channel."""
+    """The performance of many staffings, one a row. `revenue` and `cost` are in parts."""
 
     center: Center
     model: str
@@ -37,7 +37,7 @@ class Batch:
 
     @property
     def profit(self) -> Floats:
-        return np.asarray((self.revenue - self.cost).sum(axis=1))
+        return np.asarray(self.revenue.sum(axis=1) - self.cost.sum(axis=1))
 
     @property
     def converged(self) -> bool:

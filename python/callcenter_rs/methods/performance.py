@@ -10,7 +10,8 @@ import numpy as np
 from ..base import display
 from ..base.progress import Meter
 from ..base.record import Bools, Floats, Ints, Result, Values, hidden
-from ..inputs.center import Center
+from ..inputs.center import Center, own_group
+from ..inputs.group import skills_text
 from .sensitivity import Sensitivity, sensitivities
 
 if TYPE_CHECKING:
@@ -33,6 +34,7 @@ MEASURES = (
     "slowdown",
     "log_normalizer",
 )
+BY_GROUP = ("agents", "occupancy", "occupancy_margin")
 _OF_AGENTS = ("service_level", "mean_wait", "occupancy")
 _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
     "service_level": ("service level", display.percent),
@@ -45,10 +47,32 @@ _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
 }
 
 
+class OverGroups(Result):
+    """A result whose `agents` run over the groups of its `center`."""
+
+    center: Center
+
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """The names of the groups, which are the channels where each has its own agents."""
+        return self.center.group_names
+
+    @property
+    def by_group(self) -> "pd.DataFrame":
+        raise NotImplementedError
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"groups": list(self.groups)}
+
+    def _group_frame(self) -> "pd.DataFrame | None":
+        return self.by_group if self.center.groups else None
+
+
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Performance(Result):
-    """Arrays run over all channels. Times are minutes, `throughput` is calls served a minute,
-    and money is for one period. A measure that the model lacks is None.
+class Performance(OverGroups):
+    """`agents` and `occupancy` run over `groups`, which are the channels where each has its own
+    agents, and the other arrays over `channels`. Times are minutes, `throughput` is calls served
+    a minute, and money is for one period. A measure that the model lacks is None.
 
     `margin` holds the 95% half-widths of a sampled method under the same names. `diagnostics`
     holds the method's own evidence, such as its residual or effective sample size, and `warnings`
@@ -89,17 +113,39 @@ class Performance(Result):
             return sensitivities(self.center, self.model, self.method, self.agents, meter)
 
     def to_frame(self) -> "pd.DataFrame":
+        """A row for each channel, with agents and occupancy blank where they are shared."""
         import pandas as pd
 
+        return pd.DataFrame({"channel": self.channels} | on_channels(self.center, self._arrays()))
+
+    @property
+    def by_group(self) -> "pd.DataFrame":
+        """A row for each of `groups`."""
+        import pandas as pd
+
+        columns = {name: v for name, v in self._arrays().items() if name in BY_GROUP}
+        return pd.DataFrame({"group": self.groups} | columns)
+
+    def _arrays(self) -> dict[str, Any]:
         def arrays(values: Any, suffix: str) -> dict[str, Any]:
             return {name + suffix: v for name, v in values.items() if isinstance(v, np.ndarray)}
 
-        columns = arrays(vars(self), "") | arrays(self.margin or {}, "_margin")
-        return pd.DataFrame({"channel": self.channels} | columns)
+        return arrays(vars(self), "") | arrays(self.margin or {}, "_margin")
 
     def _summary(self) -> display.Summary:
         headline = f"{display.counted(self.agents.sum(), 'agent')}: {money(self)}."
-        return display.Summary(headline, [measures_table(self)], notes(self))
+        return display.Summary(headline, measures_tables(self), notes(self))
+
+
+def on_channels(center: Center, columns: dict[str, Any]) -> dict[str, Any]:
+    """Columns whose last axis runs over the channels, those of groups too: NaN where shared."""
+    if center.groups is None:
+        return columns
+    own = own_group(center)
+    return {
+        name: np.where(own >= 0, values[..., own], np.nan) if name in BY_GROUP else values
+        for name, values in columns.items()
+    }
 
 
 def money(performance: Performance) -> str:
@@ -112,8 +158,28 @@ def money(performance: Performance) -> str:
     return f"profit {display.amount(performance.profit)}{spread} {per}"
 
 
-def measures_table(performance: Performance, title: str = "") -> display.Table:
-    measures = [name for name in _COLUMNS if getattr(performance, name) is not None]
+def measures_tables(performance: Performance, title: str = "") -> list[display.Table]:
+    """The channels, and the groups if the center has any."""
+    if (groups := performance.center.groups) is None:
+        return [_channels_table(performance, title)]
+    assert performance.occupancy is not None
+    rows = [
+        [group.name, skills_text(group), f"{agents:,}", display.percent(busy if agents else None)]
+        for group, agents, busy in zip(
+            groups, performance.agents, performance.occupancy, strict=True
+        )
+    ]
+    header = ["group", "serves", "agents", "occupancy"]
+    return [display.Table(header, rows, title, labels=2), _channels_table(performance)]
+
+
+def _channels_table(performance: Performance, title: str = "") -> display.Table:
+    own_agents = performance.center.groups is None
+    measures = [
+        name
+        for name in _COLUMNS
+        if getattr(performance, name) is not None and (own_agents or name not in BY_GROUP)
+    ]
     channels = performance.center.channels
     margin = performance.margin or Values({})
 
@@ -127,15 +193,16 @@ def measures_table(performance: Performance, title: str = "") -> display.Table:
             text += f" ± {write(margin[name][k]).rstrip('%')}"
         return f"{text} in {display.time(channels[k].within)}" if name == "service_level" else text
 
+    def agents(k: int) -> list[str]:
+        if not own_agents:
+            return []
+        return ["auto" if channels[k].automated else f"{performance.agents[k]:,}"]
+
     rows = [
-        [
-            channel.name,
-            "auto" if channel.automated else f"{performance.agents[k]:,}",
-            *(cell(name, k) for name in measures),
-        ]
+        [channel.name, *agents(k), *(cell(name, k) for name in measures)]
         for k, channel in enumerate(channels)
     ]
-    header = ["channel", "agents", *(_COLUMNS[name][0] for name in measures)]
+    header = ["channel", *["agents"] * own_agents, *(_COLUMNS[name][0] for name in measures)]
     return display.Table(header, rows, title)
 
 
@@ -150,8 +217,9 @@ def overview(performance: Performance) -> dict[str, str]:
     worst = None if levels is None else levels[staffed].min(initial=1)
     offered = sum(channel.arrival_rate for channel in channels)
     lost = max(0, 1 - performance.throughput.sum() / offered) if offered else 0
+    agents = performance.agents[performance.center._staffed]
     return {
-        "agents": textwrap.shorten(", ".join(map(str, performance.agents[staffed])), 32),
+        "agents": textwrap.shorten(", ".join(map(str, agents)), 32),
         "total": f"{performance.agents.sum():,}",
         "worst service level": display.percent(worst),
         "calls lost": display.percent(lost),

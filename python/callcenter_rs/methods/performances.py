@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base import display
-from ..base.record import Bools, Floats, Ints, Result, Values, hidden
+from ..base.record import Bools, Floats, Ints, Values, hidden
 from ..errors import InputError, shown
 from ..inputs.center import Center
-from .performance import Performance, model_note, overview
+from .performance import BY_GROUP, OverGroups, Performance, model_note, on_channels, overview
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,7 +20,7 @@ _SHOWN_WARNINGS = 3
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Performances(Result):
+class Performances(OverGroups):
     """The fields of `Performance`, with a row for each staffing. `[i]` is one `Performance`."""
 
     center: Center = hidden()
@@ -68,22 +68,36 @@ class Performances(Result):
         """A row for each staffing and channel. `profit` and `warnings` are the whole staffing's."""
         import pandas as pd
 
-        def by_channel(values: Any, suffix: str) -> dict[str, Any]:
-            arrays = {name: v for name, v in values.items() if isinstance(v, np.ndarray)}
-            return {name + suffix: v.ravel() for name, v in arrays.items() if v.ndim == 2}
-
         width = len(self.channels)
         labels = {
             "staffing": np.arange(len(self)).repeat(width),
             "channel": self.channels * len(self),
         }
-        columns = by_channel(vars(self), "") | by_channel(self.margin or {}, "_margin")
+        columns = {name: v.ravel() for name, v in on_channels(self.center, self._tables()).items()}
         columns["profit"] = self.profit.repeat(width)
         if self.margin:
             columns["profit_margin"] = self.margin.profit.repeat(width)
         if any(self.warnings):
             columns["warnings"] = np.array([*map(" ".join, self.warnings)], object).repeat(width)
         return pd.DataFrame(labels | columns)
+
+    @property
+    def by_group(self) -> "pd.DataFrame":
+        """A row for each staffing and group."""
+        import pandas as pd
+
+        labels = {
+            "staffing": np.arange(len(self)).repeat(len(self.groups)),
+            "group": self.groups * len(self),
+        }
+        columns = {name: v.ravel() for name, v in self._tables().items() if name in BY_GROUP}
+        return pd.DataFrame(labels | columns)
+
+    def _tables(self) -> dict[str, Any]:
+        def tables(values: Any, suffix: str) -> dict[str, Any]:
+            return {n + suffix: v for n, v in values.items() if getattr(v, "ndim", 0) == 2}
+
+        return tables(vars(self), "") | tables(self.margin or {}, "_margin")
 
     def _summary(self) -> display.Summary:
         money, amounts = ("profit", self.profit) if self.center.has_revenue else ("cost", self.cost)

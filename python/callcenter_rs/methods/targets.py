@@ -8,7 +8,7 @@ import numpy as np
 from .. import _core
 from ..base.record import Bools, Floats, Ints
 from ..errors import InputError, shown
-from ..inputs.center import Center, lost_share
+from ..inputs.center import Center, busiest, lost_share
 from ..inputs.target import LIMIT_FIELDS, Measure
 from .evaluator import Batch
 
@@ -36,6 +36,11 @@ class Targets:
                     limits.setdefault(measure, np.full(len(center.channels), np.nan))[k] = limit
         return cls(center, limits)
 
+    def by_channel(self, measures: _core.Measures, measure: Measure) -> Floats:
+        """What a channel's limit is held against. Occupancy is that of its busiest group."""
+        values = measures[measure]
+        return busiest(self.center, values) if measure == "occupancy" else values
+
     def miss_in(
         self,
         measure: Measure,
@@ -55,9 +60,9 @@ class Targets:
         measures, misses = batch.measures, {}
         unserved = lost_share(self.center, measures.throughput)
         for measure in self.limits:
-            values = measures[measure]
+            values = self.by_channel(measures, measure)
             if lenient and measures.margin is not None:
-                doubt = np.nan_to_num(measures.margin[measure], posinf=0)
+                doubt = np.nan_to_num(self.by_channel(measures.margin, measure), posinf=0)
                 values = values + doubt if measure == "service_level" else (values - doubt).clip(0)
             misses[measure] = self.miss_in(
                 measure, batch.agents, values, measures.overloaded, unserved
@@ -66,7 +71,7 @@ class Targets:
 
     def miss(self, batch: Batch, *, lenient: bool = False) -> Floats:
         """[staffing, channel]: the worst of each channel's misses, and -1 without a target."""
-        worst = np.full(batch.agents.shape, -1.0)
+        worst = np.full(batch.measures.throughput.shape, -1.0)
         for miss in self.misses(batch, lenient=lenient).values():
             worst = np.maximum(worst, miss)
         return worst
@@ -77,11 +82,13 @@ class Targets:
         assert truth.measures.margin is not None
         limits = {}
         for measure, limit in self.limits.items():
-            values = [estimate.measures[measure][0], truth.measures[measure][0], limit]
+            tables = (estimate.measures, truth.measures, truth.measures.margin)
+            *values, margin = (self.by_channel(table, measure)[0] for table in tables)
+            values.append(limit)
             if measure == "service_level":
                 values = [1 - value for value in values]
             estimated, true = np.clip(values[:2], 1e-9, 1e9)
-            margin = np.nan_to_num(truth.measures.margin[measure][0], posinf=0)
+            margin = np.nan_to_num(margin, posinf=0)
             gap = true - estimated
             is_real = (gap > margin) | (-gap > _MARGINS_TO_SAVE_AGENTS * margin)
             moved = values[2] * np.clip(estimated / true, 1 / _MOST_CORRECTION, _MOST_CORRECTION)

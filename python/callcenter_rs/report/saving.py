@@ -52,15 +52,20 @@ def _checked_extension(path: object) -> str:
 
 
 def _csv(result: Result) -> bytes:
+    import pandas as pd
+
     from ..files.writing.delimited import csv_bytes
 
-    return csv_bytes(result.to_frame())
+    frame, groups = result.to_frame(), result._group_frame()
+    return csv_bytes(frame if groups is None else pd.concat([frame, groups], ignore_index=True))
 
 
 def _workbook(result: Result) -> bytes:
     from ..files.writing.workbook import workbook_bytes
 
     more = result._more_sheets() if hasattr(result, "_more_sheets") else {}
+    if (groups := result._group_frame()) is not None:
+        more = {"Groups": groups, **more}
     return workbook_bytes({"Table": result.to_frame(), **more}, result._summary())
 
 

@@ -64,7 +64,7 @@ class UpperBound:
         if self._applies:
             known = np.where(self._possible[k], self.curves[k].revenue, -np.inf)
             revenue = np.pad(known, (0, len(agents) - len(known)), mode="edge")
-        return np.asarray(revenue - economics.cost(agents, k))
+        return np.asarray(revenue - economics.channel_cost(agents, k))
 
     @property
     def crude_profit(self) -> float:

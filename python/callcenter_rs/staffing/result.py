@@ -1,7 +1,7 @@
 """The answer of a search, and how it reads."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..base.record import Floats, Ints, Result
 from ..errors import InputError, shown
 from ..inputs import empty_limits
 from ..inputs.center import lost_share
-from ..methods.performance import Performance, measures_table, money, notes
+from ..methods.performance import Performance, measures_tables, money, notes
 from .diagnosis import Remedy
 from .problem import Step
 
@@ -63,6 +63,21 @@ class Staffing(Result):
     def meets_targets(self) -> bool:
         return self.status in ("optimal", "best found")
 
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """What `agents` runs over: the groups, or the channels where each has its own agents."""
+        return self.performance.groups
+
+    @property
+    def by_group(self) -> "pd.DataFrame":
+        return self.performance.by_group
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"groups": list(self.groups)}
+
+    def _group_frame(self) -> "pd.DataFrame | None":
+        return self.performance._group_frame()
+
     def comparison_frame(self) -> "pd.DataFrame":
         """`comparison`, with a row for each search, and its agents as a column for each channel."""
         import pandas as pd
@@ -111,7 +126,7 @@ class Staffing(Result):
         status = status_text(self.status, self.ending)
         headline = f"{status}: {staffing if self.meets_targets else self.message}"
         nearest = "" if self.meets_targets else f"The nearest staffing found: {staffing}"
-        tables = [measures_table(self.performance, nearest)]
+        tables = measures_tables(self.performance, nearest)
         if self.alone:
             tables.append(_alone_table(self.alone, self.performance))
         if self.comparison:

@@ -58,7 +58,8 @@ def misses(task: Task, final: Batch) -> list[str]:
     found = []
     for measure, miss in task.problem.targets.misses(final, lenient=True).items():
         for k in np.flatnonzero(miss[0] > 0):
-            channel, value = task.center.channels[k], final.measures[measure][0, k]
+            channel = task.center.channels[k]
+            value = task.problem.targets.by_channel(final.measures, measure)[0, k]
             assert channel.target
             is_overloaded = (
                 final.measures.overloaded is not None and final.measures.overloaded[0, k]

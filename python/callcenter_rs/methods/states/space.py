@@ -59,7 +59,7 @@ class Space:
 def state_of(center: Center, state: Agents) -> Ints:
     """A user's state as a count for every channel, automated ones included."""
     names = list(center.names)
-    if (by_name := named_counts(center, state, names, "state")) is not None:
+    if (by_name := named_counts(center.names, state, names, "state")) is not None:
         counts = [by_name[name] for name in names]
     elif len(counts := units.as_list(state)) != len(names):
         raise InputError(

@@ -7,7 +7,7 @@ from ...base import display
 from ...base.record import Ints, Result
 from ...errors import shown
 from ...inputs.center import Center
-from ...methods.performance import measures_table, notes
+from ...methods.performance import measures_tables, notes
 from ..result import Staffing, status_text
 
 if TYPE_CHECKING:
@@ -91,7 +91,7 @@ class Sizing(Result):
         )
         return display.Summary(
             f"{headline} {self.staffing.message}".strip(),
-            [display.Table(header, rows, labels=2), measures_table(performance)],
+            [display.Table(header, rows, labels=2), *measures_tables(performance)],
             [explained, *self._passed_over(), *self._targets(), *notes(performance)],
         )
 
