@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ..base.record import Bools, Floats, Ints
 from ..files.writing.workbook import SheetColumn, SummaryRow
 from ..inputs.channel import Channel
+from ..inputs.horizon import Horizon
 from ..inputs.processor import Processor
 from ..inputs.target import Measure
 from . import erlang as erlang
@@ -54,6 +55,23 @@ class Measures:
     diagnostics: dict[str, NDArray[Any]] | None
     def __getitem__(self, name: Measure, /) -> Floats:
         """One that the method is known to give."""
+
+@final
+class Teams:
+    """Staffings and occupancy run over the teams."""
+
+    def __new__(
+        cls, center: Center, members: Sequence[Sequence[int]], factors: Sequence[float]
+    ) -> Teams: ...
+    def exact_seconds(self, agents: Ints, enough: float) -> float: ...
+    def is_exact(self) -> bool: ...
+    def solve(self, agents: Ints, waits: bool, run: Run) -> Measures: ...
+    def approximate(self, agents: Ints, estimates_error: bool, run: Run) -> Measures: ...
+    def in_intervals(self, horizon: Horizon, agents: Ints, run: Run) -> Measures: ...
+    def staff(
+        self, horizon: Horizon, limits: Floats, bounds: Sequence[tuple[int, int | None]], run: Run
+    ) -> tuple[Ints, Measures]:
+        """`limits` is by interval, channel and limited measure, with NaN for none."""
 
 def miss(
     center: Center,

@@ -4,7 +4,7 @@ from .. import _core
 from ..base.record import Ints
 from ..errors import InputError, unknown
 from ..inputs.center import Center
-from . import cost, markov, paper
+from . import cost, markov, paper, team
 
 METHODS = {"markov": markov.METHODS, "paper": paper.METHODS}
 EXACT_METHODS = frozenset({"exact", "enumeration", "convolution"})
@@ -22,7 +22,7 @@ def for_batch(center: Center, model: str, agents: Ints) -> str:
     """The method for these staffings, as `evaluate` takes it."""
     if model == "paper":
         return _paper_within(center, agents, _SECONDS_FOR_AN_EXACT_SUM)
-    if not all(channel.is_memoryless for channel in center.channels):
+    if not all(channel.is_memoryless for channel in center.channels) or team.obstacle(center):
         return "simulation"
     return without_sampling(center, agents)
 
@@ -40,6 +40,8 @@ def for_many(center: Center, model: str, extremes: Ints) -> str:
     if model == "paper":
         method = _paper_within(center, extremes, cost.worth_of_an_exact_sum(center))
         return "auto" if method in EXACT_METHODS else method
+    if team.obstacle(center):
+        return "simulation"
     if not center.is_coupled:
         return "exact"
     return _exact_within(center, extremes, _SECONDS_FOR_ONE_OF_MANY)
@@ -49,7 +51,7 @@ def _paper_within(center: Center, agents: Ints, seconds: float) -> str:
     if not len(agents):
         return "enumeration"
     largest = agents[agents.sum(axis=1).argmax()]
-    return _core.paper.choose(center._native, largest.tolist(), seconds)
+    return _core.paper.choose(paper.native(center), largest.tolist(), seconds)
 
 
 def for_second_opinion(center: Center, agents: Ints) -> str | None:

@@ -15,6 +15,7 @@ _A_CALL_INTO_THE_CORE = 1e-5
 _A_CALLER = 5e-8  # simulated
 _A_DRAW_OF_A_CHANNEL = 1e-8  # by Monte Carlo
 _SAMPLINGS_FOR_AN_EXACT_SUM = 5  # a rule of thumb: exact scores have no noise, and can prove
+_A_LINE_OF_A_TEAM = 2e-5
 _A_STATE = 2e-9  # enumerated
 _A_FITTED_WEIGHT, _A_PAIR_OF_FITTED_WEIGHTS = 2e-6, 1e-10  # over the passes of the approximation
 _A_PAIR_OF_CONVOLVED_WEIGHTS = 4e-8  # over the levels of M and the nodes of the quadrature
@@ -37,6 +38,8 @@ def seconds(center: Center, model: str, method: str, agents: Ints, settings: Set
         return _A_DRAW_OF_A_CHANNEL * draws
     if method == "exact":
         return markov.exact_seconds(center, agents) + _A_CALL_INTO_THE_CORE
+    if center.groups and not (center.processor or center.shared_trunks):
+        return _A_LINE_OF_A_TEAM * len(center.channels) + _A_CALL_INTO_THE_CORE
     # Both convolve the channels' busy agents, which matter to four deviations either way.
     weights = sum(20 + 8 * math.sqrt(load) for load in loads(center))
     coupling = _FOR_SHARED_TRUNKS if center.shared_trunks else 1

@@ -7,6 +7,7 @@ import numpy as np
 from .. import _core
 from ..base.record import Bools, Ints
 from ..inputs.center import Center
+from . import team
 from .settings import Evaluated, Method, Settings
 from .simulation import simulate
 
@@ -21,11 +22,18 @@ _WEAK = (
 
 
 def solve(center: Center, agents: Ints, settings: Settings) -> Evaluated:
-    measures = _core.markov.solve(center._native, agents, settings.waits, settings.run)
+    if center.groups:
+        measures = team.native(center, "exact").solve(agents, settings.waits, settings.run)
+    else:
+        measures = _core.markov.solve(center._native, agents, settings.waits, settings.run)
     return _explained(center, "exact", measures)
 
 
 def approximate(center: Center, agents: Ints, settings: Settings) -> Evaluated:
+    if center.groups:
+        teams = team.native(center, "approximation")
+        measures = teams.approximate(agents, settings.estimates_error, settings.run)
+        return _explained(center, "approximation", measures)
     start = settings.warm_starts.get("approximation")
     measures, latest = _core.markov.approximate(
         center._native, agents, start, settings.estimates_error, settings.run
@@ -47,6 +55,8 @@ def exact_seconds(center: Center, agents: Ints, enough: float = math.inf) -> flo
     if is_limited and len(agents) > 2:
         totals = agents.sum(axis=1)
         agents = agents[[totals.argmax(), totals.argmin()]]
+    if center.groups:
+        return team.exact_seconds(center, agents, enough)
     return _core.markov.exact_seconds(center._native, agents, enough)
 
 
@@ -54,7 +64,10 @@ def _explained(center: Center, method: str, measures: _core.Measures) -> Evaluat
     assert measures.diagnostics
     verdicts = zip(measures.diagnostics["converged"], is_doubtful(measures), strict=True)
     always = ignored(center, method)
-    weak, unsettled = [*always, _WEAK], [*always, not_converged(method)]
+    weak, unsettled = (
+        [*always, team.WEAK if center.groups else _WEAK],
+        [*always, not_converged(method)],
+    )
     return measures, [
         (weak if converged else unsettled) if doubtful else always
         for converged, doubtful in verdicts

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from ..base.record import Ints, Values
+from ..errors import InputError
 from ..inputs.center import Center
 from .settings import Evaluated, Method, Settings
 
@@ -14,19 +15,29 @@ DEFAULT_SAMPLES = 100_000  # as in the paper
 _OF_A_COMPONENT = ("share", "tilt", "in_progress", "deviation", "handled")  # in the core's order
 
 
+def native(center: Center) -> _core.Center:
+    """The center as the core takes it, if this model describes it."""
+    if center.groups:
+        raise InputError(
+            "model 'paper' cannot take groups: its product form needs each channel to have its "
+            "own agents; use model 'markov', or remove the groups"
+        )
+    return center._native
+
+
 def enumeration(center: Center, agents: Ints, settings: Settings) -> Evaluated:
-    return _core.paper.enumerate(center._native, agents, settings.run), [()] * len(agents)
+    return _core.paper.enumerate(native(center), agents, settings.run), [()] * len(agents)
 
 
 def convolution(center: Center, agents: Ints, settings: Settings) -> Evaluated:
-    return _core.paper.convolve(center._native, agents, settings.run), [()] * len(agents)
+    return _core.paper.convolve(native(center), agents, settings.run), [()] * len(agents)
 
 
 def monte_carlo(center: Center, agents: Ints, settings: Settings) -> Evaluated:
     samples = settings.samples or DEFAULT_SAMPLES
     held = None if settings.proposal is None else settings.proposal.tolist()
     measures, mixtures = _core.paper.sample(
-        center._native, agents, held, samples, settings.seed, settings.run
+        native(center), agents, held, samples, settings.seed, settings.run
     )
     diagnostics = measures.diagnostics
     assert diagnostics

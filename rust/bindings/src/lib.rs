@@ -10,6 +10,7 @@ mod run;
 mod simulation;
 mod table;
 mod targets;
+mod team;
 mod text;
 mod workbook;
 
@@ -25,6 +26,7 @@ fn _core(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<center::Center>()?;
     module.add_class::<measures::Measures>()?;
     module.add_class::<run::Run>()?;
+    module.add_class::<team::Teams>()?;
     add_submodule(module, "erlang", erlang::register)?;
     add_submodule(module, "markov", markov::register)?;
     add_submodule(module, "paper", paper::register)?;

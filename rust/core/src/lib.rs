@@ -2,8 +2,8 @@
 //!
 //! The center is that of O. Z. Akşin and P. T. Harker, *Staffing an Inbound Call Center*,
 //! INSEAD working paper 97/15/TM, 1996. [`paper`] computes their product form, [`markov`] the
-//! chain itself, [`simulation`] any center, and [`queue`] one channel alone. Times are minutes and
-//! rates are per minute.
+//! chain itself, [`simulation`] any center, [`queue`] one channel alone, and [`team`] agents who
+//! share several. Times are minutes and rates are per minute.
 //!
 //! Parallel work runs on whichever rayon pool the caller installs, and results never depend on
 //! its size.
@@ -22,6 +22,7 @@ pub mod queue;
 pub mod simulation;
 pub mod table;
 pub mod targets;
+pub mod team;
 
 pub use center::{Center, Channel, Distribution, StaffedChannel, UNLIMITED};
 pub use error::{Error, Result};

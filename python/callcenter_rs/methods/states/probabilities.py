@@ -49,7 +49,12 @@ def state_probabilities(
     `model` is "markov" (methods "exact", "approximation") or "paper" ("enumeration",
     "convolution"), where they are the paper's equation 1. The methods that sample give none.
     """
-    staffing = staffing_of(checked_center(center), agents)
+    if checked_center(center).groups:
+        raise InputError(
+            "state_probabilities cannot take groups: with shared agents, the calls on each "
+            "channel do not tell who is serving them; use evaluate, or remove the groups"
+        )
+    staffing = staffing_of(center, agents)
     choice.check_names(model, method)
     if method not in ("auto", *_METHODS[model]):
         raise InputError(

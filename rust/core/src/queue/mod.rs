@@ -7,9 +7,12 @@ mod search;
 mod steady;
 mod waits;
 
+pub(crate) use long_queue::RULE;
 pub use question::{Answer, Definition, Missed, Question, Targets};
 pub use search::Unknown;
+pub(crate) use search::{MOST, bisect, least};
 pub use steady::{Busy, Queue, SteadyState, measures};
+pub(crate) use steady::{OVERWHELMING, free_weight};
 pub use waits::Waits;
 
 #[cfg(test)]

@@ -163,7 +163,7 @@ impl Question {
 }
 
 impl Targets {
-    fn limit(&self, measure: Measure) -> f64 {
+    pub(crate) fn limit(&self, measure: Measure) -> f64 {
         match measure {
             Measure::ServiceLevel => self.service_level,
             Measure::Abandonment => self.max_abandonment,
@@ -175,7 +175,7 @@ impl Targets {
 
     /// With each demand for perfection eased to one in ten thousand, or for occupancy to a
     /// stable queue.
-    pub(super) fn eased(self) -> Self {
+    pub(crate) fn eased(self) -> Self {
         const NEARLY: f64 = 1e-4;
         let ease = |limit: f64, to: f64| if limit == 0.0 { to } else { limit };
         Self {

@@ -7,7 +7,7 @@ use crate::targets::Measure::{Blocking, ServiceLevel};
 use crate::{Error, Job, Result};
 
 /// The stated limit on agents and on trunks.
-const MOST: f64 = 100_000.0;
+pub const MOST: f64 = 100_000.0;
 /// The range of arrival rates.
 const RATES: (f64, f64) = (1e-12, 1e12);
 
@@ -198,7 +198,7 @@ impl Question {
 
 /// What `attempt` gives for the least whole number from `low` to `high` at which it succeeds,
 /// given that it succeeds from there on. Steps double away from `guess`, and then halve.
-fn least<T>(
+pub fn least<T>(
     low: f64,
     high: f64,
     guess: f64,
@@ -220,7 +220,7 @@ fn least<T>(
 }
 
 /// The value nearest to `bad` that still `holds`, as it does at `good`, to eleven figures.
-pub(super) fn bisect<E>(
+pub fn bisect<E>(
     mut good: f64,
     mut bad: f64,
     holds: impl Fn(f64) -> std::result::Result<bool, E>,

@@ -13,7 +13,7 @@ const NEGLIGIBLE: f64 = 1e-17;
 /// Where a small weight is itself an answer, as the blocking is.
 const VANISHING: f64 = 1e-100;
 /// Beside a weight this large, the others round to nothing.
-const OVERWHELMING: f64 = 1e280;
+pub const OVERWHELMING: f64 = 1e280;
 /// Past this many queue lengths, integrating is quicker than summing.
 const MOST_TERMS: f64 = 3000.0;
 
@@ -258,7 +258,7 @@ impl Queue {
 
 /// The weight of the states with a free agent, over that of all agents busy and nobody waiting:
 /// 1 / B − 1 for Erlang's B. Infinite where a wait is too rare for a double.
-fn free_weight(agents: f64, load: f64) -> f64 {
+pub fn free_weight(agents: f64, load: f64) -> f64 {
     let per_erlang = 1.0 / load;
     let (mut busy, mut weight, mut sum) = (agents, 1.0, 0.0);
     // Four states a step, so that the multiplications need not wait for each other.
