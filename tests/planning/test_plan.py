@@ -10,23 +10,7 @@ import pytest
 
 import callcenter_rs as cc
 from callcenter_rs.planning.plan import plan
-
-TARGET = {"service_level": 0.8, "within": "20s", "quiet": True}
-
-
-def volumes(length="30min", **channels):
-    """A table of calls by channel, with handle times of 3 minutes."""
-    rows = [
-        (pd.Timestamp("2025-03-03 08:00") + i * pd.Timedelta(length), name, count, "180s")
-        for name, calls in channels.items()
-        for i, count in enumerate(calls)
-    ]
-    return pd.DataFrame(rows, columns=["start", "channel", "calls", "handle_time"])
-
-
-def from_center(center, factors):
-    calls = {c.name: [c.arrival_rate * 30 * f for f in factors] for c in center.channels}
-    return volumes(**calls).drop(columns="handle_time")
+from volumes import TARGET, from_center, volumes
 
 
 def test_each_interval_gets_the_calculator_s_agents():

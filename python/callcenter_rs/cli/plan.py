@@ -35,8 +35,11 @@ def command(
     shrinkage: targets.Shrinkage = None,
     agent_cost: Annotated[str | None, option("25/h", "The price of a scheduled agent.")] = None,
     center: Annotated[
-        str | None, option("SCENARIO", "The processor, trunks, revenue and channels' targets.")
+        str | None, option("SCENARIO", "The groups, processor, trunks, revenue and targets.")
     ] = None,
+    pool: Annotated[
+        bool, typer.Option("--pool", help="One team serves all channels; chat keeps its own.")
+    ] = False,
     agents: Annotated[
         str | None, option("N|FILE", "Judge your own staffing: a count, or a file that has it.")
     ] = None,
@@ -74,7 +77,8 @@ def command(
     }
     intervals = read_intervals(file, **reading)
     own = options["agents"]
-    if isinstance(own, Path) and any(own.samefile(path.expanduser()) for path in file):
+    has_agents = intervals.agents is not None or intervals.scheduled is not None
+    if has_agents and isinstance(own, Path) and any(own.samefile(f.expanduser()) for f in file):
         options["agents"] = intervals
     result = plan(
         intervals,
@@ -82,6 +86,7 @@ def command(
         **options,
         observed_handle_time=observed_handle_time,
         center=center,
+        pool=pool,
         check=check,
         runs=runs,
         seed=seed,

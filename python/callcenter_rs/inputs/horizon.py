@@ -1,6 +1,7 @@
 """Successive intervals, as the simulator takes them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from ..base.record import Floats, Ints
 
@@ -19,3 +20,8 @@ class Horizon:
     patience: Floats  # infinite where nobody hangs up
     days: Ints
     forecast_error: float = 0.0
+
+    def __getitem__(self, rows: Ints) -> Self:
+        """Some of the intervals."""
+        tables = ("arrival_rates", "handle_times", "patience", "days")
+        return replace(self, **{name: getattr(self, name)[rows] for name in tables})

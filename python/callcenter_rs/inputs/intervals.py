@@ -25,7 +25,8 @@ class Intervals(DatedRows):
     `answered` are those of the `calls` that reached an agent, and `abandoned` those who hung up;
     `speed_of_answer` and `time_to_abandon` are the mean waits of each.
     `utc_offset` is the clock's minutes ahead of UTC, if the clock changes within the file.
-    `notes` say how the file was understood.
+    `notes` say how the file was understood. With `of_groups`, these are the agents of a plan that
+    has groups, which `channel` names.
     """
 
     start: NDArray[np.datetime64]
@@ -42,6 +43,7 @@ class Intervals(DatedRows):
     abandoned: Floats | None = None
     speed_of_answer: Floats | None = None
     time_to_abandon: Floats | None = None
+    of_groups: bool = hidden(default=False)
 
     def to_frame(self) -> pd.DataFrame:
         names = ("start", "channel", *_MEASURES, "utc_offset")

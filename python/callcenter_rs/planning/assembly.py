@@ -13,6 +13,7 @@ from ..inputs.channel import Channel
 from ..inputs.economics import Economics
 from ..inputs.target import Measure
 from .demand import Demand
+from .group_layout import GroupLayout
 from .interval_results import IntervalResults
 from .request import PlanRequest
 from .result import Plan, Status
@@ -23,7 +24,7 @@ _SHOWN: tuple[Measure, ...] = ("service_level", "abandonment", "occupancy", "mea
 @dataclass(frozen=True)
 class Stages:
     """The results in steady state, as first simulated, and as repaired; without a check of `runs`,
-    all three are the same. `given` are the user's own agents, by row of the file."""
+    all three are the same. `given` are the user's own agents, by row of the plan's `by_group`."""
 
     steady: IntervalResults
     unrepaired: IntervalResults
@@ -35,19 +36,33 @@ class Stages:
 def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[str]) -> Plan:
     intervals, center, cells = demand.intervals, demand.center, demand.cells
     before, final, runs = stages.unrepaired, stages.final, stages.runs
-    status = _statuses(demand, stages)
+    layout = GroupLayout.of(demand)
+    status = _statuses(layout, stages)
     unplanned = (status == Status.NO_VOLUME) | (status == Status.NO_AGENTS)
 
-    def by_row(table: Any) -> Any:
-        return np.where(unplanned, np.nan, table[cells]) if unplanned.any() else table[cells]
+    unstaffed = ~layout.any_channel(~unplanned)
 
-    def total(table: Any) -> float:
-        return float(np.nansum(by_row(table)))
+    def by_row(table: Any) -> Any:
+        return _blanked(table[cells], unplanned)
+
+    def by_group(table: Any) -> Any:
+        return _blanked(table[layout.cells], unstaffed)
+
+    def shown(tables: dict[Measure, Floats]) -> dict[str, Any]:
+        return {
+            name: (by_group if name == "occupancy" else by_row)(tables[name]) for name in _SHOWN
+        }
 
     scheduled = erlang.scheduled(final.agents, request.shrinkage)
     economics, periods = Economics(center), intervals.interval / center.period
-    paid = economics.cost(final.agents) + (scheduled - final.agents) * economics.agent_cost
-    cost, revenue = total(paid) * periods, total(economics.revenue(final.measures["throughput"]))
+    if center.groups is None:
+        paid = economics.cost(final.agents) + (scheduled - final.agents) * economics.agent_cost
+        cost = _total(by_row(paid)) * periods
+    else:
+        trunks = economics._trunks_cost(final.agents @ center._serves, slice(None))
+        wages = scheduled * economics.agent_cost
+        cost = (_total(by_group(wages)) + _total(by_row(trunks))) * periods
+    revenue = _total(by_row(economics.revenue(final.measures["throughput"])))
     is_priced = request.center is not None or request.agent_cost is not None
     method = " and ".join(sorted(stages.steady.methods, reverse=True))
     if not runs and not all(channel.is_memoryless for channel in center.channels):
@@ -63,8 +78,8 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
         own_staffing=stages.given is not None,
         runs=runs,
         forecast_error=request.forecast_error,
-        agent_hours=total(final.agents) * intervals.interval / 60,
-        scheduled_hours=total(scheduled) * intervals.interval / 60,
+        agent_hours=_total(by_group(final.agents)) * intervals.interval / 60,
+        scheduled_hours=_total(by_group(scheduled)) * intervals.interval / 60,
         cost=cost if is_priced else None,
         revenue=revenue * periods if center.has_revenue else None,
         profit=revenue * periods - cost if center.has_revenue else None,
@@ -74,15 +89,25 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
         utc_offset=intervals.utc_offset,
         calls=intervals.calls,
         handle_time=demand.horizon.handle_times[cells],
-        agents=by_row(final.agents),
-        scheduled=by_row(scheduled),
-        **{str(name): by_row(final.measures[name]) for name in _SHOWN},
+        agents=by_group(final.agents),
+        scheduled=by_group(scheduled),
+        **shown(final.measures),
         status=status,
-        margin=Values({name: by_row(final.margins[name]) for name in _SHOWN}) if runs else None,
-        added=by_row(final.agents - before.agents) if runs else None,
+        margin=Values(shown(final.margins)) if runs else None,
+        added=by_group(final.agents - before.agents) if runs else None,
         service_level_before=by_row(before.measures["service_level"]) if runs else None,
         notes=tuple(notes),
+        _group_rows=layout.rows if center.groups else None,
+        _service=layout.service() if center.groups else None,
     )
+
+
+def _blanked(values: Any, blank: Bools) -> Any:
+    return np.where(blank, np.nan, values) if blank.any() else values
+
+
+def _total(values: Any) -> float:
+    return float(np.nansum(values))
 
 
 def _doubt(starts: Any) -> str:
@@ -94,14 +119,22 @@ def _doubt(starts: Any) -> str:
     )
 
 
-def _statuses(demand: Demand, stages: Stages) -> Any:
-    calls, cells, given = demand.intervals.calls, demand.cells, stages.given
+def _statuses(layout: GroupLayout, stages: Stages) -> Any:
+    demand, given, final = layout.demand, stages.given, stages.final
+    center, calls, cells = demand.center, demand.intervals.calls, demand.cells
+    never, few = np.zeros(len(calls), bool), final.queues.few | final.queues.unsure
+    repaired = final.agents > stages.unrepaired.agents
+    if center.groups:
+        repaired = repaired @ center._serves & stages.unrepaired.misses_any(center)
     cases = {
         Status.NO_VOLUME: np.isnan(calls),
-        Status.NO_AGENTS: np.zeros(len(calls), bool) if given is None else np.isnan(given),
+        Status.NO_AGENTS: never if given is None else layout.any_group(np.isnan(given)),
         Status.MISSED: _missed(demand, stages)[cells] & (calls > 0),
-        Status.REPAIRED: (stages.final.agents > stages.unrepaired.agents)[cells],
-        Status.OK: np.ones(len(calls), bool),
+        Status.FEW_CALLS: (few & final.misses_any(center, alone=True))[cells]
+        if few.any()
+        else never,
+        Status.REPAIRED: repaired[cells],
+        Status.OK: ~never,
     }
     return np.array([case.value for case in cases], object)[np.argmax([*cases.values()], axis=0)]
 

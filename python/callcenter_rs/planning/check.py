@@ -1,11 +1,9 @@
 """The check of a plan: simulate it through time, and add agents where it misses."""
 
 import copy
-from dataclasses import replace
 
 import numpy as np
 
-from .. import _core
 from ..base import units
 from ..base.record import Bools, Floats, Ints
 from ..errors import LimitError
@@ -14,7 +12,9 @@ from ..methods.targets import Targets
 from ..methods.through_time import through_time
 from ..staffing.problem import agent_bounds
 from .demand import Demand
+from .few_calls import Queues
 from .interval_results import IntervalResults, with_calls
+from .parts import Part, cheapest_first, own_trunks, parts
 
 _RUNS_IN_A_GROUP = 32  # the core runs a multiple of this
 _CALLS_A_ROUND = 1e7  # a second or two
@@ -55,55 +55,81 @@ class Check:
 
     def __init__(self, demand: Demand, runs: int, settings: Settings) -> None:
         self._demand, self._runs, self._settings = demand, runs, settings
-        width = len(demand.center.channels)
-        together = demand.center.is_coupled
-        self._groups = [slice(0, width)] if together else [slice(k, k + 1) for k in range(width)]
+        self._parts = parts(demand.center)
+        self._queues = Queues.of(demand.center, demand.horizon, runs)
+        most = agent_bounds(with_calls(demand.center))[1]
+        self._most = np.minimum(most, own_trunks(demand.center)).astype(np.int64)
 
     def simulate(self, agents: Ints, earlier: IntervalResults | None = None) -> IntervalResults:
         """What `agents` deliver. Channels that a change since `earlier` cannot touch are kept."""
-        results = copy.deepcopy(earlier) or IntervalResults.empty(agents.shape, is_sampled=True)
-        for group in self._groups:
-            if earlier is None or (agents[:, group] != earlier.agents[:, group]).any():
-                results.put(np.s_[:, group], agents[:, group], self._simulate_group(agents, group))
+        center, horizon = self._demand.center, self._demand.horizon
+        results = copy.deepcopy(earlier) or IntervalResults.empty(
+            center, horizon, self._queues, is_sampled=True
+        )
+        for part in self._parts:
+            own = part.staffing(agents)
+            if earlier is None or (own != part.staffing(earlier.agents)).any():
+                results.put_part(np.arange(len(agents)), part, self._simulate_part(part, own))
         return results
 
     def repair(self, results: IntervalResults, repairable: Bools) -> IntervalResults:
-        """Adds agents to the `repairable` cells that miss, and no more than they need."""
+        """Adds agents for the `repairable` channels that miss, and no more than they need."""
         raised = self._raise(results, repairable)
-        return self._raise(self._trim(raised, results.agents), repairable)
+        return self._raise(self._trim(raised, results.agents, repairable), repairable)
 
     def _raise(self, results: IntervalResults, repairable: Bools) -> IntervalResults:
         """A cell's first step is a rule of thumb, and later ones follow the slope seen so far."""
         steps, gaps = np.zeros_like(results.agents), np.zeros(results.agents.shape)
         for _ in range(_ROUNDS):
-            earlier_gaps, gaps = gaps, self._gaps(results)
-            usual = _AGENTS_FOR_A_FACTOR_E * np.sqrt(results.agents) * gaps
+            earlier_gaps = gaps
+            gaps, at_hand = self._by_group(np.where(repairable, self._gaps(results), 0), results)
+            usual = _AGENTS_FOR_A_FACTOR_E * np.sqrt(at_hand) * gaps
             growth = np.minimum(gaps / np.maximum(earlier_gaps - gaps, 1e-9), _MOST_GROWTH)
             wanted = np.maximum(np.rint(np.maximum(usual, steps * growth)), gaps > 0)
             steps = np.maximum(wanted, self._for_occupancy(results)).astype(np.int64)
-            steps[~repairable] = 0
+            steps[~self._serving(repairable)] = 0
             agents = self._bounded(results.agents, steps)
             if np.array_equal(agents, results.agents):
                 break
             results = self.simulate(agents, results)
         return results
 
-    def _trim(self, results: IntervalResults, least: Ints) -> IntervalResults:
+    def _trim(self, results: IntervalResults, least: Ints, repairable: Bools) -> IntervalResults:
         """Bisects, in all cells at once, between the agents before and after a long rise."""
         low, high = least, results.agents
         while (is_open := high - low > np.maximum(_FINE_AGENTS, _FINE_SHARE * high)).any():
             results = self.simulate(np.where(is_open, (low + high) // 2, high), results)
-            is_met = ~results.misses_any(self._demand.center)
+            is_met = ~self._serving(results.misses_any(self._demand.center) & repairable)
             low = np.where(is_open & ~is_met, results.agents, low)
             high = np.where(is_open & is_met, results.agents, high)
         return self.simulate(high, results)
 
+    def _serving(self, channels: Bools) -> Bools:
+        """By group: whether it serves any of those `channels`."""
+        center = self._demand.center
+        return np.asarray(channels @ center._serves.T) if center.groups else channels
+
+    def _by_group(self, gaps: Floats, results: IntervalResults) -> tuple[Floats, Ints]:
+        """Gives each channel's gap to the cheapest group that serves it and has room. Also gives
+        the agents that those channels can call on."""
+        center, agents = self._demand.center, results.agents
+        if center.groups is None:
+            return gaps, agents
+        by_group, at_hand = np.zeros(agents.shape), np.zeros_like(agents)
+        for k, order in enumerate(cheapest_first(center)):
+            has_room = agents[:, order] < self._most[order]
+            if len(rows := np.flatnonzero((gaps[:, k] > 0) & has_room.any(axis=1))):
+                cells = rows, order[has_room[rows].argmax(axis=1)]
+                by_group[cells] = np.maximum(by_group[cells], gaps[rows, k])
+                at_hand[cells] = np.maximum(at_hand[cells], agents[rows][:, order].sum(axis=1))
+        return by_group, at_hand
+
     def _gaps(self, results: IntervalResults) -> Floats:
         """Where more agents could close a miss, other than in occupancy: the log of its factor."""
         center, measures = self._demand.center, results.measures
-        limits, gaps = Targets.of(with_calls(center)).limits, np.zeros(results.agents.shape)
+        limits, gaps = Targets.of(with_calls(center)).limits, np.zeros(results.overloaded.shape)
         for name, is_missed in results.missed(center).items():
-            value, limit = measures[name], limits[name]
+            value, limit = results.judged(center, name), limits[name]
             if name == "service_level":
                 value, limit = 1 - value, 1 - limit
             if name != "occupancy":
@@ -115,25 +141,22 @@ class Check:
 
     def _for_occupancy(self, results: IntervalResults) -> Floats:
         """The agents to add under a cap, since occupancy falls in proportion to them."""
-        targets = (channel.target for channel in self._demand.center.channels)
-        caps = np.array([(target and target.max_occupancy) or np.inf for target in targets])
+        center = self._demand.center
+        caps = np.array([(c.target and c.target.max_occupancy) or np.inf for c in center.channels])
+        caps = np.where(center._serves, caps, np.inf).min(axis=1)
         return np.asarray(np.ceil(results.agents * (results.measures["occupancy"] / caps - 1)))
 
     def _bounded(self, agents: Ints, steps: Ints) -> Ints:
         center = self._demand.center
-        steps = np.minimum(steps, agent_bounds(with_calls(center))[1] - agents)
+        steps = np.minimum(steps, self._most - agents)
         if center.shared_trunks:
             room = center.shared_trunks - agents.sum(axis=1, keepdims=True)
             steps = np.diff(np.minimum(steps.cumsum(axis=1), room.clip(0)), axis=1, prepend=0)
         return np.asarray(agents + steps)
 
-    def _simulate_group(self, agents: Ints, group: slice) -> _core.Measures:
-        center, horizon = self._demand.center, self._demand.horizon
-        part = replace(
-            horizon,
-            arrival_rates=horizon.arrival_rates[:, group],
-            handle_times=horizon.handle_times[:, group],
-            patience=horizon.patience[:, group],
-        )
-        channels = replace(center, channels=center.channels[group])
-        return through_time(channels, part, agents[:, group], self._runs, self._settings)
+    def _simulate_part(self, part: Part, agents: Ints) -> IntervalResults:
+        horizon = part.demand(self._demand.horizon)
+        results = IntervalResults.empty(part.center, horizon, is_sampled=True)
+        measures = through_time(part.center, horizon, agents, self._runs, self._settings)
+        results.put(np.s_[:], agents, measures)
+        return results

@@ -1,4 +1,4 @@
-"""What a staffing delivers in each interval."""
+"""What a staffing delivers, as tables by interval and by channel or group."""
 
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -6,17 +6,22 @@ from typing import Any, Self
 import numpy as np
 
 from ..base.record import Bools, Floats, Ints
-from ..inputs.center import Center
+from ..inputs.center import Center, busiest
+from ..inputs.horizon import Horizon
 from ..inputs.target import LIMIT_FIELDS, Measure
+from ..methods.evaluator import Batch
 from ..methods.targets import Targets
+from .few_calls import Queues
+from .parts import Part
 
 MEASURES: tuple[Measure, ...] = (*LIMIT_FIELDS, "throughput", "wait_probability")
 
 
 @dataclass(frozen=True)
 class IntervalResults:
-    """Tables by interval and channel, filled a part at a time. `margins` are the 95% half-widths of
-    a simulation. `slowdown` is by interval, as is `doubtful`: whether an approximation is."""
+    """Tables by interval, filled a part at a time. Agents and their occupancy run over the groups,
+    and the rest over the channels. `margins` are the 95% half-widths of a simulation. `slowdown`
+    is by interval, as is `doubtful`: whether an approximation is."""
 
     agents: Ints
     measures: dict[Measure, Floats]
@@ -25,14 +30,33 @@ class IntervalResults:
     slowdown: Floats
     doubtful: Bools
     methods: set[str]
+    queues: Queues
 
     @classmethod
-    def empty(cls, shape: tuple[int, ...], *, is_sampled: bool = False) -> Self:
-        measures = {name: np.zeros(shape) for name in MEASURES}
-        margins = {name: np.zeros(shape) for name in MEASURES} if is_sampled else {}
-        agents, overloaded = np.zeros(shape, np.int64), np.zeros(shape, bool)
-        slowdown, doubtful = np.ones(shape[0]), np.zeros(shape[0], bool)
-        return cls(agents, measures, margins, overloaded, slowdown, doubtful, set())
+    def empty(
+        cls,
+        center: Center,
+        horizon: Horizon,
+        queues: Queues | None = None,
+        *,
+        is_sampled: bool = False,
+    ) -> Self:
+        rows, channels = horizon.arrival_rates.shape
+        groups = len(center.group_names)
+
+        def tables() -> dict[Measure, Floats]:
+            return {m: np.zeros((rows, groups if m == "occupancy" else channels)) for m in MEASURES}
+
+        return cls(
+            agents=np.zeros((rows, groups), np.int64),
+            measures=tables(),
+            margins=tables() if is_sampled else {},
+            overloaded=np.zeros((rows, channels), bool),
+            slowdown=np.ones(rows),
+            doubtful=np.zeros(rows, bool),
+            methods=set(),
+            queues=queues or Queues.of(center, horizon),
+        )
 
     def put(self, cells: Any, agents: Any, measures: Any) -> None:
         """Fills `cells` from the core's or the calculator's record of `measures`."""
@@ -42,18 +66,51 @@ class IntervalResults:
         for name, table in self.margins.items():
             table[cells] = measures.margin[name]
 
-    def missed(self, center: Center) -> dict[Measure, Bools]:
-        """Where each limit is missed, were there calls."""
-        targets, no_slope = Targets.of(with_calls(center)), np.zeros(self.agents.shape)
-        return {
-            name: targets.miss_in(name, self.agents, self.measures[name], self.overloaded, no_slope)
-            > 0
-            for name in targets.limits
-        }
+    def put_batch(self, rows: Ints, batch: Batch) -> None:
+        """Fills `rows` from the performance of one staffing."""
+        self.put(rows, batch.agents, batch.measures)
+        self.slowdown[rows], self.doubtful[rows] = batch.measures.slowdown, batch.is_doubtful
+        self.methods.add(batch.method)
 
-    def misses_any(self, center: Center) -> Bools:
-        nowhere = np.zeros(self.agents.shape, bool)
-        return np.asarray(np.any([nowhere, *self.missed(center).values()], axis=0))
+    def put_part(self, rows: Ints, part: Part, found: Self) -> None:
+        """Fills the `part`'s columns of `rows` from results of its own."""
+        staffed = part.groups >= 0
+        channels, groups = np.ix_(rows, part.channels), np.ix_(rows, part.groups[staffed])
+        self.agents[groups], self.overloaded[channels] = found.agents[:, staffed], found.overloaded
+        for tables, its in ((self.measures, found.measures), (self.margins, found.margins)):
+            for name, table in tables.items():
+                if name == "occupancy":
+                    table[groups] = its[name][:, staffed]
+                else:
+                    table[channels] = its[name]
+        self.slowdown[rows] = found.slowdown  # a center with a processor is one part
+        self.doubtful[rows] |= found.doubtful
+        self.methods.update(found.methods)
+
+    def judged(self, center: Center, name: Measure, *, alone: bool = False) -> Floats:
+        """What each channel's limit is held against. `alone` leaves out the rule for few calls."""
+        if name == "occupancy":
+            return busiest(center, self.measures[name])
+        if alone:
+            return self.measures[name]
+        sign = -1 if name == "service_level" else 1
+        return (sign * self.queues.judged(sign * self.measures[name], self.margins.get(name))).clip(
+            0
+        )
+
+    def missed(self, center: Center, *, alone: bool = False) -> dict[Measure, Bools]:
+        """Where each limit is missed, were there calls."""
+        targets, no_slope = Targets.of(with_calls(center)), np.zeros(self.overloaded.shape)
+
+        def misses(name: Measure) -> Bools:
+            values = self.judged(center, name, alone=alone)
+            return targets.miss_in(name, self.agents, values, self.overloaded, no_slope) > 0
+
+        return {name: misses(name) for name in targets.limits}
+
+    def misses_any(self, center: Center, *, alone: bool = False) -> Bools:
+        nowhere = np.zeros(self.overloaded.shape, bool)
+        return np.asarray(np.any([nowhere, *self.missed(center, alone=alone).values()], axis=0))
 
 
 def with_calls(center: Center) -> Center:

@@ -33,18 +33,18 @@ def timed_channels(demand: Demand, is_given: bool) -> Bools:
 
 
 def at_full_speed(
-    demand: Demand, timed: Bools, agents: Ints | None, meter: Meter, notes: list[str]
+    demand: Demand, timed: Bools, agents: Ints | None, meter: Meter, seed: int, notes: list[str]
 ) -> tuple[Horizon, IntervalResults]:
     """The horizon without the slowdown in its `timed` channels, and its steady state."""
     center, observed = demand.center, demand.horizon
     assert center.processor
     curve = center.processor.slowdown_at
-    results = IntervalResults.empty(observed.arrival_rates.shape)
+    results = IntervalResults.empty(center, observed)
 
     def solve(slowdown: Floats, rows: Ints) -> Horizon:
         times = observed.handle_times / np.where(timed, slowdown[:, None], 1)
         horizon = replace(observed, handle_times=times)
-        solve_rows(center, horizon, agents, rows, results, meter)
+        solve_rows(center, horizon, agents, rows, results, meter, seed)
         return horizon
 
     # The calls offered overstate the load. From that side the first round floods nothing.

@@ -17,13 +17,13 @@ from ..inputs.economics import Economics
 from ..inputs.intervals import Intervals
 from ..inputs.target import Target
 from ..methods.settings import Settings
-from . import observed
+from . import few_calls, observed
 from .assembly import Stages, assembled
 from .check import Check, number_of_runs
 from .demand import Demand, lay_out
 from .interval_results import IntervalResults
-from .own_staffing import own_agents
-from .request import PlanRequest, one_target
+from .own_staffing import is_pooled, own_agents, read_agents
+from .request import PlanRequest, one_target, with_prices
 from .result import Plan
 from .steady import in_steady_state
 
@@ -44,6 +44,7 @@ def plan(
     shrinkage: units.Share = 0,
     agent_cost: units.Rate | None = None,
     center: Center | FilePath | None = None,
+    pool: bool = False,
     agents: Any = None,
     check: bool = False,
     forecast_error: units.Share = 0,
@@ -59,11 +60,13 @@ def plan(
     and each channel's own target. Targets, times and `agent_cost` given here come before the
     file's and the center's; `within` is 20s unless one of them says otherwise. Handle times are at
     full speed, unless `observed_handle_time` says that they already hold the processor's slowdown.
+    Agents are by group if the center has groups. With `pool`, one team serves all channels.
 
-    `agents` is a staffing of your own to be judged instead: a count, a mapping by channel, a count
-    for each row, a `Plan`, or a table with an agents column. `check` simulates all intervals in
-    turn, `runs` times, and adds agents where a target is missed, though never to your own. In
-    each run a day's volumes are off by a factor whose standard deviation is `forecast_error`.
+    `agents` is a staffing of your own to be judged instead: a count, a mapping by channel or
+    group, a count for each row, a `Plan` or its file, or a table with an agents column. `check`
+    simulates all intervals in turn, `runs` times, and adds agents where a target is missed, though
+    never to your own. In each run a day's volumes are off by a factor whose standard deviation is
+    `forecast_error`.
     Other keywords go to `read_intervals`.
     """
     request = PlanRequest.checked(
@@ -77,6 +80,7 @@ def plan(
             max_occupancy=max_occupancy,
         ),
         center,
+        pool=pool,
         handle_time=handle_time,
         observed_handle_time=observed_handle_time,
         patience=patience,
@@ -91,13 +95,17 @@ def plan(
     notes: list[str] = []
     with Meter("planning", progress, threads) as meter:
         settings = replace(Settings.checked(meter, seed), run=meter.run)
-        demand = _demand(read_intervals(intervals, **reading), request, notes)
+        volumes = read_intervals(intervals, **reading)
+        agents = read_agents(agents, request.center, volumes.interval, reading)
+        if is_pooled(agents, request.center):
+            request = replace(request, pool=True)
+        demand = _demand(volumes, request, notes)
         runs = number_of_runs(demand, request.runs) if request.check else None
         given = own = None
         if (agents := _own_or_none(demand, agents, notes)) is not None:
-            given, own = own_agents(demand, agents, request.shrinkage, reading, notes)
+            given, own = own_agents(demand, agents, request.shrinkage, notes)
         empty_limits.warn(empty := empty_limits.sentences(demand.center))
-        demand, steady = _in_steady_state(demand, request, own, meter, notes)
+        demand, steady = _in_steady_state(demand, request, own, meter, settings.seed, notes)
         stages = Stages(steady, steady, steady, given, runs)
         if runs:
             meter.label = "checking"
@@ -108,7 +116,8 @@ def plan(
 def _demand(intervals: Intervals, request: PlanRequest, notes: list[str]) -> Demand:
     demand = lay_out(intervals, request.center, request.handle_time, request.patience, notes)
     horizon = replace(demand.horizon, forecast_error=request.forecast_error)
-    return replace(demand, center=request.applied_to(demand.center), horizon=horizon)
+    demand = replace(demand, center=request.applied_to(demand.center), horizon=horizon)
+    return few_calls.steadied(demand, notes)
 
 
 def _own_or_none(demand: Demand, agents: Any, notes: list[str]) -> Any:
@@ -128,7 +137,12 @@ def _own_or_none(demand: Demand, agents: Any, notes: list[str]) -> Any:
 
 
 def _in_steady_state(
-    demand: Demand, request: PlanRequest, own: Ints | None, meter: Meter, notes: list[str]
+    demand: Demand,
+    request: PlanRequest,
+    own: Ints | None,
+    meter: Meter,
+    seed: int,
+    notes: list[str],
 ) -> tuple[Demand, IntervalResults]:
     """The demand with its handle times at full speed, and its steady state."""
     center = _with_shrinkage(demand.center, request.shrinkage)
@@ -137,7 +151,7 @@ def _in_steady_state(
         notes.append(observed.note(demand, request.is_observed))
         if request.is_observed:
             horizon, results = observed.at_full_speed(
-                replace(demand, center=center), timed, own, meter, notes
+                replace(demand, center=center), timed, own, meter, seed, notes
             )
             return replace(demand, horizon=horizon), results
     elif request.is_observed:
@@ -147,13 +161,12 @@ def _in_steady_state(
             else "no processor is described"
         )
         notes.append(f"--observed-handle-time has no effect, as {lacking}.")
-    return demand, in_steady_state(center, demand.horizon, own, meter)
+    return demand, in_steady_state(center, demand.horizon, own, meter, seed)
 
 
 def _with_shrinkage(center: Center, shrinkage: float) -> Center:
     """An agent on the phones costs more than one on the schedule, and a search must know it."""
-    priced = zip(center.channels, Economics(center).agent_cost / (1 - shrinkage), strict=True)
-    return replace(center, channels=tuple(replace(c, agent_cost=cost) for c, cost in priced))
+    return with_prices(center, Economics(center).agent_cost / (1 - shrinkage))
 
 
 def _checked(demand: Demand, stages: Stages, check: Check) -> Stages:

@@ -1,6 +1,7 @@
 """What a plan is asked for, checked once."""
 
 import os
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -11,6 +12,7 @@ from ..base import units
 from ..errors import InputError
 from ..inputs.center import Center, checked_center
 from ..inputs.target import Target
+from .pool import pooled
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,6 +21,7 @@ class PlanRequest:
 
     target: Target
     center: Center | None
+    pool: bool
     handle_time: float | None
     is_observed: bool
     patience: float | None
@@ -38,6 +41,7 @@ class PlanRequest:
         request = cls(
             target=target,
             center=None if center is None else checked_center(center),
+            pool=units.flag(given["pool"], "pool"),
             handle_time=optional("handle_time", units.call_duration),
             is_observed=units.flag(given["observed_handle_time"], "observed_handle_time"),
             patience=optional("patience", _patience),
@@ -54,13 +58,28 @@ class PlanRequest:
         return request
 
     def applied_to(self, center: Center) -> Center:
-        """The center with this target and price on each staffed channel."""
-        price: dict[str, Any] = {} if self.agent_cost is None else {"agent_cost": self.agent_cost}
+        """The center with this target on each staffed channel, and this price on its agents."""
         channels = [
-            c if c.automated else replace(c, target=self.target._over(c.target), **price)
+            c if c.automated else replace(c, target=self.target._over(c.target))
             for c in center.channels
         ]
-        return replace(center, channels=tuple(channels))
+        center = replace(center, channels=tuple(channels))
+        center = pooled(center) if self.pool else center
+        if self.agent_cost is None:
+            return center
+        return with_prices(center, [self.agent_cost] * len(center.group_names))
+
+
+def with_prices(center: Center, prices: Iterable[float | str]) -> Center:
+    """The center with a price for each group's agents, or each channel's own."""
+    if center.groups:
+        priced = zip(center.groups, prices, strict=True)
+        return replace(center, groups=tuple(replace(g, agent_cost=price) for g, price in priced))
+    channels = [
+        channel if channel.automated else replace(channel, agent_cost=price)
+        for channel, price in zip(center.channels, prices, strict=True)
+    ]
+    return replace(center, channels=tuple(channels))
 
 
 def one_target(target: Target | None, **fields: Any) -> Target:

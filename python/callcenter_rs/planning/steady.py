@@ -1,35 +1,36 @@
 """Each interval in steady state: the agents that it needs, and what they deliver."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .. import _core
-from ..base import units
 from ..base.progress import Meter
-from ..base.record import Floats, Ints
+from ..base.record import Ints
 from ..erlang.result import QueuePerformance, answer
 from ..inputs.center import Center, column
-from ..inputs.channel import memoryless
 from ..inputs.horizon import Horizon
 from ..inputs.target import LIMIT_FIELDS
 from ..methods.evaluator import Evaluator
 from ..methods.settings import Settings
 from ..staffing.problem import agent_bounds
 from ..staffing.search.searches import solve
+from .few_calls import Queues
+from .interval_center import center_in, distinct
 from .interval_results import IntervalResults, with_calls
+from .parts import parts
+from .shared_agents import in_shared_part
 
 
 def in_steady_state(
-    center: Center, horizon: Horizon, agents: Ints | None, meter: Meter
+    center: Center, horizon: Horizon, agents: Ints | None, meter: Meter, seed: int = 0
 ) -> IntervalResults:
     """What `agents` deliver, or without them the best agents."""
     intervals, width = horizon.arrival_rates.shape
-    results = IntervalResults.empty((intervals, width))
+    results = IntervalResults.empty(center, horizon)
     for_profit = agents is None and center.has_revenue
     if center.is_coupled or for_profit or column(center, "automated").any():
-        solve_rows(center, horizon, agents, np.arange(intervals), results, meter)
+        solve_rows(center, horizon, agents, np.arange(intervals), results, meter, seed)
         return results
     # Plain queues go through the calculator, a whole channel at a time.
     for k in range(width):
@@ -72,39 +73,39 @@ def solve_rows(
     rows: Ints,
     results: IntervalResults,
     meter: Meter,
+    seed: int,
 ) -> None:
-    """Solves each distinct interval of `rows` once, in order of load, so each warms the next."""
-    tables = [horizon.arrival_rates, horizon.handle_times, horizon.patience]
-    load = (horizon.arrival_rates * horizon.handle_times).sum(axis=1, keepdims=True)
-    keys = np.hstack([load, *tables, *([] if agents is None else [agents])])[rows]
-    _, inverse, counts = np.unique(keys, axis=0, return_inverse=True, return_counts=True)
-    groups = np.split(rows[np.argsort(inverse.ravel())], counts.cumsum()[:-1])
+    """Fills those `rows` of the `results`."""
+    if center.groups is None:
+        _one_by_one(center, horizon, agents, rows, results, meter)
+        return
+    results.doubtful[rows] = False
+    for part in parts(center):
+        demand = part.demand(horizon)
+        given = None if agents is None else part.staffing(agents[rows])
+        if part.center.groups:
+            queues = Queues.of(part.center, demand)[rows]
+            found = in_shared_part(part.center, demand[rows], queues, given, meter, seed)
+        else:
+            found = in_steady_state(part.center, demand[rows], given, meter)
+        results.put_part(rows, part, found)
+
+
+def _one_by_one(
+    center: Center,
+    horizon: Horizon,
+    agents: Ints | None,
+    rows: Ints,
+    results: IntervalResults,
+    meter: Meter,
+) -> None:
+    groups = distinct(horizon, agents, rows)
     settings = Settings(_core.Run(meter.threads))
     for done, alike in enumerate(groups):
-        interval = _center_in(center, *(table[alike[0]] for table in tables))
+        interval = center_in(center, horizon, alike[0])
         if agents is None:
             batch = solve(interval, settings)
         else:
             batch = Evaluator(interval, "markov", settings=settings)(agents[alike[0]])
-        results.put(alike, batch.agents, batch.measures)
-        results.slowdown[alike] = batch.measures.slowdown
-        results.doubtful[alike] = batch.is_doubtful
-        results.methods.add(batch.method)
+        results.put_batch(alike, batch)
         meter.tick((done + 1) / len(groups))
-
-
-def _center_in(center: Center, rates: Floats, handle_times: Floats, patience: Floats) -> Center:
-    """One interval's center, with exponential times and no redials, as the quick methods need."""
-    channels = [
-        memoryless(
-            channel,
-            arrival_rate=rate,
-            handle_time=units.Minutes(handle_time),
-            patience=units.Minutes(wait),
-            min_agents=channel.min_agents if rate else None,
-        )
-        for channel, rate, handle_time, wait in zip(
-            center.channels, rates, handle_times, patience, strict=True
-        )
-    ]
-    return replace(center, channels=tuple(channels))

@@ -3,9 +3,11 @@
 import contextlib
 import json
 import os
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ..base.record import Result
@@ -23,11 +25,21 @@ _COLUMNS = ("start", "channel", "agents", "scheduled", "utc_offset")
 _FIELDS = (*_COLUMNS, "calls", "handle_time", "interval")
 
 
-def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
+def read_plan(plan: PlanSource, reading: dict[str, Any], groups: Collection[str] = ()) -> Intervals:
+    """The plan's agents. Where it has groups, those stand in `channel`, and there are no calls."""
     if isinstance(plan, Plan):
         if reading.keys() - {"quiet"}:  # such as `columns`, which only the reader knows
             return _from_columns(plan.to_dict(), reading)
-        return Intervals(**{name: getattr(plan, name) for name in _FIELDS})
+        if (rows := plan._group_rows) is None:
+            return Intervals(**{name: getattr(plan, name) for name in _FIELDS})
+        blank = np.full(len(rows.start), np.nan)
+        return Intervals(
+            *(rows.start, rows.name, blank, blank, plan.interval),
+            agents=plan.agents,
+            scheduled=plan.scheduled,
+            utc_offset=rows.utc_offset,
+            of_groups=True,
+        )
     if isinstance(plan, Result) and not isinstance(plan, Intervals):
         raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")
     if isinstance(plan, list | tuple) and len(plan) == 1:
@@ -38,7 +50,7 @@ def read_plan(plan: PlanSource, reading: dict[str, Any]) -> Intervals:
             return _from_columns(_json(plan), reading)
         if extension == ".xlsx" and _is_our_workbook(plan):
             reading = {"sheet": "Table"} | reading
-    return read_staffing(plan, **reading)
+    return read_staffing(plan, groups, **reading)
 
 
 def _is_our_workbook(path: str | os.PathLike[str]) -> bool:
@@ -60,8 +72,11 @@ def _json(path: str | os.PathLike[str]) -> dict[str, Any]:
 
 
 def _from_columns(content: dict[str, Any], reading: dict[str, Any]) -> Intervals:
-    given = [name for name in _COLUMNS if isinstance(content.get(name), list)]
-    frame = pd.DataFrame({name: pd.Series(content[name]) for name in given})
+    if isinstance(by_group := content.get("by_group"), dict):
+        given = {name: cells for name, cells in by_group.items() if isinstance(cells, list)}
+    else:
+        given = {name: content[name] for name in _COLUMNS if isinstance(content.get(name), list)}
+    frame = pd.DataFrame({name: pd.Series(cells) for name, cells in given.items()})
     length = None if content.get("interval") is None else f"{content['interval']}min"
     known: dict[str, Any] = {"quiet": True, "interval": length}
     return read_staffing(frame, **known | reading)

@@ -1,5 +1,6 @@
 """The charts of `plan` and `schedule`, and of the intervals that they start from."""
 
+import copy
 from collections.abc import Mapping
 
 import numpy as np
@@ -33,6 +34,12 @@ class _Day:
         self.edges = (
             (self._grid.union([start.max() + step]) - self.date) / pd.Timedelta("1h")
         ).to_numpy()
+
+    def of(self, table: pd.DataFrame) -> "_Day":
+        """The same day of another table."""
+        day = copy.copy(self)
+        day.rows = table[table["start"].dt.normalize() == self.date]
+        return day
 
     def name(self, which: str = "busiest") -> str:
         return f"{self.date:%A %Y-%m-%d}" + ("." if self.is_only else f", the {which} day.")
@@ -82,8 +89,9 @@ def _intervals(intervals: Intervals) -> Story:
 def _plan(plan: Plan) -> Story:
     table, hours = plan.to_frame(), plan.interval / 60
     day = _Day(table, plan.interval, "calls")
-    charts = [_demand(day, plan.interval), _agents(day, plan), _service(day, plan)]
-    charts += _days(table, {"agents": hours}, "Agent hours")
+    agents = plan.by_group.rename(columns={"group": "channel"})
+    charts = [_demand(day, plan.interval), _agents(day.of(agents), plan), _service(day, plan)]
+    charts += _days(agents, {"agents": hours}, "Agent hours")
     assumptions = [
         "Within an interval, calls arrive at random at a steady rate.",
         f"Shrinkage is {plan.shrinkage:.0%}: the scheduled time that is not spent on the phones.",
@@ -114,7 +122,7 @@ def _schedule(schedule: Schedule) -> Story:
     if len(shifts := shifts[shifts["start"].dt.normalize() == day.date]):
         charts.insert(1, _shifts(day, shifts))
     assumptions = [
-        "An agent works one line, and covers an interval only if present all through it."
+        "An agent works one line or group, and covers an interval only if present all through it."
     ]
     return Story("Shift schedule", charts, assumptions)
 

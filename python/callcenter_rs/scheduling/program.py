@@ -52,7 +52,7 @@ def place(shifts: Sequence[Shift], requirement: Requirement) -> list[ShiftInstan
 def _channels_and_days(shift: Shift, requirement: Requirement) -> tuple[Ints, Ints]:
     for name in shift.channels or ():
         if name not in requirement.names:
-            raise unknown(f"channel in shift {shift.name!r}:", name, requirement.names)
+            raise unknown(f"{requirement.kind} in shift {shift.name!r}:", name, requirement.names)
     allowed = shift.channels or requirement.names
     channels = [at for at, name in enumerate(requirement.names) if name in allowed]
     days = requirement.days()

@@ -21,6 +21,7 @@ class Requirement:
 
     def __init__(self, plan: Intervals, cyclic: bool) -> None:
         self.cyclic = cyclic
+        self.kind = "group" if plan.of_groups else "channel"
         self.column = "agents" if plan.scheduled is None else "scheduled"
         self.agents, self.blanks = _agents(getattr(plan, self.column))
         self.channel, names = pd.factorize(plan.channel)

@@ -27,6 +27,7 @@ class Cover(Result):
     needed: Ints
     covered: Ints
     interval: float
+    _kind: str = hidden(default="channel")  # or "group": what `channel` names
 
     @property
     def short(self) -> Ints:
@@ -120,7 +121,7 @@ class Schedule(Result):
             f"{_day(start)} {start[11:]}-{end[11:]}"
             for start, end in zip(_stamps(self.start), _stamps(self.end), strict=True)
         )
-        columns = {"time": times, "channel": self.channel, "shift": self.shift}
+        columns = {"time": times, self.cover._kind: self.channel, "shift": self.shift}
         if any(self.breaks):
             columns["breaks"] = self.breaks
         rows = list(zip(*columns.values(), map(str, self.agents), strict=True))
@@ -155,7 +156,7 @@ def _stretches(cover: Cover) -> display.Table:
     most = np.maximum.reduceat(cover.short[rows], first)
     cells = zip(channel[first], _stamps(start[first]), _stamps(end[last]), most, strict=True)
     return display.Table(
-        ["channel", "from", "until", "most agents short"],
+        [cover._kind, "from", "until", "most agents short"],
         [[name, *(f"{_day(at)} {at[11:]}" for at in ends), f"{n:,}"] for name, *ends, n in cells],
         "Uncovered",
         labels=3,

@@ -36,8 +36,9 @@ def schedule(
     """The cheapest `shifts`, a TOML file or a list of `Shift`, that cover `plan` at every moment.
 
     `plan` is the result of `cc.plan`, a DataFrame or a file, with `start`, `channel`, and
-    `scheduled` or else `agents`; further keywords go to `read_intervals`. `max_total_agents` caps
-    the shifts that start on one day. A `cyclic` plan repeats, so its last night's shifts cover its
+    `scheduled` or else `agents`; further keywords go to `read_intervals`. A plan's groups take the
+    place of its channels. `max_total_agents` caps the shifts that start on one day.
+    A `cyclic` plan repeats, so its last night's shifts cover its
     first morning. The search makes a fixed effort on each day; given a `gap`, it goes on until the
     cost is that close to the least possible. Either way it stops at `time_limit`. Where cover is
     impossible, the schedule leaves the fewest agent hours uncovered.
@@ -67,7 +68,9 @@ def schedule(
         bound=cost if solution.is_cheapest else min(solution.bound, cost),
         uncovered_hours=missing / 60,
         **_rows(instances, solution.counts, requirement),
-        cover=Cover(rows.start, rows.channel, requirement.agents, covered, rows.interval),
+        cover=Cover(
+            rows.start, rows.channel, requirement.agents, covered, rows.interval, requirement.kind
+        ),
         notes=tuple(_notes(requirement, program, solution, missing)),
     )
 

@@ -58,7 +58,7 @@ class Shift(Record):
     "06:00-10:00", stepped by `every`; by default a shift may start with any interval of the plan.
     It may run past midnight. `cost` is for one shift, or a rate such as "25/h" for its paid time.
     `max_agents` caps those who start it on one day, over all channels. `days` ("mon-fri") and
-    `channels` limit where it is used.
+    `channels` limit where it is used. For a plan with groups, `channels` names groups.
     """
 
     name: str

@@ -171,8 +171,12 @@ class Problem:
 
 
 def agent_bounds(center: Center) -> tuple[Ints, Ints]:
-    """The least and the most agents that each channel may have."""
+    """The least and the most agents that each group may have."""
     most = min(center.shared_trunks or limits.AGENTS, limits.AGENTS)
+    if center.groups:
+        least = np.array([group.min_agents for group in center.groups])
+        allowed = [most if g.max_agents is None else g.max_agents for g in center.groups]
+        return least, np.maximum(np.minimum(allowed, most), least)
     upper = np.minimum(column(center, "max_agents"), column(center, "trunks")).clip(max=most)
     upper[column(center, "automated") > 0] = 0
     given = column(center, "min_agents")

@@ -1,6 +1,7 @@
 """The rows that are no data: empty ones, repeated headers and totals."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 
@@ -15,7 +16,7 @@ _ANY_TOTAL = re.compile(rf"(?:{headers.TOTAL_WORDS})\b.*|.* totals?:?", re.IGNOR
 _ALL = re.compile(r"\(?all(?: (?:queues|skills|channels))?\)?", re.IGNORECASE)
 
 
-def drop_clutter(extract: Extract) -> None:
+def drop_clutter(extract: Extract, groups: Collection[str] = ()) -> None:
     own = [field for field in extract.columns if field not in OF_TABLE]
     empty, again = np.ones((2, len(extract)), dtype=bool)
     for field in own:
@@ -30,11 +31,11 @@ def drop_clutter(extract: Extract) -> None:
     if (first := extract.columns.pop(FIRST, None)) is not None:
         totals |= first.worded_like(headers.TOTAL)
     if "channel" in extract and not extract.table.is_our_own:
-        totals |= _total_channels(extract["channel"])
+        totals |= _total_channels(extract["channel"], groups)
     extract.drop(totals, "of totals")
 
 
-def _total_channels(column: Column) -> Bools:
+def _total_channels(column: Column, groups: Collection[str]) -> Bools:
     """Rows such as "Total" or "Sales Total", where there are other channels to total."""
     if len(column.texts) > MOST_NAMES:
         return np.zeros(len(column), dtype=bool)
@@ -46,4 +47,5 @@ def _total_channels(column: Column) -> Bools:
             for name in names
         ]
     )
+    is_total &= np.array([name not in groups for name in names])
     return np.asarray(is_total[column.codes] & (~is_total & ~column.blank_texts).any())

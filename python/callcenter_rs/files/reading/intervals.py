@@ -1,6 +1,6 @@
 """Reads interval files."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from ...base.record import Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.intervals import Intervals
-from . import doubts, durations, grid, handling, headers, hints
+from . import doubts, durations, grid, group_rows, handling, headers, hints
 from .clutter import drop_clutter
 from .column import Column, stacked
 from .content import Kind
@@ -52,27 +52,35 @@ def read_intervals(
     return _read(source, Options.checked(columns=columns, sheet=sheet, **options), "calls")
 
 
-def read_staffing(source: Source | Intervals, **options: Any) -> Intervals:
-    """As `read_intervals`, for a table that must have agents and needs no calls."""
-    return _read(source, Options.checked(**options), "agents")
+def read_staffing(
+    source: Source | Intervals, groups: Collection[str] = (), /, **options: Any
+) -> Intervals:
+    """As `read_intervals`, for a table that must have agents and needs no calls. The rows of known
+    `groups` are kept, even of one that is called "all"."""
+    return _read(source, Options.checked(**options), "agents", groups)
 
 
-def _read(source: Source | Intervals, checked: Options, volume: str) -> Intervals:
+def _read(
+    source: Source | Intervals, checked: Options, volume: str, groups: Collection[str] = ()
+) -> Intervals:
     if isinstance(source, Intervals):
         return source
-    wanted = Wanted(INTERVALS, LAYOUTS, checked)
+    wanted = Wanted(INTERVALS, LAYOUTS, checked, volume == "agents", groups)
     with naming(name := name_of(source)):
         extract = gather(source, wanted, lambda table: _places(table, wanted, source, volume))
         if "until" in extract:
             until = extract.columns.pop("until")
             extract.columns["start"] = extract["start"].combined(until, _as_range)
         _stack_side_by_side(extract)
-        drop_clutter(extract)
+        drop_clutter(extract, groups)
+        group_rows.keep_one_kind(extract, wanted)
         if (found := read_times(extract)) is None:
             raise hints.too_coarse(_WHOLE_DAYS)
         channel, names = grid.channels(extract)
         rows, length = grid.arrange(extract, found, channel, names, _measures(extract, channel))
-    result = Intervals(interval=length, **rows)
+    result = Intervals(
+        interval=length, of_groups=group_rows.are_read(extract.table, wanted), **rows
+    )
     headline = f"Read {name}: {result._extent(len(names))}"
     return replace(result, notes=extract.describe(headline, found.fields, depth=2))
 
@@ -90,6 +98,7 @@ def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[s
     _prefer_inbound(fields)
     if table.is_our_own:
         places = {field: at for field, at in places.items() if field not in DURATIONS[-2:]}
+    places = group_rows.of_one_kind(places, table, wanted)
     places = handling.without_unused_parts(places, given)
     if ends_at := _end_of_range(table, places):
         places["until"] = ends_at

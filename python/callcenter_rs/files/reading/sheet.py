@@ -31,6 +31,8 @@ class Wanted:
     vocabulary: headers.Vocabulary
     layouts: Sequence[Layout]
     options: Options
+    is_staffing: bool = False
+    groups: Collection[str] = ()  # names that are known to be no totals
 
     @property
     def is_log(self) -> bool:
@@ -66,7 +68,18 @@ class Sheet:
     def is_our_own(self) -> bool:
         """Whether `plan` or `fit` wrote it, so that times are minutes whatever their size."""
         marks = ({"scheduled", "abandonment", "occupancy"}, {"calls_low", "calls_high"})
-        return any({"handle_time", "interval_minutes", *mark} <= set(self.header) for mark in marks)
+        marked = ({"handle_time", "interval_minutes", *mark} <= set(self.header) for mark in marks)
+        return any(marked) or self.has_group_rows
+
+    @property
+    def has_group_rows(self) -> bool:
+        """Whether it has a plan's agents by group: alone, or in a CSV file after the channels."""
+        return {"group", "agents", "scheduled", "occupancy", "interval_minutes"} <= set(self.header)
+
+    @property
+    def has_served_rows(self) -> bool:
+        """Whether it has the channels of a plan with groups, whose agents are in other rows."""
+        return self.is_our_own and "served_by" in self.header
 
     @property
     def could_serve(self) -> bool:

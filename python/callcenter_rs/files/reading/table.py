@@ -167,7 +167,7 @@ def _from_text(text: Delimited, wanted: Wanted) -> Sheet:
     if re.match(r'\s*(?:\[\s*)?\{\s*"', text.head):
         raise InputError(
             "it is JSON; export it as CSV, or in Python give pandas.json_normalize of its records. "
-            "A plan in JSON goes to `callcenter schedule`"
+            "A plan in JSON goes to `callcenter schedule`, or to --agents"
         )
     if markup.is_markup(text.head):
         rows = partial(lambda: markup.rows(text.blocks()))
@@ -240,6 +240,7 @@ def _from_workbook(book: Workbook, wanted: Wanted) -> Sheet:
         raise next(iter(unwanted.values()))
     filled = [name for name, table in found.items() if table.header]
     ours = [name for name in filled if found[name].is_our_own]
+    ours = [name for name in ours if found[name].has_group_rows == wanted.is_staffing] or ours
     usable = ours or [name for name in filled if found[name].could_serve] or filled
     if not usable:
         raise InputError("the sheet is empty; check that it is the one with the data")
