@@ -12,6 +12,7 @@ fn center(channels: Vec<Channel>) -> Center {
             speed: 1.0,
         },
         shared_trunks: UNLIMITED,
+        skills: None,
     }
 }
 

@@ -8,6 +8,7 @@ from ..files.writing.workbook import SheetColumn, SummaryRow
 from ..inputs.channel import Channel
 from ..inputs.horizon import Horizon
 from ..inputs.processor import Processor
+from ..inputs.skills import Skills
 from ..inputs.target import Measure
 from . import erlang as erlang
 from . import markov as markov
@@ -20,7 +21,7 @@ __version__: str
 @final
 class Center:
     def __new__(
-        cls, channels: Sequence[Channel], processor: Processor | None, shared_trunks: int | None
+        cls, channels: Sequence[Channel], processor: Processor | None, shared_trunks: int | None, skills: Skills | None = None
     ) -> Center: ...
 
 @final
@@ -42,7 +43,7 @@ class Measures:
     wait_probability: Floats | None
     mean_wait: Floats | None
     mean_queue_time: Floats | None
-    occupancy: Floats | None
+    occupancy: Floats | None  # by group, in a center that has any
     overloaded: Bools | None
     renege_probability: Floats | None
     # Of the whole center. Revenues are for a minute, and only a margin has `revenue`.

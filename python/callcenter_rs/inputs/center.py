@@ -149,7 +149,7 @@ class Center(Record):
 
     @cached_property
     def _native(self) -> _core.Center:
-        return _core.Center(self.channels, self.processor, self.shared_trunks)
+        return _core.Center(self.channels, self.processor, self.shared_trunks, self._skills)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), tuple(getattr(self, field.name) for field in fields(self))

@@ -1,9 +1,12 @@
 //! From the validated Python `Center` to the core's.
 
+use callcenter_core::skills::Tier;
 use callcenter_core::{self as core, UNLIMITED};
 use numpy::PyReadonlyArray2;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+
+use crate::run::to_python;
 
 #[derive(FromPyObject)]
 struct Distribution {
@@ -93,32 +96,70 @@ pub fn slowdown(processor: Processor, calls: Vec<f64>) -> Vec<f64> {
     calls.iter().map(|&at| processor.slowdown(at)).collect()
 }
 
+#[derive(FromPyObject)]
+struct Skills {
+    tiers: Vec<Vec<Tier>>,
+    routes: Vec<Vec<usize>>,
+    longest_idle: bool,
+}
+
 #[pyclass(frozen, module = "callcenter_rs._core")]
 pub struct Center(pub core::Center);
 
 #[pymethods]
 impl Center {
     #[new]
+    #[pyo3(signature = (channels, processor, shared_trunks, skills=None))]
     fn new(
         channels: Vec<Channel>,
         processor: Option<Processor>,
         shared_trunks: Option<usize>,
-    ) -> Self {
-        Self(core::Center {
+        skills: Option<Skills>,
+    ) -> PyResult<Self> {
+        if skills
+            .as_ref()
+            .is_some_and(|s| s.routes.len() != channels.len())
+        {
+            return Err(PyValueError::new_err("each channel needs a route"));
+        }
+        let skills = skills.map(|s| core::Skills::new(s.tiers, s.routes, s.longest_idle));
+        Ok(Self(core::Center {
             channels: channels.into_iter().map(Into::into).collect(),
             processor: processor.map(Into::into).unwrap_or_default(),
             shared_trunks: shared_trunks.unwrap_or(UNLIMITED),
-        })
+            skills: skills.transpose().map_err(to_python)?,
+        }))
     }
 }
 
 impl Center {
-    /// Copies a batch of staffings, one a row, so that the GIL can be released.
+    /// Refuses groups, for a method that takes each channel to have its own agents.
+    pub fn check_own_agents(&self) -> PyResult<()> {
+        if self.0.skills.is_some() {
+            return Err(to_python(core::Error::Unsupported(
+                "this method needs each channel to have its own agents, but the center has \
+                 groups; use model 'markov' with method 'simulation'"
+                    .into(),
+            )));
+        }
+        Ok(())
+    }
+
+    /// As [`Self::staffings_of_groups`], for such a method.
     pub fn staffings(&self, agents: &PyReadonlyArray2<'_, i64>) -> PyResult<Vec<Vec<usize>>> {
+        self.check_own_agents()?;
+        self.staffings_of_groups(agents)
+    }
+
+    /// Copies a batch of staffings, one a row, so that the GIL can be released.
+    pub fn staffings_of_groups(
+        &self,
+        agents: &PyReadonlyArray2<'_, i64>,
+    ) -> PyResult<Vec<Vec<usize>>> {
         let agents = agents.as_array();
-        if agents.ncols() != self.0.channels.len() || agents.iter().any(|&count| count < 0) {
+        if agents.ncols() != self.0.staffing_size() || agents.iter().any(|&count| count < 0) {
             return Err(PyValueError::new_err(
-                "agents needs a count of 0 or more for each channel",
+                "agents needs a count of 0 or more for each group, or without any for each channel",
             ));
         }
         let rows = agents.rows().into_iter();

@@ -110,6 +110,7 @@ fn state_probabilities<'py>(
     is_exact: bool,
     run: &Run,
 ) -> PyResult<Bound<'py, PyDict>> {
+    center.check_own_agents()?;
     let solve = if is_exact {
         states::exactly
     } else {

@@ -152,6 +152,7 @@ fn log_weight(
 }
 
 fn check_counts(center: &Center, name: &str, counts: &[usize]) -> PyResult<()> {
+    center.check_own_agents()?;
     if counts.len() != center.0.channels.len() {
         let message = format!("{name} needs a count for each channel");
         return Err(PyValueError::new_err(message));
@@ -200,6 +201,7 @@ fn choose(
     agents: Vec<usize>,
     seconds: f64,
 ) -> PyResult<&'static str> {
+    check_counts(center, "agents", &agents)?;
     let method = Run::SERIAL.watch(py, |job| paper::choose(&center.0, &agents, seconds, job))?;
     Ok(match method {
         Method::Enumeration => "enumeration",

@@ -31,7 +31,7 @@ fn steady_state<'py>(
     run: &Run,
 ) -> PyResult<(Measures, Vec<Doubts>)> {
     let (py, center) = (center.py(), center.get());
-    let staffings = center.staffings(&agents)?;
+    let staffings = center.staffings_of_groups(&agents)?;
     let length = precision.map_or(Length::Calls(calls), |half_width| Length::Precision {
         half_width,
         most_calls: calls.is_finite().then_some(calls),
@@ -39,7 +39,7 @@ fn steady_state<'py>(
     let rows = run.watch(py, |job| {
         simulation::steady_state(&center.0, &staffings, length, seed, job)
     })?;
-    let margin = Measures {
+    let mut margin = Measures {
         overloaded: None,
         revenue: Some(by_row(py, &rows, |row| row.revenue_margin)),
         ..Measures::markov(py, &rows, |row| &row.margin)?
@@ -47,11 +47,26 @@ fn steady_state<'py>(
     let diagnostics = Columns::new(py, &rows);
     diagnostics.scalar("calls", |row| row.calls as i64)?;
     diagnostics.scalar("warm_up", |row| row.warm_up)?;
+    let mut measures = Measures::markov(py, &rows, |row| &row.performance)?;
+    if center.0.skills.is_some() {
+        measures.occupancy = Some(by_channel(
+            py,
+            &rows,
+            |row| &row.occupancy,
+            |group| group.0,
+        )?);
+        margin.occupancy = Some(by_channel(
+            py,
+            &rows,
+            |row| &row.occupancy,
+            |group| group.1,
+        )?);
+    }
     let measures = Measures {
         replicated_revenue: Some(by_channel(py, &rows, |row| &row.revenues, |&each| each)?),
         margin: Some(Py::new(py, margin)?),
         diagnostics: Some(diagnostics.dict.unbind()),
-        ..Measures::markov(py, &rows, |row| &row.performance)?
+        ..measures
     };
     let doubts = rows.iter().map(|row| {
         (
@@ -77,11 +92,16 @@ struct Horizon<'py> {
 }
 
 impl Horizon<'_> {
-    fn staffed(&self, staffings: &[Vec<usize>]) -> PyResult<simulation::Horizon> {
+    fn staffed(
+        &self,
+        center: &Center,
+        agents: &PyReadonlyArray2<'_, i64>,
+    ) -> PyResult<simulation::Horizon> {
+        let staffings = center.staffings_of_groups(agents)?;
         let tables = [&self.arrival_rates, &self.handle_times, &self.patience];
         let [rates, times, patience] = tables.map(|table| table.as_array());
         let days = self.days.as_array().to_vec();
-        let shape = (staffings.len(), staffings.first().map_or(0, Vec::len));
+        let shape = (staffings.len(), center.0.channels.len());
         if [
             rates.dim(),
             times.dim(),
@@ -97,11 +117,11 @@ impl Horizon<'_> {
             arrival_rate,
             handle_time: times[(i, k)],
             patience: patience[(i, k)],
-            agents: staffings[i][k],
         };
         Ok(simulation::Horizon {
             minutes: self.interval,
             periods: rates.indexed_iter().map(period).collect(),
+            agents: staffings,
             days,
             forecast_error: self.forecast_error,
         })
@@ -118,15 +138,29 @@ fn through_time<'py>(
     run: &Run,
 ) -> PyResult<Measures> {
     let (py, center) = (center.py(), center.get());
-    let horizon = horizon.staffed(&center.staffings(&agents)?)?;
-    let periods = run.watch(py, |job| {
+    let horizon = horizon.staffed(center, &agents)?;
+    let rows = run.watch(py, |job| {
         simulation::through_time(&center.0, &horizon, runs, seed, job)
     })?;
-    let rows: Vec<_> = periods.chunks(center.0.channels.len()).collect();
-    let margin = Measures::of_channels(py, &rows, |row| row, |period| &period.margin)?;
+    let mut measures = Measures::of_channels(py, &rows, |row| &row.channels, |c| &c.value)?;
+    let mut margin = Measures::of_channels(py, &rows, |row| &row.channels, |c| &c.margin)?;
+    if center.0.skills.is_some() {
+        measures.occupancy = Some(by_channel(
+            py,
+            &rows,
+            |row| &row.occupancy,
+            |group| group.0,
+        )?);
+        margin.occupancy = Some(by_channel(
+            py,
+            &rows,
+            |row| &row.occupancy,
+            |group| group.1,
+        )?);
+    }
     Ok(Measures {
         margin: Some(Py::new(py, margin)?),
-        ..Measures::of_channels(py, &rows, |row| row, |period| &period.value)?
+        ..measures
     })
 }
 
@@ -139,7 +173,7 @@ fn call_log<'py>(
     run: &Run,
 ) -> PyResult<Bound<'py, PyDict>> {
     let (py, center) = (center.py(), center.get());
-    let horizon = horizon.staffed(&center.staffings(&agents)?)?;
+    let horizon = horizon.staffed(center, &agents)?;
     let calls = run.watch(py, |job| {
         simulation::call_log(&center.0, &horizon, seed, job)
     })?;
@@ -149,6 +183,9 @@ fn call_log<'py>(
     columns.scalar("outcome", |call| call.outcome as u8)?;
     columns.scalar("wait", |call| call.wait)?;
     columns.scalar("handle_time", |call| call.handle_time)?;
+    if center.0.skills.is_some() {
+        columns.scalar("group", |call| call.group.map_or(-1, |g| g as i32))?;
+    }
     let names = simulation::CallOutcome::NAMES;
     columns.dict.set_item("outcome_names", names)?;
     Ok(columns.dict)

@@ -1,6 +1,6 @@
 //! `_core.miss`: the core's judge of targets, over tables with a column for each channel.
 
-use callcenter_core::targets::{Measure, Target};
+use callcenter_core::targets::{Measure, Possible, Target};
 use numpy::ndarray::Array2;
 use numpy::{PyArray2, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
@@ -21,15 +21,18 @@ pub fn miss<'py>(
 ) -> PyResult<Bound<'py, PyArray2<f64>>> {
     let known = Measure::ALL.into_iter().find(|m| m.name() == measure);
     let measure = known.ok_or_else(|| PyValueError::new_err("unknown measure"))?;
-    let staffings = center.staffings(&agents)?;
+    let staffings = center.staffings_of_groups(&agents)?;
     let (values, unserved) = (values.as_array(), unserved.as_array());
     let overloaded = overloaded.as_ref().map(PyReadonlyArray2::as_array);
     let mut misses = Array2::zeros(values.dim());
     for (row, staffing) in staffings.iter().enumerate() {
-        for (k, channel) in center.0.staffed(staffing).iter().enumerate() {
+        for (k, possible) in Possible::in_center(&center.0, staffing)
+            .into_iter()
+            .enumerate()
+        {
             let (at, target) = ((row, k), Target(measure, limits[k]));
             let is_overloaded = overloaded.is_some_and(|table| table[at]);
-            misses[at] = target.miss(values[at], is_overloaded, channel.into(), unserved[at]);
+            misses[at] = target.miss(values[at], is_overloaded, possible, unserved[at]);
         }
     }
     Ok(PyArray2::from_owned_array(agents.py(), misses))

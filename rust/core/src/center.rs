@@ -1,6 +1,6 @@
 //! A center, and its channels under one staffing. Callers validate the values.
 
-use crate::Processor;
+use crate::{Processor, Skills};
 
 /// Stands for "no limit" in counts of trunks and agents. Sums over channels cannot overflow it.
 pub const UNLIMITED: usize = usize::MAX >> 12;
@@ -74,12 +74,33 @@ pub struct Center {
     pub processor: Processor,
     /// The most calls in all channels together, or [`UNLIMITED`].
     pub shared_trunks: usize,
+    /// None if each channel has its own agents, which every method but simulation assumes.
+    pub skills: Option<Skills>,
 }
 
 impl Center {
-    /// The channels under a staffing that has one entry for each; automated ones ignore theirs.
+    /// The entries of a staffing: one for each group, or without groups for each channel.
+    pub fn staffing_size(&self) -> usize {
+        (self.skills.as_ref()).map_or(self.channels.len(), Skills::groups)
+    }
+
+    /// The channels under a staffing. With groups, each has all the agents on its route.
     pub fn staffed(&self, agents: &[usize]) -> Vec<StaffedChannel> {
-        let staff = |(channel, &agents): (&Channel, &usize)| {
+        let on_duty = (0..self.channels.len()).map(|k| self.on_duty(k, agents));
+        self.served_by(on_duty)
+    }
+
+    /// The agents of a staffing who can take a channel's calls.
+    pub fn on_duty(&self, channel: usize, agents: &[usize]) -> usize {
+        match &self.skills {
+            Some(skills) => skills.routes[channel].iter().map(|&g| agents[g]).sum(),
+            None => agents[channel],
+        }
+    }
+
+    /// The channels with so many agents each; automated ones ignore theirs.
+    pub fn served_by(&self, agents: impl Iterator<Item = usize>) -> Vec<StaffedChannel> {
+        let staff = |(channel, agents): (&Channel, usize)| {
             let trunks = channel.trunks.min(self.shared_trunks);
             let agents = if channel.automated { trunks } else { agents };
             StaffedChannel {

@@ -1,6 +1,6 @@
 //! The one judge of whether a channel meets a target, and of how far it is from doing so.
 
-use crate::{Measures, StaffedChannel, UNLIMITED};
+use crate::{Center, Measures, StaffedChannel, UNLIMITED};
 
 /// Figures this close are equal: a load of 100 / 30 × 3 overloads 10 agents.
 pub(crate) const ROUNDING: f64 = 1e-12;
@@ -37,6 +37,25 @@ impl From<&StaffedChannel> for Possible {
             abandon: channel.renege_rate > 0.0 && (wait || channel.automated),
             late: wait || block,
         }
+    }
+}
+
+impl Possible {
+    /// For each channel of a center under a staffing.
+    pub fn in_center(center: &Center, agents: &[usize]) -> Vec<Self> {
+        let of_channel = |(k, mut staffed): (usize, StaffedChannel)| {
+            let channel = &center.channels[k];
+            if let Some(skills) = &center.skills
+                && !channel.automated
+                && channel.waiting_room > 0
+            {
+                // Any other agent may be busy with another channel.
+                staffed.agents = skills.dedicated(k, agents);
+            }
+            Self::from(&staffed)
+        };
+        let channels = center.staffed(agents).into_iter();
+        channels.enumerate().map(of_channel).collect()
     }
 }
 

@@ -14,6 +14,7 @@ pub fn center(channels: Vec<Channel>, capacity: f64) -> Center {
             speed,
         },
         shared_trunks: UNLIMITED,
+        skills: None,
     }
 }
 

@@ -108,7 +108,7 @@ fn luck(system: &StaffedCenter, k: usize, tallies: &[Tally], minutes: f64) -> [O
     };
     let short_calls = |t: &Tally| match channel.handle_time_distribution {
         // This follows the work as it is done, and so explains more. It needs a constant hazard.
-        Exponential => t.finished - t.work * channel.service_rate,
+        Exponential => t.finished - t.progress * channel.service_rate,
         _ => -t.extra_work * channel.service_rate,
     };
     let hang_ups = |t: &Tally| {
@@ -149,6 +149,7 @@ fn subtract(from: &mut [f64], times: f64, what: &[f64]) {
 mod tests {
     use super::*;
     use crate::Distribution::{Empirical, Lognormal};
+    use crate::simulation::staffed_center::Start;
     use crate::simulation::tests::{ONE_AT_A_TIME, center};
     use crate::{Channel, Distribution, Job};
 
@@ -163,7 +164,7 @@ mod tests {
         center.processor = ONE_AT_A_TIME;
         let system = StaffedCenter::new(&center, &[20]);
         let run = |index| {
-            let mut simulator = system.open(0, index, &[0]);
+            let mut simulator = system.open(0, index, &Start::empty(1));
             simulator.run_until(MINUTES, &Job::default()).unwrap();
             simulator.count_integrals();
             simulator.tallies[0]

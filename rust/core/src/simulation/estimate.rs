@@ -5,7 +5,6 @@ use super::ratio::{Confidence, RatioSums};
 use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, offered_load};
 use super::tail;
 use super::tally::{Estimated, Ratio, Tally};
-use crate::targets::Possible;
 use crate::{Measures, StaffedChannel, UNLIMITED};
 
 /// No margin is a smaller part of its value, even where the controls explain all the variance:
@@ -77,6 +76,8 @@ pub struct ChannelEstimate {
     /// Mean m, and mean m s(M).
     pub handled: Sample,
     pub work_rate: Sample,
+    /// That work as agents with a handle-time factor of 1 would do it.
+    pub progress: Sample,
     /// The margin that mean m has at least, for events too rare to be seen.
     pub unseen_handled: f64,
 }
@@ -132,7 +133,7 @@ impl Estimator<'_> {
         let unseen_share = (UNSEEN_CALLS / self.total(|t| t.fresh).max(UNSEEN_CALLS))
             .max(margin.wait_probability * f64::from(never_idle));
         let unseen_handled = busy * unseen_share;
-        if (1..UNLIMITED).contains(&staffed.agents) {
+        if (1..UNLIMITED).contains(&staffed.agents) && !system.has_groups() {
             value.occupancy = (busy / agents).min(1.0);
             margin.occupancy = half_width.max(unseen_handled) / agents;
         }
@@ -141,8 +142,29 @@ impl Estimator<'_> {
             throughput,
             handled,
             work_rate: self.ratio(|t| (t.work, self.batch_minutes)),
+            progress: self.ratio(|t| (t.progress, self.batch_minutes)),
             unseen_handled,
         }
+    }
+
+    /// The occupancy and its margin of a group of `agents`, whose calls last about `handle_time`.
+    pub fn occupancy(&self, agents: usize, handle_time: f64) -> (f64, f64) {
+        let agents = agents as f64;
+        let on_duty = self.batch_minutes * agents;
+        let (share, half_width) = self.amount(&self.ratio(|t| (t.busy, on_duty)));
+        // It is a share of the calls that their time could hold.
+        let calls = (self.total(|_| on_duty) / handle_time).max(1.0);
+        (
+            share.min(1.0),
+            share_margin(share, half_width, calls, agents),
+        )
+    }
+
+    /// Whether a queue that only agents can shorten grew by more than `margins` of its margin.
+    pub fn queue_grew(&self, margins: f64) -> bool {
+        let growth = self.ratio(|t| (t.fresh - t.calls(), self.batch_minutes));
+        let none_served = self.total(|t| t.fresh) > 0.0 && self.total(Tally::calls) == 0.0;
+        none_served || growth.mean() > margins * growth.half_width(self.confidence)
     }
 
     /// The calls that the channel was done with, if they are too few to trust its margins. That
@@ -156,15 +178,19 @@ impl Estimator<'_> {
 
     /// How many times longer the run must be to sample the tail behind the mean wait, if it is
     /// too short. A run that serves hardly a call is left to `too_few_calls`.
-    pub fn too_short_for_tail(&self, system: &StaffedCenter, k: usize) -> Option<f64> {
+    /// `busy` is the mean of its agents who are busy, with any channel's calls.
+    pub fn too_short_for_tail(&self, system: &StaffedCenter, k: usize, busy: f64) -> Option<f64> {
         let served = self.total(|t| t.served);
         if system.overloaded[k] || served < FEW_CALLS {
             return None;
         }
-        let busy = self.total(|t| t.busy) / self.total(|_| self.batch_minutes);
         let handle_times = &system.center.channels[k].handle_time_distribution;
         let needed = tail::calls_to_sample(&system.channels[k], handle_times, busy);
         (needed > served).then_some(needed / served)
+    }
+
+    pub fn mean_busy(&self) -> f64 {
+        self.total(|t| t.busy) / self.total(|_| self.batch_minutes)
     }
 
     fn throughput(&self, system: &StaffedCenter, k: usize) -> Sample {
@@ -193,7 +219,7 @@ impl Estimator<'_> {
         if staffed.arrival_rate == 0.0 {
             return Estimated { value, margin };
         }
-        let can = Possible::from(staffed);
+        let can = system.possible[k];
         let share = |possible: bool, parts: &dyn Fn(&Tally) -> Ratio| {
             let (share, half_width) = self.amount(&self.ratio(parts));
             let margin = share_margin(share, half_width, calls.max(1.0), held(staffed));
@@ -208,7 +234,8 @@ impl Estimator<'_> {
         });
         value.wait_probability = value.wait_probability.min(1.0 - value.blocking);
         if calls == 0.0 {
-            value.service_level = f64::from(staffed.agents > 0);
+            let is_starved = system.has_groups() && self.total(|t| t.queued) > 0.0;
+            value.service_level = f64::from(staffed.agents > 0 && !is_starved);
         }
         // Waits too rare to be seen last about until an agent comes free, or the caller hangs up.
         let (work, busy) = (self.total(|t| t.work), self.total(|t| t.busy));

@@ -6,24 +6,23 @@
 use super::callers::Shape;
 use super::estimate::share_margin;
 use super::ratio::{Confidence, RatioSums};
-use super::simulator::{Observer, Simulator};
+use super::simulator::{Observer, Simulator, tallies_in_a_row};
 use super::tally::{Estimated, Tally};
 use crate::parallel::try_map;
-use crate::{Center, Job, Measures, Result, StaffedChannel};
+use crate::{Center, Job, Measures, Result};
 
-/// Runs are summed in this many groups, whose spread gives the margins.
-const GROUPS: usize = 32;
+/// Runs are summed in this many batches, whose spread gives the margins.
+const BATCHES: usize = 32;
 /// About 100 MB of them.
 const TALLIES_AT_ONCE: usize = 1 << 20;
 
-/// What one channel is offered in one interval, and who is there.
+/// What one channel is offered in one interval.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Period {
     pub arrival_rate: f64,
     pub handle_time: f64,
     /// Infinite if nobody hangs up.
     pub patience: f64,
-    pub agents: usize,
 }
 
 /// Successive intervals, which stand in for the center's own rates and times.
@@ -33,13 +32,27 @@ pub struct Horizon {
     pub minutes: f64,
     /// The first interval's channels, then the second's, and so on.
     pub periods: Vec<Period>,
+    /// Each interval's staffing.
+    pub agents: Vec<Vec<usize>>,
     /// Each interval's day. All of a day's volumes are off by one gamma factor of mean 1.
     pub days: Vec<i64>,
     /// That factor's standard deviation.
     pub forecast_error: f64,
 }
 
+/// The measures of one interval.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Interval {
+    pub channels: Vec<Estimated>,
+    /// Each group's occupancy and its 95% half-width; empty without groups.
+    pub occupancy: Vec<(f64, f64)>,
+}
+
 impl Horizon {
+    pub(super) fn tallies(&self, center: &Center) -> Vec<Tally> {
+        vec![Tally::default(); self.agents.len() * tallies_in_a_row(center)]
+    }
+
     /// Takes a new simulator through all intervals, and on until it is empty.
     pub(super) fn run<O: Observer>(
         &self,
@@ -55,14 +68,20 @@ impl Horizon {
             .collect();
         for (i, periods) in self.periods.chunks(center.channels.len()).enumerate() {
             simulator.open(i);
-            for (k, (period, mut staffed)) in
-                periods.iter().zip(staffed(center, periods)).enumerate()
+            let agents = &self.agents[i];
+            let closed: Vec<bool> = (0..periods.len())
+                .map(|k| center.on_duty(k, agents) == 0 && periods[k].arrival_rate == 0.0)
+                .collect();
+            for (k, (period, mut staffed)) in periods.iter().zip(center.staffed(agents)).enumerate()
             {
-                if period.agents > 0 || period.arrival_rate > 0.0 {
+                if !closed[k] {
                     staffed.service_rate = 1.0 / period.handle_time;
                     staffed.renege_rate = 1.0 / period.patience;
                     simulator.staff(k, &staffed);
                 }
+            }
+            if center.skills.is_some() {
+                simulator.staff_groups(agents, &closed);
             }
             simulator.set_arrival_rates(periods.iter().map(|p| p.arrival_rate * factors[i]));
             simulator.run_until((i + 1) as f64 * self.minutes, job)?;
@@ -72,20 +91,20 @@ impl Horizon {
     }
 }
 
-/// The measures of each period, from `runs` independent runs, rounded up to fill the groups.
+/// The measures of each interval, from `runs` independent runs, rounded up to fill the batches.
 pub fn through_time(
     center: &Center,
     horizon: &Horizon,
     runs: usize,
     seed: u64,
     job: &Job,
-) -> Result<Vec<Estimated>> {
+) -> Result<Vec<Interval>> {
     super::check_channels(center)?;
-    let each = runs.div_ceil(GROUPS).max(1);
-    job.plan(GROUPS * each);
-    let group = |group: usize| {
-        let mut tallies = vec![Tally::default(); horizon.periods.len()];
-        for run in group * each..(group + 1) * each {
+    let each = runs.div_ceil(BATCHES).max(1);
+    job.plan(BATCHES * each);
+    let batch = |batch: usize| {
+        let mut tallies = horizon.tallies(center);
+        for run in batch * each..(batch + 1) * each {
             let mut simulator = Simulator::new(center, &center.processor, tallies, ());
             simulator.reseed(seed, run as u64);
             horizon.run(center, &mut simulator, job)?;
@@ -94,34 +113,42 @@ pub fn through_time(
         }
         Ok(tallies)
     };
-    let mut sums = vec![PeriodSums::default(); horizon.periods.len()];
-    // In waves, since a year's tallies for all groups would take a gigabyte.
-    let groups: Vec<usize> = (0..GROUPS).collect();
+    let (channels, width) = (center.channels.len(), tallies_in_a_row(center));
+    let mut sums = vec![PeriodSums::default(); horizon.agents.len() * width];
+    // In waves, since a year's tallies for all batches would take a gigabyte.
+    let batches: Vec<usize> = (0..BATCHES).collect();
     let at_once = (TALLIES_AT_ONCE / sums.len().max(1)).next_power_of_two();
-    for wave in groups.chunks(at_once) {
-        for tallies in try_map(wave.iter(), |&index| group(index))? {
+    for wave in batches.chunks(at_once) {
+        for tallies in try_map(wave.iter(), |&index| batch(index))? {
             for (i, (sums, tally)) in sums.iter_mut().zip(&tallies).enumerate() {
-                let automated = center.channels[i % center.channels.len()].automated;
+                let automated = center.channels.get(i % width).is_some_and(|c| c.automated);
                 sums.add(tally, automated, each as f64 * horizon.minutes);
             }
         }
     }
-    let confidence = Confidence::new(GROUPS);
-    let intervals = horizon.periods.chunks(center.channels.len());
-    let channels = intervals.flat_map(|periods| staffed(center, periods));
-    let periods = sums.iter().zip(&horizon.periods).zip(channels);
-    Ok(periods
-        .map(|((sums, period), channel)| sums.estimate(period, channel.agents, confidence))
-        .collect())
+    let confidence = Confidence::new(BATCHES);
+    let interval = |(i, sums): (usize, &[PeriodSums])| {
+        let (agents, (sums, of_groups)) = (&horizon.agents[i], sums.split_at(channels));
+        let staffed = center.staffed(agents);
+        let channel = |k: usize| {
+            let period = &horizon.periods[i * channels + k];
+            let mut measures = sums[k].estimate(period, staffed[k].agents, confidence);
+            if center.skills.is_none() && agents[k] > 0 {
+                (measures.value.occupancy, measures.margin.occupancy) =
+                    sums[k].occupancy(staffed[k].agents, confidence);
+            }
+            measures
+        };
+        let occupancy = |(sums, &agents): (&PeriodSums, _)| sums.occupancy(agents, confidence);
+        Interval {
+            channels: (0..channels).map(channel).collect(),
+            occupancy: of_groups.iter().zip(agents).map(occupancy).collect(),
+        }
+    };
+    Ok(sums.chunks(width).enumerate().map(interval).collect())
 }
 
-/// The channels under one interval's agents.
-fn staffed(center: &Center, periods: &[Period]) -> Vec<StaffedChannel> {
-    let agents: Vec<usize> = periods.iter().map(|period| period.agents).collect();
-    center.staffed(&agents)
-}
-
-/// One period's measures, summed over the groups.
+/// One period's measures, summed over the batches.
 #[derive(Debug, Clone, Copy, Default)]
 struct PeriodSums {
     blocking: RatioSums,
@@ -148,13 +175,20 @@ impl PeriodSums {
         self.stranded |= tally.stranded > 0.0;
     }
 
+    fn occupancy(&self, agents: usize, confidence: Confidence) -> (f64, f64) {
+        if agents == 0 {
+            return (0.0, 0.0);
+        }
+        let (handled, half_width) = self.handled.estimate(confidence);
+        (
+            (handled / agents as f64).min(1.0),
+            half_width / agents as f64,
+        )
+    }
+
+    /// All but the occupancy.
     fn estimate(&self, period: &Period, agents: usize, confidence: Confidence) -> Estimated {
         let (mut value, mut margin) = (Measures::idle(), Measures::default());
-        if period.agents > 0 {
-            let (handled, half_width) = self.handled.estimate(confidence);
-            value.occupancy = (handled / agents as f64).min(1.0);
-            margin.occupancy = half_width / agents as f64;
-        }
         if period.arrival_rate == 0.0 {
             return Estimated { value, margin };
         }

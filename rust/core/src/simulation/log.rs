@@ -2,7 +2,6 @@
 
 use super::horizon::Horizon;
 use super::simulator::{CallOutcome, Observer, Simulator};
-use super::tally::Tally;
 use crate::{Center, Job, Result};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -15,28 +14,33 @@ pub struct LoggedCall {
     pub wait: f64,
     /// As it really lasted, slowdown included; NaN unless answered.
     pub handle_time: f64,
+    /// Who answered, in a center with groups.
+    pub group: Option<usize>,
 }
 
 #[derive(Debug, Default)]
 struct Log {
     calls: Vec<LoggedCall>,
-    /// By slot.
-    started: Vec<f64>,
+    /// When and by whom each slot's call was answered.
+    started: Vec<(f64, Option<usize>)>,
 }
 
 impl Observer for Log {
-    fn started(&mut self, slot: usize, now: f64) {
-        self.started.resize(self.started.len().max(slot + 1), 0.0);
-        self.started[slot] = now;
+    fn started(&mut self, slot: usize, group: Option<usize>, now: f64) {
+        self.started
+            .resize(self.started.len().max(slot + 1), (0.0, None));
+        self.started[slot] = (now, group);
     }
 
     fn finished(&mut self, slot: usize, channel: usize, arrival: f64, now: f64) {
+        let (started, group) = self.started[slot];
         self.calls.push(LoggedCall {
             arrival,
             channel,
             outcome: CallOutcome::Answered,
-            wait: (self.started[slot] - arrival).max(0.0),
-            handle_time: (now - self.started[slot]).max(0.0),
+            wait: (started - arrival).max(0.0),
+            handle_time: (now - started).max(0.0),
+            group,
         });
     }
 
@@ -47,6 +51,7 @@ impl Observer for Log {
             outcome,
             wait: (now - arrival).max(0.0),
             handle_time: f64::NAN,
+            group: None,
         });
     }
 }
@@ -59,7 +64,7 @@ pub fn call_log(
     job: &Job,
 ) -> Result<Vec<LoggedCall>> {
     super::check_channels(center)?;
-    let tallies = vec![Tally::default(); horizon.periods.len()];
+    let tallies = horizon.tallies(center);
     let mut simulator = Simulator::new(center, &center.processor, tallies, Log::default());
     simulator.reseed(seed, 0);
     horizon.run(center, &mut simulator, job)?;

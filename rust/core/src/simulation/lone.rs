@@ -139,6 +139,7 @@ impl Counts {
             busy: self.work,
             waiting: self.served_wait + self.abandoned_wait,
             work: self.work,
+            progress: self.work,
             extra_work: self.work - served * handle_time,
         }
     }

@@ -10,6 +10,7 @@ mod estimate;
 mod horizon;
 mod log;
 mod lone;
+mod overload;
 mod ratio;
 mod replication;
 mod simulator;
@@ -20,7 +21,7 @@ mod tally;
 mod timers;
 mod warm_up;
 
-pub use horizon::{Horizon, Period, through_time};
+pub use horizon::{Horizon, Interval, Period, through_time};
 pub use log::{LoggedCall, call_log};
 pub use simulator::CallOutcome;
 pub use steady::{Length, Simulated, steady_state};
@@ -49,6 +50,7 @@ mod tests {
             channels,
             processor: Processor::None,
             shared_trunks: UNLIMITED,
+            skills: None,
         }
     }
 
@@ -66,6 +68,7 @@ mod tests {
         let horizon = Horizon {
             minutes: 1.0,
             periods: Vec::new(),
+            agents: Vec::new(),
             days: Vec::new(),
             forecast_error: 0.0,
         };

@@ -22,7 +22,7 @@ pub struct Replication<'a> {
 }
 
 impl Replication<'_> {
-    /// The tally of each channel in each batch of the run numbered `index`.
+    /// The tally of each channel, and then of each group, in each batch of the run numbered `index`.
     pub fn run(&self, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {
         let system = self.system;
         let mut channels = system.center.channels.iter().zip(&system.channels);
@@ -40,7 +40,7 @@ impl Replication<'_> {
         let (channel, staffed) = (&self.system.center.channels[k], &self.system.channels[k]);
         let stream = |index| Stream::new(self.seed, index, k as u16);
         let mut queue = LoneQueue::new(channel, staffed, stream(WARM_UP_STREAMS + index));
-        let in_progress = self.warm_up.in_progress(index)[k];
+        let in_progress = self.warm_up.start(index).handled[k];
         queue.start_with(in_progress, &Equilibrium::new(channel, 1.0));
         queue.run(self.warm_up.minutes, job)?;
         queue.switch_to(stream(index));
@@ -50,10 +50,8 @@ impl Replication<'_> {
     }
 
     fn together(&self, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {
-        let in_progress = self.warm_up.in_progress(index);
-        let mut simulator = self
-            .system
-            .open(self.seed, WARM_UP_STREAMS + index, in_progress);
+        let start = self.warm_up.start(index);
+        let mut simulator = self.system.open(self.seed, WARM_UP_STREAMS + index, start);
         simulator.run_until(self.warm_up.minutes, job)?;
         simulator.count_integrals();
         self.system

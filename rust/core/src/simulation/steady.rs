@@ -4,11 +4,12 @@ use super::controls::Controls;
 use super::estimate::{ChannelEstimate, Estimator, Sample};
 use super::ratio::Confidence;
 use super::replication::Replication;
+use super::simulator::tallies_in_a_row;
 use super::staffed_center::{StaffedCenter, offered_load};
 use super::tally::Tally;
 use super::warm_up::{self, WarmUp};
 use crate::parallel::try_map;
-use crate::{Center, Error, Job, Measures, Performance, Result};
+use crate::{Center, Error, Job, Measures, Performance, Result, UNLIMITED};
 
 // These are rules of thumb, unless a reason is given. Each trades time against coverage, which
 // `benches/simulation_coverage.py` measures.
@@ -32,6 +33,9 @@ const FIRST_STEP: f64 = 0.05;
 /// If the pilot did not settle, the result has a warning anyway, and all warm-ups together take
 /// only this many times its budget.
 const UNSETTLED_WARM_UP_BUDGETS: f64 = 2.0;
+/// With groups, the margins by which a run must show a queue to grow, or its agents to keep up.
+/// Hundreds of channels may be judged at once, and one margin would mislead on some.
+const CLEAR_MARGINS: f64 = 2.0;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Length {
@@ -50,6 +54,9 @@ pub struct Simulated {
     /// The 95% half-widths, of the measures and of the revenue a minute.
     pub margin: Performance,
     pub revenue_margin: f64,
+    /// Each group's occupancy and its half-width; empty without groups. A channel then has the
+    /// occupancy of none, and the widest margin of its groups.
+    pub occupancy: Vec<(f64, f64)>,
     /// The revenue a minute of each replication. Those of one number share their callers.
     pub revenues: Vec<f64>,
     /// Callers counted, and the minutes that each replication discarded first.
@@ -98,7 +105,11 @@ pub fn steady_state(
         .map(|s| StaffedCenter::new(center, s))
         .collect();
     let loads = systems.iter().map(|system| warm_up::load(&system.channels));
-    let load = loads.fold(0.0, f64::max);
+    let load = match center.skills {
+        // The replications and so the callers must not depend on the batch, which a search varies.
+        Some(_) => warm_up::load(&center.served_by(std::iter::repeat(UNLIMITED))),
+        None => loads.fold(0.0, f64::max),
+    };
     let budget = warm_up::pilot_budget(load, allowed);
     let replications = match load > LARGE_LOAD {
         true => FEW_REPLICATIONS,
@@ -187,22 +198,20 @@ impl<'a> Experiment<'a> {
         })
     }
 
-    /// Starts again whenever the replications refute an overload that the pilot saw.
+    /// Starts again whenever the replications refute what the pilot saw of overload.
     fn run(&mut self, calls: f64, job: &Job) -> Result<Simulated> {
         loop {
             let (tallies, batch_minutes) = self.replicate(calls, job)?;
-            let (simulated, keeps_up) = self.estimate(&tallies, batch_minutes);
-            let Some(k) = keeps_up else {
+            let (simulated, corrected) = self.estimate(&tallies, batch_minutes);
+            let Some(system) = corrected else {
                 return Ok(simulated);
             };
-            let mut system = self.system.clone();
-            system.acquit(k);
             job.plan(calls as usize);
             *self = Self::new(system, self.budget, self.replications, self.seed, job)?;
         }
     }
 
-    /// Every batch of each channel, and the minutes of a batch.
+    /// Every batch of each channel and then of each group, and the minutes of a batch.
     fn replicate(&self, calls: f64, job: &Job) -> Result<(Vec<Vec<Tally>>, f64)> {
         let rate = self.system.arrival_rate();
         let share = calls / self.replications as f64;
@@ -223,13 +232,20 @@ impl<'a> Experiment<'a> {
         };
         let runs = try_map(0..self.replications, replicate)?;
         let channel = |k: usize| runs.iter().flat_map(|run| &run[k]).copied().collect();
-        let tallies: Vec<_> = (0..self.system.channels.len()).map(channel).collect();
+        let tallies: Vec<_> = (0..tallies_in_a_row(self.system.center))
+            .map(channel)
+            .collect();
         Ok((tallies, batch_minutes))
     }
 
-    /// The result, and a channel that it shows to have been wrongly presumed overloaded.
-    fn estimate(&self, tallies: &[Vec<Tally>], batch_minutes: f64) -> (Simulated, Option<usize>) {
+    /// The result, and the center as it must be run again if that misjudged an overload.
+    fn estimate(
+        &self,
+        tallies: &[Vec<Tally>],
+        batch_minutes: f64,
+    ) -> (Simulated, Option<StaffedCenter<'a>>) {
         let (system, confidence) = (&self.system, Confidence::new(self.replications));
+        let (tallies, of_groups) = tallies.split_at(system.channels.len());
         let controls = Controls::by_channel(system, tallies, batch_minutes);
         let estimator = |k: usize| Estimator {
             tallies: &tallies[k],
@@ -241,36 +257,87 @@ impl<'a> Experiment<'a> {
         let estimate = |k| estimator(k).channel(system, k);
         let channels: Vec<_> = (0..tallies.len()).map(estimate).collect();
         let (revenue, revenue_margin) = self.revenue(&channels, confidence);
-        let (performance, margin) = self.whole_center(&channels, confidence);
+        let (performance, mut margin) = self.whole_center(&channels, confidence);
+        let mut busy: Vec<_> = (0..tallies.len())
+            .map(|k| estimator(k).mean_busy())
+            .collect();
+        let mut occupancy = vec![(0.0, 0.0); of_groups.len()];
+        if let Some(skills) = &system.center.skills {
+            for (g, tallies) in of_groups.iter().enumerate() {
+                let load = |k: &usize| offered_load(&system.channels[*k]);
+                let called = skills.channels(g).filter(|k| load(k) > 0.0);
+                let heaviest = called.max_by(|a, b| load(a).total_cmp(&load(b)));
+                if let Some(k) = heaviest.filter(|_| system.agents[g] > 0) {
+                    let handle_time = skills.factor(g, k) / system.channels[k].service_rate;
+                    let group = Estimator {
+                        tallies,
+                        ..estimator(k)
+                    };
+                    occupancy[g] = group.occupancy(system.agents[g], handle_time);
+                }
+            }
+            for (k, route) in skills.routes.iter().enumerate().filter(|r| !r.1.is_empty()) {
+                busy[k] = (route
+                    .iter()
+                    .map(|&g| occupancy[g].0 * system.agents[g] as f64))
+                .sum();
+                margin.channels[k].occupancy =
+                    route.iter().map(|&g| occupancy[g].1).fold(0.0, f64::max);
+            }
+        }
         let too_few_calls = (0..tallies.len()).find_map(|k| {
             let ended = estimator(k).too_few_calls(system, k, performance.slowdown)?;
             Some((k, ended as usize))
         });
         let calls: f64 = tallies.iter().flatten().map(|tally| tally.fresh).sum();
         let unsampled_tail = (0..tallies.len())
-            .filter_map(|k| Some((k, calls * estimator(k).too_short_for_tail(system, k)?)))
+            .filter_map(|k| {
+                Some((
+                    k,
+                    calls * estimator(k).too_short_for_tail(system, k, busy[k])?,
+                ))
+            })
             .max_by(|a, b| a.1.total_cmp(&b.1));
         // Agents who are kept busy show the most work that they can do, however long each call.
         let may_keep_up = |margins: f64| {
-            (0..channels.len()).find(|&k| {
-                let (work, load) = (&channels[k].work_rate, offered_load(&system.channels[k]));
+            let keeps_up = |&k: &usize| {
+                let (work, load) = (&channels[k].progress, offered_load(&system.channels[k]));
                 system.is_presumed_overloaded(k)
                     && work.mean() + margins * work.half_width(confidence) > load
-            })
+            };
+            (0..channels.len()).filter(keeps_up).collect::<Vec<_>>()
         };
+        let grew = |&k: &usize| {
+            system.has_groups() && system.may_grow(k) && estimator(k).queue_grew(CLEAR_MARGINS)
+        };
+        let growing: Vec<_> = (0..channels.len()).filter(grew).collect();
+        let keeping_up = match system.has_groups() {
+            true => may_keep_up(-CLEAR_MARGINS),
+            false => may_keep_up(-1.0).into_iter().take(1).collect(),
+        };
+        let corrected = (growing.len() + keeping_up.len() > 0).then(|| {
+            let mut system = system.clone();
+            // An endless queue that takes a growing one's agents only seems to keep up.
+            match growing.is_empty() {
+                true => system.acquit(&keeping_up),
+                false => system.presume_overloaded(&growing),
+            }
+            system
+        });
         let simulated = Simulated {
             performance,
             margin,
             revenue_margin,
+            occupancy,
             revenues: revenue.0,
             calls,
             warm_up: self.warm_up.minutes,
             unsettled: self.warm_up.unsettled,
             too_few_calls,
-            doubtful_overload: may_keep_up(1.0),
+            doubtful_overload: may_keep_up(1.0).first().copied(),
             unsampled_tail,
         };
-        (simulated, may_keep_up(-1.0))
+        (simulated, corrected)
     }
 
     fn revenue(&self, channels: &[ChannelEstimate], confidence: Confidence) -> (Sample, f64) {

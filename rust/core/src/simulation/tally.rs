@@ -2,7 +2,7 @@
 
 use crate::Measures;
 
-/// The counts of one channel over some stretch of time.
+/// The counts of one channel over some stretch of time. A group counts only `busy`.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tally {
     /// Callers who came for the first time, as opposed to redialling.
@@ -26,6 +26,8 @@ pub struct Tally {
     pub busy: f64,
     pub waiting: f64,
     pub work: f64,
+    /// That work as agents with a handle-time factor of 1 would have done it.
+    pub progress: f64,
     /// The work of the calls that started, less as many mean handle times.
     pub extra_work: f64,
 }

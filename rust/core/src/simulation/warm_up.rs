@@ -9,8 +9,8 @@
 
 use super::equilibrium::{Equilibrium, is_memoryless};
 use super::simulator::Simulator;
-use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, is_open_ended};
-use crate::{Channel, Job, Result, StaffedChannel};
+use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, Start, is_open_ended};
+use crate::{Job, Result, StaffedChannel};
 
 // These are rules of thumb, unless a reason is given. Each trades time against coverage, which
 // `benches/simulation_coverage.py` measures.
@@ -46,13 +46,13 @@ pub struct WarmUp {
     pub minutes: f64,
     /// A channel that was still drifting when the pilot had used up its callers.
     pub unsettled: Option<usize>,
-    /// Each channel's m at the pilot's last looks.
-    starts: Vec<Vec<usize>>,
+    /// The pilot's last looks, latest first.
+    starts: Vec<Start>,
 }
 
 impl WarmUp {
     /// The calls in progress with which the replication numbered `index` starts.
-    pub fn in_progress(&self, index: u64) -> &[usize] {
+    pub fn start(&self, index: u64) -> &Start {
         &self.starts[index as usize % self.starts.len()]
     }
 }
@@ -71,6 +71,12 @@ impl Track {
     fn series(&self) -> [&[f64]; 3] {
         [&self.calls, &self.handled, &self.redialling]
     }
+
+    /// The queue at the latest looks.
+    fn waiting(&self) -> Vec<f64> {
+        let pairs = latest(&self.calls).iter().zip(latest(&self.handled));
+        pairs.map(|(calls, handled)| calls - handled).collect()
+    }
 }
 
 /// The callers that a pilot may use: more for a large center, which takes more to turn over.
@@ -86,7 +92,7 @@ pub fn load(channels: &[StaffedChannel]) -> f64 {
 
 /// Runs the pilot on at most about `budget` callers, and marks the overloads that it finds.
 pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) -> Result<WarmUp> {
-    let empty = vec![0; system.channels.len()];
+    let empty = Start::empty(system.channels.len());
     if system.arrival_rate() == 0.0 {
         return Ok(WarmUp {
             minutes: 0.0,
@@ -95,31 +101,42 @@ pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) ->
         });
     }
     let longest = budget / system.arrival_rate();
-    let called = system.channels.iter().filter(|c| c.arrival_rate > 0.0);
-    let slowest = called.map(stay).fold(0.0, f64::max);
+    let called = (system.channels.iter().zip(0..)).filter(|(c, _)| c.arrival_rate > 0.0);
+    let stays = called.map(|(channel, k)| stay(channel) * system.slowest_factor(k));
+    let slowest = stays.fold(0.0, f64::max);
     let mut spacing = (FIRST_SPACING * slowest).min(longest / (3 * LOOKS) as f64);
     let mut simulator = system.open(seed, PILOT_STREAM, &empty);
     let mut tracks = vec![Track::default(); system.channels.len()];
     let mut times = Vec::new();
     loop {
-        for _ in 0..LOOKS {
+        let mut starts = Vec::new();
+        for left in (0..LOOKS).rev() {
             simulator.run_until(simulator.now + spacing, job)?;
             times.push(simulator.now);
             look(system, &simulator, &mut tracks);
+            if left < STARTS {
+                starts.push(Start {
+                    handled: simulator.channels.iter().map(|c| c.handled).collect(),
+                    with_groups: simulator.with_groups(),
+                });
+            }
         }
+        let span = spacing * LOOKS as f64;
+        let is_last = simulator.now + 2.0 * span > longest * 1.001;
+        // With groups the rates prove little, so a queue that never settles is put to the test.
+        let never_settles =
+            |k: usize| is_last && system.has_groups() && is_correlated(&tracks[k].waiting());
+        let seems_endless = |k| grows(&system.channels[k], &tracks[k], spacing) || never_settles(k);
         let growing: Vec<_> = (0..tracks.len())
-            .map(|k| system.undecided[k] && grows(&system.channels[k], &tracks[k], spacing))
+            .filter(|&k| system.may_grow(k) && seems_endless(k))
             .collect();
-        if growing.contains(&true) {
-            system
-                .overloaded
-                .iter_mut()
-                .zip(growing)
-                .for_each(|(known, seen)| *known |= seen);
+        if !growing.is_empty() {
+            system.presume_overloaded(&growing);
             return measure(system, budget, seed, job);
         }
-        let unsettled = unsettled(system, &tracks, spacing * LOOKS as f64);
-        if unsettled.is_none() || simulator.now + 2.0 * spacing * LOOKS as f64 > longest * 1.001 {
+        let unsettled = unsettled(system, &tracks, span);
+        if unsettled.is_none() || is_last {
+            starts.reverse();
             let filled = tracks
                 .iter()
                 .flat_map(Track::series)
@@ -128,7 +145,7 @@ pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) ->
             return Ok(WarmUp {
                 minutes: FILLS * (filled.fold(0.0, f64::max) + wait) + SPACINGS * spacing,
                 unsettled,
-                starts: (0..STARTS).map(|back| in_progress(&tracks, back)).collect(),
+                starts,
             });
         }
         spacing *= 2.0;
@@ -143,12 +160,6 @@ fn stay(channel: &StaffedChannel) -> f64 {
         0.0
     };
     1.0 / (channel.service_rate + hang_ups)
-}
-
-/// Each channel's m, so many looks before the last.
-fn in_progress(tracks: &[Track], back: usize) -> Vec<usize> {
-    let handled = |track: &Track| track.handled[track.handled.len() - 1 - back] as usize;
-    tracks.iter().map(handled).collect()
 }
 
 fn look(system: &StaffedCenter, simulator: &Simulator, tracks: &mut [Track]) {
@@ -180,8 +191,9 @@ fn unsettled(system: &StaffedCenter, tracks: &[Track], span: f64) -> Option<usiz
         .slowdown(tracks.iter().map(handled).sum());
     let held = |look| tracks.iter().map(|t| latest(&t.calls)[look]).sum::<f64>();
     let trunks_bind = (0..LOOKS).any(|look| held(look) >= system.center.shared_trunks as f64);
-    let outlasts_the_looks = |channel: &Channel| {
-        let left = Equilibrium::new(channel, slowdown).mean_left();
+    let outlasts_the_looks = |k: usize| {
+        let channel = &system.center.channels[k];
+        let left = Equilibrium::new(channel, slowdown).mean_left() * system.slowest_factor(k);
         // Counts that are the whole state would have moved, given callers enough. But those who
         // took the shared trunks first keep the others out until they leave.
         let counts_tell = is_memoryless(channel, system.flooded.is_some())
@@ -189,10 +201,8 @@ fn unsettled(system: &StaffedCenter, tracks: &[Track], span: f64) -> Option<usiz
             && !trunks_bind;
         span < LEAST_STAYS * left && channel.arrival_rate * left > NEGLIGIBLE_LOAD && !counts_tell
     };
-    (0..tracks.len()).find(|&k| {
-        drifts(&system.channels[k], &tracks[k], span)
-            || outlasts_the_looks(&system.center.channels[k])
-    })
+    (0..tracks.len())
+        .find(|&k| drifts(&system.channels[k], &tracks[k], span) || outlasts_the_looks(k))
 }
 
 fn drifts(channel: &StaffedChannel, track: &Track, span: f64) -> bool {
@@ -220,7 +230,7 @@ fn grows(channel: &StaffedChannel, track: &Track, spacing: f64) -> bool {
     let steps: Vec<f64> = calls.windows(2).map(|w| w[1] - w[0]).collect();
     let (rise, deviation) = mean_and_deviation(&steps);
     let noise = deviation.max((2.0 * channel.arrival_rate * spacing).sqrt());
-    let always_queued = calls.iter().all(|&n| n > channel.agents as f64);
+    let always_queued = track.waiting().iter().all(|&waiting| waiting > 0.0);
     always_queued && rise * (LOOKS as f64).sqrt() > CLEAR_GROWTH * noise
 }
 
@@ -234,9 +244,9 @@ fn first_typical(series: &[f64]) -> usize {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Center;
     use crate::Distribution::Lognormal;
     use crate::simulation::tests::{ONE_AT_A_TIME, center};
+    use crate::{Center, Channel};
 
     /// A channel that is always full, and whose 50 agents' calls are slowed 50 times.
     fn saturated(trunks: usize) -> Center {
@@ -254,7 +264,7 @@ mod tests {
     fn replications_start_as_busy_as_the_pilot_ended() {
         let warm_up = pilot(&saturated(50), 1e6);
         assert_eq!(warm_up.unsettled, None);
-        assert!((0..32).all(|index| warm_up.in_progress(index)[0] > 45));
+        assert!((0..32).all(|index| warm_up.start(index).handled[0] > 45));
     }
 
     #[test]

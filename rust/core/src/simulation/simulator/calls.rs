@@ -19,6 +19,8 @@ pub struct Call {
     pub tally: u32,
     pub channel: u16,
     pub state: CallState,
+    /// Who handles it, in a center with groups.
+    pub group: u8,
 }
 
 /// A call's neighbours in its queue. Each queue is a ring through an anchor.
@@ -53,6 +55,15 @@ impl CallSlots {
 
     pub fn in_use(&self) -> usize {
         self.calls.len() - self.free.len()
+    }
+
+    pub fn handled(&self) -> impl Iterator<Item = &Call> {
+        let mut is_free = vec![false; self.calls.len()];
+        (self.free.iter()).for_each(|&slot| is_free[slot as usize] = true);
+        let calls = self.calls.iter().zip(is_free);
+        calls.filter_map(|(call, is_free)| {
+            (!is_free && call.state == CallState::Handled).then_some(call)
+        })
     }
 
     pub fn grow(&mut self, slots: usize) {
@@ -95,6 +106,7 @@ impl CallSlots {
         self.links[channel].behind as usize != channel
     }
 
+    #[inline(always)]
     pub fn first_in_queue(&self, channel: usize) -> Option<&Call> {
         let link = self.links[channel].behind as usize;
         link.checked_sub(self.channels).map(|slot| &self[slot])

@@ -26,8 +26,8 @@ fn work_is_counted_as_it_is_done() {
     let mut center = center(vec![Channel::new(0.0, 1.0, 0.0, 2)]);
     center.processor = ONE_AT_A_TIME;
     let mut simulator = open(&center, 2);
-    simulator.start_unoffered(0, (3.0, NEVER));
-    simulator.start_unoffered(0, (10.0, NEVER));
+    simulator.start_unoffered::<false>(0, 0, (3.0, NEVER));
+    simulator.start_unoffered::<false>(0, 0, (10.0, NEVER));
     // At half speed until the first call ends at 6, and at full speed until the second does at 13.
     for (end, truth) in [
         (4.0, [4.0, 8.0, 0.0, 11.0]),
