@@ -51,8 +51,6 @@ class Targets:
     ) -> Floats:
         """[row, channel]: above 0 just where the limit is missed, on a scale common to all."""
         limits = self.limits[measure].tolist()
-        if self.center.groups:  # the judge takes the agents whom each channel can call on
-            agents = agents @ self.center._serves
         return _core.miss(
             self.center._native, agents, measure, limits, values, overloaded, unserved
         )
