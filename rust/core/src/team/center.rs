@@ -106,6 +106,7 @@ impl Teams {
         };
         Center {
             channels: self.members.iter().map(merge).collect(),
+            skills: None,
             ..self.center.clone()
         }
     }
