@@ -1,11 +1,14 @@
 """Scenario files: a center as TOML, under the same field names."""
 
+import contextlib
 import dataclasses
 import os
+from functools import partial
 from typing import Any, TypeVar
 
 import tomli_w
 
+from ..base import units
 from ..base.record import Record
 from ..errors import InputError, shown
 from ..inputs.center import Center, handle_time_from_rate, patience_from_rate
@@ -27,10 +30,12 @@ _RATES = {
     "service_rate": ("handle_time", handle_time_from_rate),
     "renege_rate": ("patience", patience_from_rate),
 }
+# The units to write each field in, with their minutes. A planner would say the first.
+_TIME = {"s": 1 / 60, "min": 1, "h": 60}
 _UNITS = dict.fromkeys(
-    ("period", "handle_time", "patience", "redial_after", "max_mean_wait"), "min"
+    ("period", "handle_time", "patience", "redial_after", "max_mean_wait"), _TIME
 )
-_UNITS["arrival_rate"] = "/min"
+_UNITS["arrival_rate"] = {"/h": 1 / 60, "/min": 1}
 
 
 def load(path: str | os.PathLike[str]) -> Center:
@@ -77,9 +82,20 @@ def _written(fields: dict[str, Any]) -> dict[str, Any]:
     def write(name: str, value: Any) -> Any:
         if isinstance(value, dict):  # a factor's keys are channels, whatever their names
             return value if name == "handle_time_factor" else _written(value)
-        return f"{value!r}{_UNITS[name]}" if name in _UNITS else value
+        return _with_unit(name, value) if name in _UNITS else value
 
     return {name: write(name, value) for name, value in fields.items() if value is not None}
+
+
+def _with_unit(name: str, value: float) -> str:
+    """In a unit that loads as just this value: a whole number of hours, or else the first."""
+    read = units.rate if name == "arrival_rate" else partial(units.duration, zero=True)
+    numbers = {unit: f"{value / size:.12g}" for unit, size in _UNITS[name].items()}
+    for unit in sorted(numbers, key=lambda unit: unit != "h" or not numbers[unit].isdigit()):
+        with contextlib.suppress(InputError):  # rounding may cross a limit
+            if read(numbers[unit] + unit, name) == value:
+                return numbers[unit] + unit
+    return f"{value!r}{'/min' if name == 'arrival_rate' else 'min'}"
 
 
 def _center(content: dict[str, Any]) -> Center:
