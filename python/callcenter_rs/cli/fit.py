@@ -30,11 +30,15 @@ def command(
         str, typer.Option(metavar="80/20", help="The target to write into the scenario.")
     ] = "80/20",
     handle_time: Annotated[str | None, option("TIME", "In place of the log's.")] = None,
+    groups: Annotated[
+        str | None,
+        option("pools|skills", "Give the scenario the log's teams, and its hidden wrap-up."),
+    ] = None,
     as_json: Json = False,
     *,
     reading: Reading,
 ) -> None:
-    """Estimate arrivals, handle time, patience and slowdown from a call log."""
+    """Estimate arrivals, handle time, patience, slowdown and teams from a call log."""
     from ..fitting.fit import fit
     from ..fitting.result import is_scenario
     from ..report.saving import check_output
@@ -44,7 +48,8 @@ def command(
         if not is_scenario(path):
             check_output(path)
     minutes = time_flag(handle_time, "--handle-time")
-    result = fit(calls, target=target_from(service_level), handle_time=minutes, **reading)
+    target = target_from(service_level)
+    result = fit(calls, target=target, handle_time=minutes, groups=groups, **reading)
     emit(result, as_json, output)
     if not output:
         tell("To plan from this, add: -o week.csv -o center.toml")

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ..base import display, units
 from ..base.calendar import DAY, weekday_of
@@ -23,6 +22,10 @@ from . import durations as durations
 from .arrivals import Arrivals, Week, arrivals, week_of
 from .notes import notes
 from .result import ChannelFit, Fit
+from .sharing import warn_if_shared
+from .staff import staff_in
+from .teams import checked_kind
+from .timeline import Timeline
 from .work import Work, automated_lines, known_times, work_in
 
 _USUAL_TARGET = Target(service_level=0.8, within="20s")
@@ -35,6 +38,7 @@ def fit(
     interval: units.Duration = "30min",
     target: Target | None = _USUAL_TARGET,
     handle_time: units.Duration | None = None,
+    groups: str | None = None,
     **reading: Any,
 ) -> Fit:
     """Estimates arrivals, handle times, patience and any slowdown from a call log.
@@ -42,20 +46,27 @@ def fit(
     `calls` and `reading` are as for `read_calls`. Arrivals are counted by weekday and `interval`.
     Every channel of the resulting scenario gets the `target`. `handle_time` stands in for that of
     every answered call, for a log that has none.
+
+    With `groups="pools"`, the scenario has one group for each set of channels that share agents,
+    and with "skills" one for each common set of skills. Its handle times, and the week's, then
+    include the wrap-up that the log leaves out.
     """
     length, target = _checked_interval(interval), units.optional(target, Target, "target")
     given = None if handle_time is None else units.duration(handle_time, "handle_time")
+    kind = None if groups is None else checked_kind(groups)
     log = read_calls(calls, **reading)
     if given is not None:
         log = replace(log, handle_time=np.where(log.answered, given, np.nan))
     handled = log.handle_time[~np.isnan(log.handle_time)]
     if not handled.any():
         raise _no_handle_time(log)
-    codes, names = pd.factorize(log.channel, sort=True)
+    timeline = Timeline.of(log)
+    codes, names = timeline.channel, timeline.channels
     members = np.split(
         np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
     )
     automated = automated_lines(log, members)
+    staff = staff_in(timeline, automated, kind, is_timed=given is None)
     work = work_in(log, codes, members, automated, is_given=given is not None)
     week = week_of(log.start, length)
     open_cells = week.open_cells()
@@ -74,6 +85,18 @@ def fit(
     _warn_if_overdispersed(channels, flows)
     queued = np.where(automated[codes], 0, log.wait)
     patience, patience_ci = durations.patience(queued, log.abandoned)
+    minutes, waits = staff.with_wrap_up(work.minutes), staff.patience(channels)
+    lines = [
+        _line(found, known_times(minutes, own), wait, work, target)
+        for found, own, wait in zip(channels, members, waits, strict=True)
+    ]
+    offered = by_row([flow.calls for flow in flows])
+    intervals = _intervals(week, open_cells, names, waits, offered, handle_times(minutes))
+    observed = handle_times(staff.with_wrap_up(log.handle_time))
+    aim = target if target and target.limits() else _USUAL_TARGET
+    if staff.teams and kind is None:
+        warn_if_shared(staff.teams, intervals, observed, aim)
+    within = float((target or aim).within)
     return Fit(
         calls=len(log),
         abandonment=float(log.abandoned.mean()),
@@ -83,16 +106,20 @@ def fit(
         patience_ci=patience_ci,
         channels=channels,
         slowdown=work.slowdown,
-        center=_center(channels, members, work, target),
-        notes=tuple(notes(log, week, channels, work)),
-        intervals=_intervals(
-            week, open_cells, channels, by_row([f.calls for f in flows]), handle_times(work.minutes)
-        ),
+        center=staff.grouped(Center(lines, _processor(work, staff.more_in_progress))),
+        notes=(*notes(log, week, channels, work), *staff.notes()),
+        intervals=intervals,
         calls_low=by_row([flow.low for flow in flows]),
         calls_high=by_row([flow.high for flow in flows]),
-        observed_handle_time=handle_times(log.handle_time),
+        observed_handle_time=observed,
         patience_curve=durations.patience_curve(queued, log.abandoned, patience),
         load_curve=work.load_curve,
+        within=within,
+        seen=staff.seen(within),
+        wrap_up=staff.wrap_up,
+        on_duty_hours=staff.presence.on_duty_hours if staff.presence else None,
+        available_hours=staff.presence.available_hours if staff.presence else None,
+        groups=staff.groups(),
     )
 
 
@@ -152,15 +179,20 @@ def _by_cell(minutes: Floats, own: Ints, week: Week) -> Floats:
 
 
 def _intervals(
-    week: Week, cells: Ints, channels: tuple[ChannelFit, ...], calls: Floats, handle_time: Floats
+    week: Week,
+    cells: Ints,
+    names: tuple[str, ...],
+    waits: list[float | None],
+    calls: Floats,
+    handle_time: Floats,
 ) -> Intervals:
     """The typical week, dated from the first Monday after the log."""
     monday = week.days[-1] + 7 - weekday_of(week.days)[-1]
     starts = (monday * 86_400 + cells * round(week.interval * 60)).astype("datetime64[s]")
-    patience = np.array([channel.patience for channel in channels], dtype=float)
+    patience = np.array(waits, dtype=float)
     return Intervals(
-        start=np.repeat(starts, len(channels)),
-        channel=np.tile(np.array([channel.name for channel in channels], dtype=object), len(cells)),
+        start=np.repeat(starts, len(names)),
+        channel=np.tile(np.array(names, dtype=object), len(cells)),
         calls=calls,
         handle_time=handle_time,
         interval=week.interval,
@@ -168,29 +200,26 @@ def _intervals(
     )
 
 
-def _center(
-    fits: tuple[ChannelFit, ...], members: list[Ints], work: Work, target: Target | None
-) -> Center:
-    channels = [
-        Channel(
-            found.name,
-            _rounded(found.arrival_rate),
-            _rounded(found.base_handle_time),
-            _rounded(found.patience) if found.patience else None,
-            automated=found.automated,
-            target=None if found.automated else target,
-            handle_time_distribution=durations.shape(work.sample(known_times(work.minutes, own))),
-        )
-        for found, own in zip(fits, members, strict=True)
-    ]
+def _line(
+    found: ChannelFit, minutes: Floats, patience: float | None, work: Work, target: Target | None
+) -> Channel:
+    """Rounded in the units that a scenario file has."""
+    return Channel(
+        found.name,
+        f"{found.arrival_rate * 60:.5g}/h",
+        f"{minutes.mean() * 60:.5g}s",
+        f"{patience * 60:.5g}s" if patience else None,
+        automated=found.automated,
+        target=None if found.automated else target,
+        handle_time_distribution=durations.shape(work.sample(minutes)),
+    )
+
+
+def _processor(work: Work, more_in_progress: float) -> Processor | None:
     if work.slowdown is None or not work.slowdown.found:
-        return Center(channels)
-    curve = zip(work.slowdown.calls, map(_rounded, work.slowdown.factor), strict=True)
-    return Center(channels, Processor(slowdown=list(curve)))
-
-
-def _rounded(value: float) -> units.Minutes:
-    return units.Minutes(f"{value:.5g}")
+        return None
+    points = zip(work.slowdown.calls * more_in_progress, work.slowdown.factor, strict=True)
+    return Processor(slowdown=[(float(f"{x:.5g}"), float(f"{y:.5g}")) for x, y in points])
 
 
 def _warn_if_overdispersed(channels: tuple[ChannelFit, ...], flows: list[Arrivals]) -> None:

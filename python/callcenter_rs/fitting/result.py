@@ -10,12 +10,13 @@ from typing import Any
 import pandas as pd
 
 from ..base import display
-from ..base.record import Floats, Result, Values, hidden, plain
+from ..base.record import Floats, Record, Result, Values, hidden, plain
 from ..files import scenario
 from ..files.writing.output import write_whole
 from ..inputs.center import Center
 from ..inputs.intervals import Intervals
 from .durations import Bounds
+from .service import Service
 from .slowdown import Slowdown
 
 
@@ -24,9 +25,9 @@ class ChannelFit(Result):
     """One channel's figures. Each `_ci` is a 95% confidence interval, and times are minutes.
 
     `arrival_rate` is a minute, over the opening hours. `handle_time` is as observed, and
-    `base_handle_time` is the scenario's: before any slowdown, and on an `automated` line before
-    any hang-up. `patience` is None if no caller hung up while waiting. `dispersion` is variance
-    over mean of the calls in like intervals of different weeks, which is 1 for Poisson arrivals.
+    `base_handle_time` is before any slowdown, and on an `automated` line before any hang-up;
+    neither has the wrap-up. `patience` is None if no caller hung up while waiting. `dispersion`
+    is variance over mean of the calls in like intervals of different weeks, 1 if they are Poisson.
     """
 
     name: str
@@ -51,6 +52,20 @@ class ChannelFit(Result):
         return display.Summary("", _tables([self], with_base=False))
 
 
+@dataclass(frozen=True, repr=False)
+class GroupFit(Record):
+    """A team of the log: the channels that it `serves`, and how many `people` it had in all."""
+
+    name: str
+    serves: tuple[str, ...]
+    people: int
+    on_duty_hours: float | None
+    available_hours: float | None
+
+    def _summary(self) -> display.Summary:
+        return display.Summary("", [_group_table([self])])
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Fit(Result):
     """A call log's parameters: overall, for each of its `channels`, and as inputs for planning.
@@ -58,6 +73,9 @@ class Fit(Result):
     `center` is the scenario, and `intervals` the typical week, whose `calls` lie between
     `calls_low` and `calls_high` with 95% confidence. `slowdown` is None where the log cannot tell.
     `patience_curve` and `load_curve` are the data behind the estimates, for charts.
+
+    `seen` is the service delivered, with the threshold `within`. `wrap_up` is the minutes after a
+    call that the log leaves out. These and the hours are None where the log cannot tell.
     """
 
     calls: int
@@ -76,6 +94,19 @@ class Fit(Result):
     observed_handle_time: Floats = hidden()
     patience_curve: Values = hidden()
     load_curve: Values = hidden()
+    within: float | None = None
+    seen: Service | None = None
+    wrap_up: float | None = None
+    on_duty_hours: float | None = None
+    available_hours: float | None = None
+    groups: tuple[GroupFit, ...] = ()
+
+    @property
+    def shrinkage(self) -> float | None:
+        """The share of the time on duty for which agents were away."""
+        if not self.on_duty_hours or self.available_hours is None:
+            return None
+        return 1 - self.available_hours / self.on_duty_hours
 
     @property
     def is_slowed(self) -> bool:
@@ -92,7 +123,8 @@ class Fit(Result):
 
     def to_dict(self) -> dict[str, Any]:
         week = {str(name): plain(values.to_numpy()) for name, values in self.to_frame().items()}
-        return super().to_dict() | {"interval": self.intervals.interval, "intervals": week}
+        more = {"shrinkage": self.shrinkage, "interval": self.intervals.interval, "intervals": week}
+        return super().to_dict() | more
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Writes the scenario as .toml, the week as .csv or .xlsx, or all as .json or .html."""
@@ -109,7 +141,14 @@ class Fit(Result):
             f"{self.abandonment:.1%} abandoned" if self.abandonment else "no abandonment"
         )
         headline = f"{display.counted(self.calls, 'call')}: {', '.join(figures)}."
+        if self.seen:
+            headline += (
+                f" {self.seen.service_level:.1%} were answered in {display.time(self.within)}, "
+                f"and the mean wait was {display.time(self.seen.mean_wait)}."
+            )
         tables = _tables(self.channels, with_base=self.is_slowed)
+        if self.groups:
+            tables.append(_group_table(self.groups))
         if self.slowdown and self.is_slowed:
             tables += self.slowdown._summary().tables
         return display.Summary(headline, tables, self.notes)
@@ -151,6 +190,21 @@ def _tables(channels: Sequence[ChannelFit], with_base: bool) -> list[display.Tab
         ),
         display.Table(header, handling),
     ]
+
+
+def _group_table(groups: Sequence[GroupFit]) -> display.Table:
+    rows = [
+        [
+            group.name,
+            display.shortened(", ".join(group.serves)),
+            f"{group.people:,}" if group.people else display.MISSING,
+            *map(display.amount, (group.on_duty_hours, group.available_hours)),
+        ]
+        for group in groups
+    ]
+    return display.Table(
+        ["group", "serves", "people", "hours on duty", "available"], rows, labels=2
+    )
 
 
 def _within(value: float | None, bounds: Bounds, show: Callable[[float], str]) -> str:
