@@ -29,6 +29,11 @@ def fit():
     return cc.fit(log.replace({"sales": NAME}))
 
 
+def replay():
+    log = pd.read_csv(files()["team-calls.csv.gz"], nrows=2000)
+    return cc.replay(log.replace({"sales": NAME}))
+
+
 RESULTS = {
     "evaluate": (lambda: cc.evaluate(CENTER, (8, 8)), "Where calls are lost"),
     "states": (lambda: cc.state_probabilities(CENTER, (8, 8)), "Calls in each channel"),
@@ -38,6 +43,7 @@ RESULTS = {
     "plan": (lambda: plan(shrinkage=0.3, check=True, runs=64), "Demand through the day"),
     "schedule": (lambda: cc.schedule(plan(), [cc.Shift("any", "2h")]), "Shift cover"),
     "fit": (fit, "Patience"),
+    "replay": (replay, "Day by day"),
 }
 
 

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from .files.reading.calls import read_calls
     from .files.reading.intervals import read_intervals
     from .fitting.fit import fit
+    from .fitting.replaying.replay import replay
+    from .fitting.replaying.result import Replay
     from .fitting.result import Fit
     from .planning.plan import plan
     from .planning.result import Plan
@@ -47,12 +49,14 @@ _LAZY = {
     "Break": ".scheduling.shifts",
     "Fit": ".fitting.result",
     "Plan": ".planning.result",
+    "Replay": ".fitting.replaying.result",
     "Schedule": ".scheduling.result",
     "Shift": ".scheduling.shifts",
     "fit": ".fitting.fit",
     "plan": ".planning.plan",
     "read_calls": ".files.reading.calls",
     "read_intervals": ".files.reading.intervals",
+    "replay": ".fitting.replaying.replay",
     "schedule": ".scheduling.schedule",
 }
 
@@ -70,6 +74,7 @@ __all__ = [
     "Performances",
     "Plan",
     "Processor",
+    "Replay",
     "Schedule",
     "Shift",
     "Sizing",
@@ -88,6 +93,7 @@ __all__ = [
     "plan",
     "read_calls",
     "read_intervals",
+    "replay",
     "schedule",
     "size",
     "state_probabilities",

@@ -9,7 +9,7 @@ import typer
 
 from .. import __version__
 from ..errors import Error, MissingColumnsError
-from . import erlang, evaluate, example, fit, optimize, paper, plan, schedule, size, sweep
+from . import erlang, evaluate, example, fit, optimize, paper, plan, replay, schedule, size, sweep
 from .shared import BAD_INPUT, tell
 
 app = typer.Typer(
@@ -20,7 +20,19 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _module in (erlang, evaluate, optimize, size, sweep, fit, plan, schedule, paper, example):
+for _module in (
+    erlang,
+    evaluate,
+    optimize,
+    size,
+    sweep,
+    fit,
+    replay,
+    plan,
+    schedule,
+    paper,
+    example,
+):
     app.command(_module.__name__.rpartition(".")[2])(_module.command)
 
 

@@ -3,7 +3,15 @@
 Each kind of result registers its `Story`, the charts and assumptions that go with its summary.
 """
 
-from . import day_charts, erlang_charts, fit_charts, paper_charts, staffing_charts, state_charts  # noqa: F401
+from . import (  # noqa: F401
+    day_charts,
+    erlang_charts,
+    fit_charts,
+    paper_charts,
+    replay_charts,
+    staffing_charts,
+    state_charts,
+)
 from .drawing import figure
 from .html import page
 

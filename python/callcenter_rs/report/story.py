@@ -23,10 +23,13 @@ class Chart:
 
 @dataclass(frozen=True)
 class Story:
+    """With `charts_lead`, the summary's tables follow the charts."""
+
     title: str
     charts: Sequence[Chart] = ()
     assumptions: Sequence[str] = ()
     inputs: Sequence[Table] = ()
+    charts_lead: bool = False
 
 
 @singledispatch

@@ -1,0 +1,1 @@
+"""`replay`: a log's half hours through the model, beside what happened."""

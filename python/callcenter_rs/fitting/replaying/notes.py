@@ -1,0 +1,64 @@
+"""What a reader of a replay must know besides its figures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...base import display
+from ...base.record import Values
+from ...files.reading.headers import listed
+from ..presence import Presence
+from ..presence_notes import doubts_on_presence, on_presence
+from ..teams import Teams
+from ..timeline import Timeline
+from .half_hours import HalfHours
+
+# Of calls, with waits past the threshold: among so many, some always hang up. A rule of thumb.
+_MANY_LATE = 0.1
+_FAR_APART, _ENOUGH_CALLS = 0.06, 1000  # three standard errors of so many calls' service level
+
+
+def doubts(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours) -> Iterator[str]:
+    """Why this log may be no fair test of the model."""
+    yield from doubts_on_presence(timeline, teams, presence)
+    late = 1 - rows.seen.service().service_level
+    if not rows.left.any() and late > _MANY_LATE:
+        yield (
+            f"The log has no hang-ups, though {display.percent(late, 0)} of calls were answered "
+            "late, so the model's callers wait for ever; if the export leaves them out, add them."
+        )
+
+
+def notes(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours) -> Iterator[str]:
+    yield from on_presence(presence)
+    yield (
+        "A replay is no forecast: it reads each half hour's calls, handle time and agents from "
+        "the same log. In quiet hours it counts too many agents, and leans optimistic."
+    )
+    yield (
+        "An error is the mean distance between predicted and seen, weighted by calls. Chance "
+        "alone is its random part on logs simulated from the model itself."
+    )
+    if unserved := [timeline.channels[k] for k in np.flatnonzero(~teams.is_served)]:
+        yield f"Left out, since no call names an agent: {listed(unserved)}."
+    if blocked := (teams.is_served[timeline.channel] & ~timeline.reached_queue).sum():
+        yield f"Left out, as turned away before any wait: {display.counted(blocked, 'call')}."
+    if sent_on := round(rows.left.sum() - rows.seen.abandoned.sum()):
+        yield (
+            f"Taken to leave the queue as hang-ups do, but not counted among them: "
+            f"{display.counted(sent_on, 'call')} sent elsewhere."
+        )
+
+
+def on_channels(by_channel: Values, kind: str) -> Iterator[str]:
+    """Names the channels that the model gets far more wrong than the whole."""
+    missed = by_channel.predicted_service_level - by_channel.service_level
+    apart = np.abs(missed - np.average(missed, weights=by_channel.calls))
+    if (is_off := (apart > _FAR_APART) & (by_channel.calls >= _ENOUGH_CALLS)).any():
+        names = listed(by_channel.channel[is_off].tolist(), 5)
+        reason = (
+            "treats a pool's channels alike. If their agents differ, try --groups skills"
+            if kind == "pools"
+            else "knows of no priorities among channels"
+        )
+        yield f"The split by channel is off for {names}: the model {reason}."
