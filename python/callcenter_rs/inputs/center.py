@@ -188,6 +188,14 @@ def loads(center: Center) -> Floats:
     return column(center, "arrival_rate") * column(center, "handle_time")
 
 
+def group_loads(center: Center) -> Floats:
+    """The erlangs that each group would carry, at its own pace, if it took every call it can."""
+    if center.groups is None:
+        return loads(center)
+    load = dict(zip(center.names, loads(center), strict=True))
+    return np.array([sum(load[k] * g._factor(k) for k in g.skills) for g in center.groups])
+
+
 def lost_share(center: Center, throughput: Floats) -> Floats:
     """The share of each channel's calls that is not served, and 0 where none arrives."""
     offered = column(center, "arrival_rate")

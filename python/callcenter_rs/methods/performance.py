@@ -35,6 +35,7 @@ MEASURES = (
     "log_normalizer",
 )
 BY_GROUP = ("agents", "occupancy", "occupancy_margin")
+_MOST_GROUPS_IN_FULL = 8  # beyond it, those with no agents share a row
 _OF_AGENTS = ("service_level", "mean_wait", "occupancy")
 _COLUMNS: dict[str, tuple[str, Callable[[float], str]]] = {
     "service_level": ("service level", display.percent),
@@ -169,6 +170,9 @@ def measures_tables(performance: Performance, title: str = "") -> list[display.T
             groups, performance.agents, performance.occupancy, strict=True
         )
     ]
+    if len(rows) > _MOST_GROUPS_IN_FULL and (empty := int((performance.agents == 0).sum())) > 1:
+        rows = [row for row, agents in zip(rows, performance.agents, strict=True) if agents]
+        rows.append([f"{empty} other groups", "", "0", display.MISSING])
     header = ["group", "serves", "agents", "occupancy"]
     return [display.Table(header, rows, title, labels=2), _channels_table(performance)]
 

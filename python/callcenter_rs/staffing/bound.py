@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base import display
-from ..base.record import Bools, Floats
+from ..base.record import Bools, Floats, Ints
 from ..errors import shown
 from ..inputs.center import Center, column
 from ..inputs.channel import Channel
@@ -29,8 +29,9 @@ class UpperBound:
         self._applies = problem.model == "markov" and all(c.is_memoryless for c in center.channels)
         trunks = column(center, "trunks")
         self._shares_trunks = (center.shared_trunks or np.inf) < trunks.sum()
-        servers = np.where(column(center, "automated") > 0, trunks, problem.upper)
-        most_calls = np.clip(servers.sum(), 1, center.shared_trunks or 1e15)
+        automated = column(center, "automated") > 0
+        servers = problem.upper.sum() + trunks[automated].sum()
+        most_calls = np.clip(servers, 1, center.shared_trunks or 1e15)
         # The slowdown is straight between these points, so its extremes are among them.
         calls, self._slowdowns = np.array([most_calls]), np.ones(1)
         if processor := center.processor:
@@ -71,7 +72,7 @@ class UpperBound:
         """All calls served by the fewest agents."""
         problem = self._problem
         everything = problem.economics.revenue(column(problem.center, "arrival_rate"))
-        return float((everything - problem.economics.cost(problem.lower)).sum())
+        return float(everything.sum() - problem.economics.cost(problem.lower).sum())
 
     def profit(self) -> float:
         """No staffing that meets the targets earns more."""
@@ -104,9 +105,8 @@ class UpperBound:
         """Why no staffing can meet the targets, where that is certain."""
         problem = self._problem
         least = problem.lower
-        for channel in problem.center.channels:
-            if _asks_the_impossible(problem.center, channel):
-                return f"some callers of {shown(channel.name)} will always wait or be turned away"
+        if reason := self._proof_by_perfection():
+            return reason
         if self._applies and problem.targets.limits:
             if reason := self._proof_by_work():
                 return reason
@@ -114,23 +114,33 @@ class UpperBound:
                 if not possible.any():
                     return f"{shown(channel.name)} would miss its target even alone at top speed"
             least = np.add(least, [np.argmax(possible) for possible in self._possible])
+        return self._proof_by_caps(least)
+
+    def _proof_by_perfection(self) -> str | None:
+        for channel in self._problem.center.channels:
+            if _asks_the_impossible(self._problem.center, channel):
+                return f"some callers of {shown(channel.name)} will always wait or be turned away"
+        return None
+
+    def _proof_by_caps(self, least: Ints) -> str | None:
+        problem = self._problem
+        owners = "groups" if problem.center.groups else "channels"
         if least.sum() > problem.most_agents:
             limit = "cap" if problem.most_agents == problem.caps.agents else "shared trunks' limit"
             return (
-                f"the channels need at least {least.sum():,} agents, "
+                f"the {owners} need at least {least.sum():,} agents, "
                 f"and the {limit} is {problem.most_agents:,.0f}"
             )
         if not problem.allows(least):
             cost, budget = problem.economics.cost(least).sum(), problem.caps.budget
             return (
-                f"the channels cost at least {display.amount(cost)}, "
+                f"the {owners} cost at least {display.amount(cost)}, "
                 f"and the budget is {display.amount(budget)}"
             )
         return None
 
     def _proof_by_work(self) -> str | None:
-        center = self._problem.center
-        work = float(self._least_served @ column(center, "handle_time"))
+        center, work = self._problem.center, self._least_work
         calls = work * self._slowdowns.min()
         if center.shared_trunks and calls > center.shared_trunks * (1 + _ROUNDING):
             return (
@@ -145,6 +155,10 @@ class UpperBound:
                 f"and the processor can do at most {display.amount(self._most_work)}"
             )
         return None
+
+    @cached_property
+    def _least_work(self) -> float:
+        return float(self._least_served @ column(self._problem.center, "handle_time"))
 
     @cached_property
     def _least_served(self) -> Floats:

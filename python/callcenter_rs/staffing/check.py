@@ -55,6 +55,7 @@ class Finding:
     task: Task
     outcome: SearchResult
     simulated: Batch | None = None
+    simulations: int = 0  # that the task's problem does not count
 
 
 def confirm(task: Task, outcome: SearchResult) -> Finding:
@@ -136,8 +137,7 @@ def _simulate(task: Task, agents: Ints, run: int) -> Trial:
     problem.tick()
     is_set = task.settings.calls or task.settings.precision
     options = {} if is_set else {"calls": _calls(problem, run)}
-    seed = (task.settings.seed + run * 0x9E3779B97F4A7C15) % 2**64
-    batch = task.evaluator("simulation", seed=seed, **options)(agents)
+    batch = task.simulator(run, **options)(agents)
     revenues = batch.measures.replicated_revenue
     assert revenues is not None
     profits = revenues[0] * task.center.period - batch.cost.sum()
@@ -155,7 +155,8 @@ def _beats(trial: Trial, incumbent: Trial) -> bool:
     if incumbent.fails:
         return trial.shortfall < incumbent.shortfall
     # A channel that loses agents has no benefit of the doubt, or noise would wear service down.
-    if trial.fails or (trial.miss[trial.agents < incumbent.agents] > 0).any():
+    loses = (trial.agents < incumbent.agents) @ trial.batch.center._serves
+    if trial.fails or (trial.miss[loses] > 0).any():
         return False
     gains = trial.profits - incumbent.profits
     return bool(gains.mean() > gains.std(ddof=1) / np.sqrt(len(gains)))

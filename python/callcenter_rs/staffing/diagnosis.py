@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
-from ..base import display
+from ..base import display, limits
 from ..errors import InputError, shown
-from ..inputs.center import Center, loads
+from ..inputs.center import Center, group_loads, loads, with_group
+from ..inputs.group import Group
 from ..inputs.processor import Processor
 from . import headroom
 from .search.searches import quick
@@ -14,6 +15,7 @@ from .setting import Setting
 from .task import Task
 
 _MOST_SLOWDOWN = 4  # a rule of thumb: beyond it, more of anything else is no sensible remedy
+_MOST_GROUPS_TO_SIMULATE = 20  # each remedy takes a dozen searches, which would be minutes
 _GROWTH = 8  # the least amount is usually near the current one, so the search goes up from there
 
 
@@ -57,6 +59,8 @@ class _Range:
 
 def remedies(task: Task) -> Iterator[Remedy]:
     """Each kind of resource that would do on its own, or else the kinds that would together."""
+    if task.needs_cuts and len(task.problem.free) > _MOST_GROUPS_TO_SIMULATE:
+        return
     kinds = [kind for kind in _ranges(task) if kind]
     found = False
     for kind in kinds:
@@ -113,7 +117,8 @@ def _agents_needed(task: Task) -> int | None:
 def _ranges(task: Task) -> Iterator[list[_Range]]:
     """By kind of resource."""
     center, caps, lower = task.center, task.caps, task.problem.lower
-    ample = math.ceil(headroom.ample(loads(center) + lower, _MOST_SLOWDOWN).sum())
+    load = loads(center).sum() + lower.sum() if center.groups else loads(center) + lower
+    ample = math.ceil(headroom.ample(load, _MOST_SLOWDOWN).sum())
     if caps.agents < math.inf:
         widest = Change("cap", "max_total_agents", None, caps.agents, caps.agents + ample)
         yield [
@@ -126,7 +131,7 @@ def _ranges(task: Task) -> Iterator[list[_Range]]:
         yield [
             _Range(widest, step, lambda task, to: replace(task, caps=replace(task.caps, budget=to)))
         ]
-    yield _of_channels(center, "cap", "max_agents")
+    yield _of_groups(center) if center.groups else _of_channels(center, "cap", "max_agents")
     yield _of_channels(center, "trunks", "trunks") + _of_channels(center, "trunks", "waiting_room")
     if center.shared_trunks:
         yield [_raised(center, "trunks", Setting("shared_trunks"), ample)]
@@ -159,6 +164,20 @@ def _of_channels(center: Center, cause: str, field: str) -> list[_Range]:
         _raised(center, cause, Setting(field, k), math.ceil(ample[k]))
         for k, channel in enumerate(center.channels)
         if getattr(channel, field) is not None and (field == "trunks" or not channel.automated)
+    ]
+
+
+def _of_groups(center: Center) -> list[_Range]:
+    def raised(g: int, group: Group, current: int) -> _Range:
+        def allow(task: Task, amount: float) -> Task:
+            return replace(task, center=with_group(task.center, g, max_agents=int(amount)))
+
+        most = min(current + math.ceil(ample[g]), limits.AGENTS)
+        return _Range(Change("cap", "max_agents", group.name, current, most), 1, allow)
+
+    ample, groups = headroom.ample(group_loads(center), _MOST_SLOWDOWN), center.groups or ()
+    return [
+        raised(g, one, one.max_agents) for g, one in enumerate(groups) if one.max_agents is not None
     ]
 
 

@@ -12,7 +12,7 @@ from ..base.progress import Meter, OutOfTime, Progress
 from ..base.record import Ints
 from ..errors import InputError, unknown
 from ..inputs import empty_limits
-from ..inputs.center import Agents, Center, checked_center, loads, staffing_of
+from ..inputs.center import Agents, Center, checked_center, group_loads, staffing_of
 from ..methods.choice import check_names, for_search
 from ..methods.evaluation import with_reality_check
 from ..methods.performance import Performance, with_warnings
@@ -23,7 +23,9 @@ from .check import Finding, confirm
 from .comparison import compare_searches
 from .problem import Caps, SearchResult, step
 from .result import Staffing
-from .search.searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, nearest
+from .search.cuts.search import QUICK, THOROUGH, CuttingSearch
+from .search.searches import OWN_SEARCHES, SEARCHES, TAKE_A_START, nearest, separately
+from .separate import cross_trained, separate_lines
 from .task import FIRST_STEP, Task
 
 _LONGEST_FIRST_STEP = 1000  # every shorter step is tried too
@@ -48,6 +50,7 @@ def optimize(
     method: str = "auto",
     start: Agents | None = None,
     first_step: int = FIRST_STEP,
+    cross_train: units.Share | None = None,
     max_total_agents: int | None = None,
     budget: units.Rate | None = None,
     time_limit: units.Duration | None = None,
@@ -70,11 +73,18 @@ def optimize(
     to `precision`, unless `check` is false. `compare` also runs every other search. Monte Carlo
     holds the proposal that it tunes to the staffing `proposal`, if one is given. `first_step` is
     how many agents "improve" first adds at a time.
+
+    `cross_train="10%"` also considers groups with several skills, each further skill costing that
+    much more. With groups the search is "auto", and the result has the answer for separate lines.
     """
     check_names(model, method)
     check_objective(checked_center(center), model)
     if not isinstance(search, str) or search not in SEARCHES:
         raise unknown("search", search, SEARCHES)
+    if cross_train is not None:
+        center = cross_trained(center, units.share(cross_train, "cross_train"))
+    if center.groups:
+        _check_for_groups(search, compare)
     if start is not None and search not in TAKE_A_START:
         raise InputError(
             f"search {search!r} takes no start; leave it out, or use: {', '.join(TAKE_A_START)}"
@@ -101,6 +111,15 @@ def optimize(
         return replace(staffing, comparison=compare_searches(task, request.start, request.deadline))
 
 
+def _check_for_groups(search: str, compare: object) -> None:
+    if search != "auto" or compare:
+        choice = "compare" if search == "auto" else f"search {search!r}"
+        raise InputError(
+            f"{choice} needs each channel to have its own agents; with groups or cross_train, "
+            "leave it out"
+        )
+
+
 def read_caps(center: Center, max_total_agents: object, budget: object) -> Caps:
     caps = Caps()
     if not units.is_unlimited(max_total_agents):
@@ -119,21 +138,24 @@ def read_deadline(time_limit: object) -> float:
 
 def run(task: Task, request: Request) -> Staffing:
     """One search from end to end."""
-    proven, finding, ending = _search(task, request)
+    proven, finding, ending = (_search_by_cuts if task.needs_cuts else _search)(task, request)
     final = finding.simulated or finding.task.measure(finding.outcome.best.agents)
     performance, misses = with_empty_limits(final[0]), verdict.misses(task, final)
     performance = with_warnings(performance, *verdict.doubts(task))
     status, bound = verdict.status(finding, performance.profit, proven, bool(misses))
     remedies: list[diagnosis.Remedy] = []
-    alone = None
+    alone = separate = None
     if request.explain:
         performance = with_reality_check(performance, task.settings)
         if proven.infeasibility or (misses and request.search in OWN_SEARCHES):
             with contextlib.suppress(OutOfTime), task.meter.until(request.deadline):
                 remedies.extend(diagnosis.remedies(task))
-        if task.center.processor and ending != "time limit":
+        if task.center.groups:
+            separate = _separate(task, request)
+        elif task.center.processor and ending != "time limit":
             alone = _alone(task)
     problems = task.problem, finding.task.problem
+    methods = problems[0].methods | problems[1].methods
     return Staffing(
         status=status,
         channels=task.center.names,
@@ -142,13 +164,15 @@ def run(task: Task, request: Request) -> Staffing:
         bound=bound,
         performance=performance,
         search=request.search,
-        search_method=" and ".join(sorted(problems[0].methods | problems[1].methods)),
+        search_method=" and ".join(sorted(methods or {task.search_method})),
         ending="cycled" if finding.outcome.cycled else ending,
-        evaluations=len(problems[0].scores.keys() | problems[1].scores.keys()),
+        evaluations=len(problems[0].scores.keys() | problems[1].scores.keys())
+        + finding.simulations,
         steps=finding.outcome.steps,
         message=verdict.message(misses, proven.infeasibility, remedies),
         remedies=tuple(remedies),
         alone=alone,
+        separate=separate,
     )
 
 
@@ -156,7 +180,7 @@ def _search(task: Task, request: Request) -> tuple[verdict.Proven, Finding, str]
     """What is proven, what is found, and how the search ended."""
     problem, bound, start = task.problem, task.bound, request.start
     # Even a time limit of nothing has an answer: square-root staffing, unless a start is given.
-    load = loads(task.center)
+    load = group_loads(task.center)
     outcome = SearchResult(problem.score(np.ceil(load + load**0.5) if start is None else start), ())
     # Caps that exclude every staffing must be reported, however short the time.
     deadline = request.deadline if problem.allows(problem.lower) else math.inf
@@ -174,6 +198,28 @@ def _search(task: Task, request: Request) -> tuple[verdict.Proven, Finding, str]
     except OutOfTime:
         steps = (*outcome.steps, step("best so far", problem.best))
         return proven, Finding(task, SearchResult(problem.best, steps)), "time limit"
+
+
+def _search_by_cuts(task: Task, request: Request) -> tuple[verdict.Proven, Finding, str]:
+    """As `_search`, for groups that only simulation can evaluate."""
+    proven = verdict.Proven(task.bound.profit(), task.bound.infeasibility_proof())
+    search = CuttingSearch(task, separately(task), QUICK if proven.infeasibility else THOROUGH)
+    first, figures, ending = search.begin(request.start), None, "time limit"
+    with contextlib.suppress(OutOfTime), task.meter.until(request.deadline):
+        search.explore(first)
+        if request.check and not proven.infeasibility:
+            search.confirm()
+            figures = search.fresh_run()
+        ending = "converged"
+    figures = figures or search.figures()
+    return proven, Finding(task, search.outcome(), figures, search.evaluations), ending
+
+
+def _separate(task: Task, request: Request) -> Performance | None:
+    """The answer if each line had agents of its own, unless it would miss a target."""
+    lines = replace(task, center=separate_lines(task.center), method="auto", caps=Caps())
+    staffing = run(lines, Request(deadline=request.deadline, check=request.check, explain=False))
+    return staffing.performance if staffing.meets_targets else None
 
 
 def with_empty_limits(performance: Performance) -> Performance:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -20,10 +21,12 @@ _SHORTFALL_RESOLUTION = 1e-5
 
 @dataclass(frozen=True)
 class Caps:
-    """Limits on the whole staffing: agents in all, and cost for a period."""
+    """Limits on the whole staffing: agents in all, cost for a period, and the least and the most
+    share of the agents who have several skills."""
 
     agents: float = math.inf
     budget: float = math.inf
+    cross_trained: tuple[float, float] = (0, 1)
 
 
 @dataclass(frozen=True, order=True)
@@ -73,7 +76,7 @@ def step(action: str, score: Score) -> Step:
 class Problem:
     """Bounds, caps and targets around a function from a batch of staffings to their performance.
 
-    Staffings run over all channels; an automated one has both bounds at 0. No staffing is
+    Staffings run over the groups, or all channels with both bounds at 0 where automated. None is
     evaluated twice. `tick` is called before each batch, to show progress and keep time.
     """
 
@@ -106,7 +109,7 @@ class Problem:
 
     @property
     def free(self) -> Ints:
-        """The channels whose agents can vary."""
+        """The groups whose agents can vary."""
         return np.flatnonzero(self.upper > self.lower)
 
     @property
@@ -119,12 +122,33 @@ class Problem:
             self.center, self.model, self.evaluate, self.caps, targets=targets, tick=self.tick
         )
 
+    def with_caps(self, caps: Caps) -> "Problem":
+        return Problem(
+            self.center, self.model, self.evaluate, caps, targets=self.targets, tick=self.tick
+        )
+
+    def linear_caps(self) -> list[tuple[Floats, float]]:
+        """The caps as weights on the agents and a most, with trunks at their least cost."""
+        prices = self.economics.agent_cost
+        trunks = self.economics.cost(self.lower).sum() - prices @ self.lower
+        caps = [(np.ones(len(prices)), self.most_agents), (prices, self.caps.budget - trunks)]
+        return [*caps, *((weights, 0) for weights in self._share_weights)]
+
+    @cached_property
+    def _share_weights(self) -> list[Floats]:
+        if (shares := self.caps.cross_trained) == (0, 1):
+            return []
+        several = is_cross_trained(self.center)
+        return [shares[0] - several, several - shares[1]]
+
     def allows(self, agents: Ints) -> Bools:
         """Which staffings keep to the bounds and the caps."""
         allowed = ((agents >= self.lower) & (agents <= self.upper)).all(axis=-1)
         allowed &= agents.sum(axis=-1) <= self.most_agents
         if self.caps.budget < math.inf:
             allowed &= self.economics.cost(agents).sum(axis=-1) <= self.caps.budget * (1 + 1e-12)
+        for weights in self._share_weights:
+            allowed &= agents @ weights < 0.5  # to the nearest agent
         return np.asarray(allowed)
 
     def confine(self, agents: ArrayLike) -> Ints:
@@ -147,6 +171,15 @@ class Problem:
         agents = np.asarray(rows, dtype=np.int64).reshape(-1, len(self.lower))
         return self._scored(agents[self.allows(agents)])
 
+    def scores_of(self, batch: Batch) -> list[Score]:
+        profit, miss = batch.profit, self.targets.miss(batch)
+        ranks = self._rank(batch.agents, profit, miss)
+        return list(map(Score, ranks, batch.agents, profit.tolist(), miss))
+
+    def missing_groups(self, miss: Floats) -> Bools:
+        """The groups that serve a channel which misses its target."""
+        return np.asarray(self.center._serves @ (miss > 0))
+
     def _rank(self, agents: Ints, profit: Floats, miss: Floats) -> list[tuple[float, float]]:
         shortfall = (
             np.ceil(np.maximum(miss, 0).sum(axis=1) / _SHORTFALL_RESOLUTION) * _SHORTFALL_RESOLUTION
@@ -163,11 +196,13 @@ class Problem:
             self.methods.add(batch.method)
             self.converged &= batch.converged
             self.untrusted += batch.untrusted
-            profit, miss = batch.profit, self.targets.miss(batch)
-            ranks = self._rank(batch.agents, profit, miss)
-            scores = map(Score, ranks, batch.agents, profit.tolist(), miss)
-            self.scores.update(zip(new, scores, strict=True))
+            self.scores.update(zip(new, self.scores_of(batch), strict=True))
         return [self.scores[key] for key in keys]
+
+
+def is_cross_trained(center: Center) -> Floats:
+    """By group, 1 if its agents have several skills."""
+    return np.asarray(center._serves.sum(axis=1) > 1, dtype=float)
 
 
 def agent_bounds(center: Center) -> tuple[Ints, Ints]:

@@ -11,8 +11,9 @@ from ..errors import InputError, shown
 from ..inputs import empty_limits
 from ..inputs.center import lost_share
 from ..methods.performance import Performance, measures_tables, money, notes
+from .cross_training import Point, curve
 from .diagnosis import Remedy
-from .problem import Step
+from .problem import Step, is_cross_trained
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -40,7 +41,8 @@ class Staffing(Result):
     found". No staffing that meets the targets earns more than `bound`. `ending` is "converged",
     "cycled" or "time limit". `message` says which targets fail and why, and `remedies` lists
     changes of which any one would do. `alone` is what the staffing of a calculator that ignores
-    the processor delivers.
+    the processor delivers. With groups, `separate` is the answer if each line had agents of its
+    own, at the cost of the group with the fewest skills that serves it.
     """
 
     status: str
@@ -58,6 +60,7 @@ class Staffing(Result):
     remedies: tuple[Remedy, ...] = ()
     alone: Performance | None = None
     comparison: tuple[Comparison, ...] | None = None
+    separate: Performance | None = None
 
     @property
     def meets_targets(self) -> bool:
@@ -77,6 +80,12 @@ class Staffing(Result):
 
     def _group_frame(self) -> "pd.DataFrame | None":
         return self.performance._group_frame()
+
+    def _cross_training(self) -> list[Point]:
+        """Profit by the share cross-trained. It takes several searches, so only on request."""
+        if self.separate is None or not self.meets_targets:
+            return []
+        return curve(self.separate, self.performance)
 
     def comparison_frame(self) -> "pd.DataFrame":
         """`comparison`, with a row for each search, and its agents as a column for each channel."""
@@ -98,19 +107,19 @@ class Staffing(Result):
         return self.performance.to_frame().assign(**found)
 
     def steps_frame(self) -> "pd.DataFrame":
-        """`steps`, with a row for each step and channel. `profit` is the whole staffing's."""
+        """`steps`, with a row for each step and channel, or group. `profit` is the staffing's."""
         import pandas as pd
 
         def by_channel(field: str) -> Floats:
-            absent = (None,) * len(self.channels)
+            absent = (None,) * len(self.groups)
             return np.array([getattr(s, field) or absent for s in self.steps], float).ravel()
 
-        width = len(self.channels)
+        width, axis = len(self.groups), "group" if self.performance.center.groups else "channel"
         return pd.DataFrame(
             {
                 "step": np.arange(len(self.steps)).repeat(width),
                 "action": np.repeat([step.action for step in self.steps], width),
-                "channel": self.channels * len(self.steps),
+                axis: self.groups * len(self.steps),
                 "agents": by_channel("agents").astype(np.int64),
                 "service_rate": by_channel("service_rates"),
                 "mean_calls": by_channel("mean_calls"),
@@ -129,6 +138,9 @@ class Staffing(Result):
         tables = measures_tables(self.performance, nearest)
         if self.alone:
             tables.append(_alone_table(self.alone, self.performance))
+        if self.separate and self.meets_targets:
+            tables.append(_separate_table(self.separate, self.performance))
+            headline += f". {_saving(self.separate, self.performance)}"
         if self.comparison:
             tables.append(_comparison_table(self.comparison, self.performance))
         lines = [self._search_note(), *notes(self.performance)]
@@ -198,6 +210,33 @@ def _alone_table(alone: Performance, together: Performance) -> display.Table:
         rows,
         "Staffing each line alone, as an Erlang calculator does, and what the center then delivers",
     )
+
+
+def _saving(separate: Performance, shared: Performance) -> str:
+    gain, per = shared.profit - separate.profit, display.per(shared.center.period)
+    if gain <= 1e-9 * abs(separate.profit):
+        return "Sharing agents this way gains nothing over separate lines"
+    if shared.center.has_revenue:
+        return f"That is {display.amount(gain)} {per} more than separate lines earn"
+    return (
+        f"That saves {display.amount(gain)} {per}, or {gain / separate.cost:.1%}, on separate lines"
+    )
+
+
+def _separate_table(separate: Performance, shared: Performance) -> display.Table:
+    money = "profit" if shared.center.has_revenue else "cost"
+
+    def row(name: str, each: Performance) -> list[str]:
+        several = int(each.agents @ is_cross_trained(each.center))
+        return [
+            name,
+            f"{each.agents.sum():,}",
+            f"{several:,}",
+            display.amount(getattr(each, money)),
+        ]
+
+    rows = [row("separate lines", separate), row("these groups", shared)]
+    return display.Table(["staffing", "agents", "with several skills", money], rows)
 
 
 def _comparison_table(comparison: tuple[Comparison, ...], shown: Performance) -> display.Table:

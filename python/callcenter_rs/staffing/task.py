@@ -8,13 +8,14 @@ import numpy as np
 
 from ..base.progress import Meter
 from ..base.record import Ints
-from ..inputs.center import Center, loads
+from ..inputs.center import Center, group_loads
 from ..methods import choice, cost
 from ..methods.evaluator import Batch, Evaluator
 from ..methods.settings import Settings
 from ..methods.targets import WAITS, Targets
 from . import headroom
 from .bound import UpperBound
+from .flow_bound import FlowBound
 from .problem import Caps, Problem, agent_bounds
 
 FIRST_STEP = 5  # the σ of the paper's examples
@@ -32,8 +33,8 @@ class Task:
 
     @cached_property
     def upper_guess(self) -> Ints:
-        """More agents than each channel is likely to want."""
-        ample = headroom.likely_enough(loads(self.center))
+        """More agents than each group is likely to want."""
+        ample = headroom.likely_enough(group_loads(self.center))
         return np.asarray(ample.clip(*agent_bounds(self.center)), dtype=np.int64)
 
     @cached_property
@@ -62,18 +63,28 @@ class Task:
 
     @cached_property
     def bound(self) -> UpperBound:
-        return UpperBound(self.problem, self.settings)
+        return (FlowBound if self.center.groups else UpperBound)(self.problem, self.settings)
+
+    @property
+    def needs_cuts(self) -> bool:
+        """Whether there are groups that no formula describes."""
+        return self.center.groups is not None and self.search_method == "simulation"
 
     @property
     def is_exact(self) -> bool:
         """Whether every score so far is the model's own value, so that comparing them is proof."""
         is_described = self.model == "paper" or all(c.is_memoryless for c in self.center.channels)
         by_exact_methods = self.problem.methods <= choice.EXACT_METHODS
-        return is_described and by_exact_methods and self.problem.converged
+        return is_described and by_exact_methods and self.problem.converged and not self.needs_cuts
 
     def evaluator(self, method: str, **settings: Any) -> Evaluator:
         changed = replace(self.settings, **settings)
         return Evaluator(self.center, self.model, method, changed)
+
+    def simulator(self, sample: int, **settings: Any) -> Evaluator:
+        """Simulates the callers of one sample, who are independent of any other's."""
+        seed = (self.settings.seed + sample * 0x9E3779B97F4A7C15) % 2**64
+        return self.evaluator("simulation", seed=seed, **settings)
 
     def measure(self, agents: Ints) -> Batch:
         """Every measure of one staffing, where the search may have left some out."""

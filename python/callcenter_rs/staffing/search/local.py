@@ -41,7 +41,7 @@ def _raise(problem: Problem, start: Ints, longest: int) -> tuple[Score, int]:
     while not current.meets_targets and idle < _IDLE_RAISES:
         stride = min(2 ** max(0, (passes - _SINGLE_RAISES) // 2), longest)
         strides = np.clip(current.agents * _LONGEST_STRIDE, 1, stride).astype(np.int64)
-        strides[current.miss <= 0] = 0
+        strides[~problem.missing_groups(current.miss)] = 0
         raised, stride = problem.score(current.agents + strides), int(strides.max())
         if raised is current:
             break

@@ -11,10 +11,13 @@ from ...inputs.center import Center, loads
 from ...methods.evaluator import Batch
 from ...methods.settings import Settings
 from .. import headroom
-from ..problem import Problem, Score, SearchResult
+from ..problem import Caps, Problem, Score, SearchResult
+from ..separate import separate_lines
+from ..subsets import SubsetProgram
 from ..task import Task
 from . import additive, decomposition
 from .annealing import anneal
+from .cuts.search import QUICK, CuttingSearch
 from .exhaustive import exhaustive
 from .local import climb, climb_from_best, raise_to_targets, restart
 from .scan import scan, scan_steps
@@ -46,13 +49,15 @@ def auto(task: Task, start: Ints | None) -> SearchResult:
     """A proof where one is quick, and otherwise a local search with restarts."""
     if task.bound.is_separable and (outcome := separable(task.problem, task.bound.curves)):
         return outcome
+    if task.center.groups:
+        return nearest(task, start)
     outcome = prove(task, _first_climb(task, start))
     return outcome if outcome.complete else prove(task, _restarts(task, outcome))
 
 
 def prove(task: Task, outcome: SearchResult) -> SearchResult:
     """The outcome made complete, if the staffings that could still beat it are few."""
-    if not task.is_exact:
+    if not task.is_exact or task.center.groups:
         return outcome
     return _exhaust(task, outcome, _PROOF_SECONDS) or outcome
 
@@ -143,12 +148,21 @@ def _rough_scan(task: Task, outcome: SearchResult) -> SearchResult:
 
 def alone_starts(task: Task, start: Ints | None) -> list[tuple[str, Ints]]:
     """Named staffings to start from: the fewest agents, the richest, and the user's if any."""
-    curves = task.bound.curves
-    starts = [
-        ("fewest agents alone", np.array([curve.least for curve in curves])),
-        ("most profit alone", np.array([curve.best for curve in curves])),
-    ]
+    if task.center.groups:
+        starts = [("subset cuts", SubsetProgram(task, separately(task)).best())]
+    else:
+        curves = task.bound.curves
+        starts = [
+            ("fewest agents alone", np.array([curve.least for curve in curves])),
+            ("most profit alone", np.array([curve.best for curve in curves])),
+        ]
     return starts if start is None else [*starts, ("given", start)]
+
+
+def separately(task: Task) -> Batch:
+    """A quick answer for the task's calls if each line had agents of its own, with no caps."""
+    lines = replace(task, center=separate_lines(task.center), method="auto", caps=Caps())
+    return lines.measure(quick(lines).agents)
 
 
 def _on_the_problem(search: Callable[[Problem, Ints | None], SearchResult]) -> Search:
@@ -171,9 +185,12 @@ TAKE_A_START = (*OWN_SEARCHES, "proportional", "occupancy", "stepwise", "improve
 def quick(task: Task, start: Ints | None = None, *, until_met: bool = False) -> Score:
     """One climb with no restarts, for callers who solve hundreds of centers."""
     problem = task.problem
+    if task.needs_cuts:
+        return _quick_cuts(task, start).best.score
     if task.bound.is_separable and (outcome := separable(problem, task.bound.curves)):
         return outcome.best
-    (_, fewest), (_, richest) = alone_starts(task, None)
+    starts = alone_starts(task, None)
+    fewest, richest = starts[0][1], starts[-1][1]
     best = raise_to_targets(problem, fewest if until_met else richest)
     if not best.meets_targets:
         best = max(best, raise_to_targets(problem, fewest))
@@ -182,7 +199,19 @@ def quick(task: Task, start: Ints | None = None, *, until_met: bool = False) -> 
     return climb(problem, best, until_met=until_met)[-1]
 
 
-def solve(center: Center, settings: Settings) -> Batch:
-    """The performance of a quick steady-state staffing, or of the nearest to the targets."""
+def _quick_cuts(task: Task, start: Ints | None) -> CuttingSearch:
+    search = CuttingSearch(task, separately(task), QUICK)
+    search.explore(search.begin(start), is_near=start is not None)
+    search.confirm()
+    return search
+
+
+def solve(center: Center, settings: Settings, start: Ints | None = None) -> Batch:
+    """The performance of a quick steady-state staffing, or of the nearest to the targets.
+
+    A `start` near the answer, such as that of a like interval, shortens a search by simulation.
+    """
     task = Task(center, settings=settings)
-    return task.measure(quick(task).agents)
+    if task.needs_cuts:
+        return _quick_cuts(task, start).figures()
+    return task.measure(quick(task, start).agents)

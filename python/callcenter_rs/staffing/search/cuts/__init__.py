@@ -1,0 +1,1 @@
+"""The search for groups with overlapping skills, which only simulation can evaluate."""
