@@ -21,7 +21,11 @@ __version__: str
 @final
 class Center:
     def __new__(
-        cls, channels: Sequence[Channel], processor: Processor | None, shared_trunks: int | None, skills: Skills | None = None
+        cls,
+        channels: Sequence[Channel],
+        processor: Processor | None,
+        shared_trunks: int | None,
+        skills: Skills | None = None,
     ) -> Center: ...
 
 @final

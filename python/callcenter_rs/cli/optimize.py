@@ -27,6 +27,13 @@ def command(
     first_step: Annotated[
         int, typer.Option(metavar="N", help="The agents that search improve first adds at a time.")
     ] = FIRST_STEP,
+    cross_train: Annotated[
+        str | None,
+        typer.Option(
+            metavar="10%",
+            help="Also try agents with several skills, each further one costing this much more.",
+        ),
+    ] = None,
     max_total_agents: options.MaxTotalAgents = None,
     budget: Annotated[
         str | None, typer.Option(metavar="COST", help="A cap on cost: for the period, or 5000/h.")
@@ -52,6 +59,7 @@ def command(
         compare=compare,
         start=options.read_agents(start, "--start"),
         first_step=first_step,
+        cross_train=cross_train,
         max_total_agents=max_total_agents,
         budget=budget,
         time_limit=time_limit,

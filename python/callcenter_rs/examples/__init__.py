@@ -8,13 +8,13 @@ from ..files.encoding import expanded
 from ..files.scenario import load
 from ..inputs.center import Center
 
-SCENARIOS = ("bank", "bank-doubled", "retail", "helpdesk")
+SCENARIOS = ("bank", "bank-doubled", "retail", "helpdesk", "languages")
 
 _FOLDER = Path(__file__).parent
 
 
 def example(name: str) -> Center:
-    """A center that ships with the package: "bank", "bank-doubled", "retail" or "helpdesk"."""
+    """A shipped center: "bank", "bank-doubled", "retail", "helpdesk" or "languages"."""
     if not isinstance(name, str) or name not in SCENARIOS:
         raise unknown("example", name, SCENARIOS)
     return load(_FOLDER / f"{name}.toml")

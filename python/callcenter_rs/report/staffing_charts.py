@@ -18,6 +18,7 @@ from ..staffing.result import Staffing
 from ..staffing.sizing.result import Sizing
 from ..staffing.sweeping.result import Sweep
 from . import drawing
+from .cross_training_chart import cross_training_charts
 from .drawing import BLUE, COLOURS, GREY, ORANGE, label
 from .story import Chart, Story, story
 
@@ -67,7 +68,9 @@ def _staffing(staffing: Staffing) -> Story:
     alone = staffing.alone
     compared = alone is not None and alone.service_level is not None
     first = [_alone_chart(alone, staffing.performance)] if alone and compared else []
-    return replace(told, title="Staffing", charts=[*first, *told.charts])
+    return replace(
+        told, title="Staffing", charts=[*first, *cross_training_charts(staffing), *told.charts]
+    )
 
 
 @story.register
