@@ -3,7 +3,7 @@
 import datetime
 import re
 from collections.abc import Callable
-from typing import TypeVar
+from typing import SupportsInt, TypeVar
 
 import numpy as np
 
@@ -14,12 +14,14 @@ from .record import Floats, Ints
 T = TypeVar("T")
 
 DAY = 1440
+YEAR = 365.25  # days
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 _CLOCK = re.compile(r"([0-9]{1,2})(?::([0-5][0-9])(?::00)?)? ?([ap]m)?")
 _DASH = re.compile(r"\s*[-–—]\s*|\s+to\s+")
 _GROUPS = {"weekdays": "mon-fri", "weekend": "sat-sun", "weekends": "sat-sun", "daily": "mon-sun"}
 _LONGEST_TEXT = 10_000
+_EPOCH = datetime.date(1970, 1, 1).toordinal()
 
 
 def several(value: object, field: str) -> list[object]:
@@ -88,6 +90,15 @@ def _weekday(value: object, field: str) -> int:
 def weekday_of(days: Floats | Ints) -> Ints:
     """Of days since 1970, which began on a Thursday. Monday is 0."""
     return (days.astype(np.int64) + 3) % 7
+
+
+def day_number(date: datetime.date) -> int:
+    """Days since 1970."""
+    return date.toordinal() - _EPOCH
+
+
+def date_of(day: SupportsInt) -> datetime.date:
+    return datetime.date.fromordinal(int(day) + _EPOCH)
 
 
 def clock_text(minutes: int) -> str:

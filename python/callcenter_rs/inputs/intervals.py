@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ..base import display
 from ..base.record import Floats, hidden
 from .dated_rows import SHOWN_ROWS, DatedRows
+from .uncertainty import ERRORS
 
 _WAITS = ("speed_of_answer", "time_to_abandon")
 _COUNTS = ("agents", "scheduled", "answered", "abandoned")
@@ -27,6 +28,8 @@ class Intervals(DatedRows):
     `utc_offset` is the clock's minutes ahead of UTC, if the clock changes within the file.
     `notes` say how the file was understood. With `of_groups`, these are the agents of a plan that
     has groups, which `channel` names.
+    A forecast has errors, each a relative standard deviation: of the rate of the row's whole day,
+    of its interval given the day, of its week, and of its day's mean handle time.
     """
 
     start: NDArray[np.datetime64]
@@ -44,9 +47,13 @@ class Intervals(DatedRows):
     speed_of_answer: Floats | None = None
     time_to_abandon: Floats | None = None
     of_groups: bool = hidden(default=False)
+    day_error: Floats | None = None
+    interval_error: Floats | None = None
+    week_error: Floats | None = None
+    handle_time_error: Floats | None = None
 
     def to_frame(self) -> pd.DataFrame:
-        names = ("start", "channel", *_MEASURES, "utc_offset")
+        names = ("start", "channel", *_MEASURES, *ERRORS, "utc_offset")
         columns = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         return pd.DataFrame(columns | {"interval_minutes": self.interval})
 

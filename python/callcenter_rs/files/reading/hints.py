@@ -45,6 +45,10 @@ _FEW_FILES = 3
 _IN_STEP = 0.7  # a correlation, by rule of thumb
 
 
+class SingleCallsError(InputError):
+    """A call log was given where intervals are wanted."""
+
+
 def too_coarse(what: str) -> InputError:
     return InputError(
         f"{what}. Daily totals cannot be staffed, because they hide the peaks that decide how "
@@ -68,7 +72,7 @@ def refuse_a_log(table: Sheet, source: Source, *, lacks_volume: bool) -> None:
             f"is {table.layout.name}" if table.layout.name else "looks like a log of single calls"
         )
         doubt = "" if table.layout.name else ". If it has intervals, give --column calls=NAME"
-        raise InputError(
+        raise SingleCallsError(
             f"it {what}; turn it into intervals with {for_command('fit', source)}{doubt}"
         )
 

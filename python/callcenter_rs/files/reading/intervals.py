@@ -9,7 +9,8 @@ import numpy as np
 from ...base.record import Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.intervals import Intervals
-from . import doubts, durations, grid, group_rows, handling, headers, hints
+from ...inputs.uncertainty import ERRORS, MOST_ERROR
+from . import doubts, durations, grid, group_rows, handling, headers, hints, saved_forecast
 from .clutter import drop_clutter
 from .column import Column, stacked
 from .content import Kind
@@ -67,6 +68,7 @@ def _read(
         return source
     wanted = Wanted(INTERVALS, LAYOUTS, checked, volume == "agents", groups)
     with naming(name := name_of(source)):
+        source = saved_forecast.as_table(source)
         extract = gather(source, wanted, lambda table: _places(table, wanted, source, volume))
         if "until" in extract:
             until = extract.columns.pop("until")
@@ -222,9 +224,16 @@ def _measures(extract: Extract, channel: Ints) -> dict[str, Floats]:
     for field, over in (("speed_of_answer", answered), ("time_to_abandon", abandoned)):
         if (waits := _waits(extract, field, blank if over is None else over)) is not None:
             found[field] = waits
+    found |= {field: _error(extract, field) for field in ERRORS if field in extract}
     if "observed_handle_time" in extract.table.header and "handle_time" in extract:
         _note_slowdown(extract)
     return found
+
+
+def _error(extract: Extract, field: str) -> Floats:
+    errors = extract.counts(field)
+    extract[field].refuse(errors > MOST_ERROR, "write a share of the forecast, such as 0.1")
+    return errors
 
 
 def _check_sums(extract: Extract) -> None:

@@ -66,8 +66,12 @@ class Sheet:
 
     @cached_property
     def is_our_own(self) -> bool:
-        """Whether `plan` or `fit` wrote it, so that times are minutes whatever their size."""
-        marks = ({"scheduled", "abandonment", "occupancy"}, {"calls_low", "calls_high"})
+        """Whether one of our commands wrote it, so that times are minutes whatever their size."""
+        marks = (
+            {"scheduled", "abandonment", "occupancy"},
+            {"calls_low", "calls_high"},
+            {"day_error"},
+        )
         marked = ({"handle_time", "interval_minutes", *mark} <= set(self.header) for mark in marks)
         return any(marked) or self.has_group_rows
 

@@ -58,6 +58,22 @@ def read_times(extract: Extract) -> Times | None:
     return _known(extract, Times(clock, offset, length, [main, *fields]))
 
 
+def read_days(extract: Extract) -> tuple[Floats, list[str]]:
+    """Days since 1970, and the fields that gave them. Drops the rows that have no date."""
+    _sort_out_fields(extract)
+    if "start" in extract:
+        _drop_notes(extract, "start")
+        if not (stamps := _scanned(extract, "start")).has_dates:
+            raise InputError(f"{shown(extract['start'].name)} has no dates; {_EXAMPLE}")
+        days, fields = _days(extract, stamps), ["start"]
+    elif all(field in extract for field in ("year", "month", "day")):
+        days, fields = _separate_days(extract)
+    else:
+        raise InputError("it has no whole dates; add a column of them, such as 2024-03-18")
+    extract.drop(np.isnan(days), "with no date")
+    return days[~np.isnan(days)], fields
+
+
 def _known(extract: Extract, times: Times) -> Times:
     missing = np.isnan(times.clock)
     extract.drop(missing, "with no date or time")

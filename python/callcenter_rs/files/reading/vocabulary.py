@@ -101,6 +101,10 @@ INTERVALS = _SHARED | names(
     "staffrequired requiredstaff agentrequirement agentsstaffed staffedagents staff staffing "
     "staffed posstaff required requiredfte fterequired headcount agentes agenten",
     scheduled="scheduled scheduledagents agentsscheduled",
+    day_error="dayerror",
+    interval_error="intervalerror",
+    week_error="weekerror",
+    handle_time_error="handletimeerror",
 )
 
 CALLS = _SHARED | names(
