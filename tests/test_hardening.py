@@ -96,6 +96,7 @@ CALLS = [
     (cc.erlang.scheduled, {"agents": 8, "shrinkage": 0.3}, ""),
     (cc.read_intervals, {"source": DAY}, READING),
     (cc.read_calls, {"source": LOG}, READING),
+    (cc.forecast, {"history": DAY, "days": 1}, "holidays daily daily_sheet growth adjust ignore"),
     (cc.fit, {"calls": LOG}, "interval target"),
     (
         cc.plan,
@@ -144,6 +145,7 @@ COMMANDS = {
     "--handle-time --service-level --patience --agents --trunks --shrinkage --max-occupancy",
     "plan day.csv --service-level 80/20": "--service-level --handle-time --patience --shrinkage "
     "--center --agents --column --sheet --interval --timezone --encoding --forecast-error",
+    "forecast day.csv --days 1": "--days --holidays --daily --growth --adjust --ignore",
     "fit log.csv": "--interval --column --duration-unit -o",
     "schedule day.csv --shifts shifts.toml": "--shifts --max-total-agents --gap --time-limit",
 }

@@ -35,6 +35,8 @@ if TYPE_CHECKING:
     from .fitting.replaying.replay import replay
     from .fitting.replaying.result import Replay
     from .fitting.result import Fit
+    from .forecasting.forecast import forecast
+    from .forecasting.result import Forecast
     from .planning.plan import plan
     from .planning.result import Plan
     from .scheduling.result import Schedule
@@ -48,11 +50,13 @@ _moved.install()
 _LAZY = {
     "Break": ".scheduling.shifts",
     "Fit": ".fitting.result",
+    "Forecast": ".forecasting.result",
     "Plan": ".planning.result",
     "Replay": ".fitting.replaying.result",
     "Schedule": ".scheduling.result",
     "Shift": ".scheduling.shifts",
     "fit": ".fitting.fit",
+    "forecast": ".forecasting.forecast",
     "plan": ".planning.plan",
     "read_calls": ".files.reading.calls",
     "read_intervals": ".files.reading.intervals",
@@ -67,6 +71,7 @@ __all__ = [
     "Distribution",
     "Error",
     "Fit",
+    "Forecast",
     "Group",
     "InputError",
     "LimitError",
@@ -87,6 +92,7 @@ __all__ = [
     "evaluate_many",
     "example",
     "fit",
+    "forecast",
     "load",
     "optimize",
     "paper",

@@ -9,7 +9,20 @@ import typer
 
 from .. import __version__
 from ..errors import Error, MissingColumnsError
-from . import erlang, evaluate, example, fit, optimize, paper, plan, replay, schedule, size, sweep
+from . import (
+    erlang,
+    evaluate,
+    example,
+    fit,
+    forecast,
+    optimize,
+    paper,
+    plan,
+    replay,
+    schedule,
+    size,
+    sweep,
+)
 from .shared import BAD_INPUT, tell
 
 app = typer.Typer(
@@ -28,6 +41,7 @@ for _module in (
     sweep,
     fit,
     replay,
+    forecast,
     plan,
     schedule,
     paper,

@@ -7,6 +7,7 @@ from . import (  # noqa: F401
     day_charts,
     erlang_charts,
     fit_charts,
+    forecast_charts,
     paper_charts,
     replay_charts,
     staffing_charts,

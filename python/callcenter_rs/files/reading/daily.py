@@ -49,7 +49,7 @@ def read_daily(source: "Source | pd.Series[Any]", **options: Any) -> pd.DataFram
             ),
         )
         raise
-    table = calls.unstack(fill_value=0.0)
+    table = calls.unstack(fill_value=0)
     span = f"from {date_of(days.min())} to {date_of(days.max())}"
     extract.describe(f"Read {name}: {display.counted(len(table), 'day')}, {span}.", fields, depth=2)
     return table

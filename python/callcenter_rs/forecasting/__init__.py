@@ -1,0 +1,1 @@
+"""From a history of calls to a forecast."""

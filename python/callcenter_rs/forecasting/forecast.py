@@ -1,0 +1,138 @@
+"""`forecast`: calls and handle times for the days to come."""
+
+import warnings
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..base import limits, units
+from ..base.calendar import DAY
+from ..base.progress import Meter, Progress
+from ..errors import InputError, LimitError, shown, unknown
+from ..files.reading.daily import read_daily
+from ..files.reading.dates import PLACEHOLDER_YEAR
+from ..files.reading.either import read_intervals_or_calls
+from ..files.reading.options import Options
+from ..files.reading.table import Source
+from ..inputs.calls import Calls
+from ..inputs.intervals import Intervals
+from . import special_days
+from .assembly import Outlook, assembled
+from .backtest import Backtest
+from .history import History, of_calls, of_intervals, with_daily
+from .learner import Learner, Prediction
+from .notes import doubts, remarks
+from .result import Forecast
+from .runs import TELLING_CALLS
+from .special_days import SpecialDays
+from .today import updated
+
+MOST_DAYS = 550  # 18 months
+_LOG_INTERVAL = 30.0
+_SHARED_OPTIONS = ("quiet", "date_order", "decimal", "encoding")
+
+
+def forecast(
+    history: Source | Intervals | Calls,
+    days: int = 14,
+    *,
+    holidays: Any = None,
+    daily: "Source | pd.Series[Any] | None" = None,
+    daily_sheet: str | int | None = None,
+    growth: units.Share | Mapping[str, units.Share] = 0,
+    adjust: Mapping[Any, str] | None = None,
+    ignore: Any = None,
+    progress: Progress = True,
+    **reading: Any,
+) -> Forecast:
+    """Calls and handle time for each interval and channel, with an 80% range and a back-test.
+
+    It covers the rest of the history's last day, and `days` whole days after it, up to 550.
+    `history` is an interval file or a call log; a log is counted by `interval`, 30min by default.
+
+    `holidays` is a country's code ("US", "DE-BY"), dates, both in a list, or a mapping of dates to
+    names. `daily` is a longer history of daily totals, on the sheet `daily_sheet` of a workbook.
+    `growth` is a year's change, as in "10%", or a mapping of them by channel.
+
+    `adjust` maps periods to "+20%", "closed" or "open", and `ignore` lists periods of the history
+    to leave out. A period is "2025-11-28", "2025-07-01..2025-07-14", or "sales:2025-07-01.." for
+    one channel from a day on. Other keywords go to the reader; with `timezone`, the forecast
+    follows that zone's clock changes.
+    """
+    days = units.count(days, "days", most=MOST_DAYS)
+    if strange := [name for name in reading if name not in Options.__annotations__]:
+        raise unknown("keyword", strange[0], [*forecast.__annotations__, *Options.__annotations__])
+    options, notes = Options.checked(**reading), list[str]()
+    rows = read_intervals_or_calls(history, **reading)
+    past = _laid_out(rows, options, needs_year=holidays is not None or daily is not None)
+    if daily is not None:
+        shared = {name: reading[name] for name in _SHARED_OPTIONS if name in reading}
+        past = with_daily(past, read_daily(daily, sheet=daily_sheet, **shared), notes)
+    elif daily_sheet is not None:
+        raise InputError(f"daily_sheet is {shown(daily_sheet)}; give its workbook as daily too")
+    calendar = np.arange(past.first - past.earlier, past.last + days + 1)
+    special = SpecialDays(
+        special_days.holiday_names(holidays, calendar, works_weekends=past.works_weekends),
+        *special_days.changes(adjust, ignore, calendar, past.names, past.last),
+    )
+    yearly = special_days.yearly_growth(growth, past.names)
+    _check_size(past, days)
+    learner = Learner(past, special)
+    backtest = Backtest(past, learner, days)
+    with Meter("forecasting", progress) as meter:
+        past, today = _learn(past, learner, backtest, meter)
+    outlook = Outlook(past, special, learner, today, yearly, options.timezone)
+    result = assembled(outlook, backtest, rows)
+    for doubt in (doubted := doubts(outlook)):
+        warnings.warn(doubt, stacklevel=2)
+    notes += remarks(
+        outlook, has_holidays=holidays is not None, clock_changes=rows.utc_offset is not None
+    )
+    return replace(result, notes=(*(f"Warning: {doubt}." for doubt in doubted), *notes))
+
+
+def _laid_out(rows: Intervals | Calls, options: Options, *, needs_year: bool) -> History:
+    is_placeholder = pd.Timestamp(rows.start[0]).year in (PLACEHOLDER_YEAR - 1, PLACEHOLDER_YEAR)
+    if needs_year and is_placeholder and any("placeholder" in note for note in rows.notes):
+        raise InputError(
+            "the history's dates have no year, which holidays and daily totals need; give "
+            "--year (year= in Python)"
+        )
+    if isinstance(rows, Intervals):
+        return of_intervals(rows)
+    if DAY % (interval := options.interval or _LOG_INTERVAL):
+        raise InputError(f"interval is {interval:g}min; give one that divides a day, such as 15min")
+    return of_calls(rows, interval)
+
+
+def _check_size(past: History, days: int) -> None:
+    if (rows := (days + 1) * len(past.names) * int(past.has_rows.sum())) > limits.ROWS:
+        raise LimitError(
+            f"the forecast would have {rows:,} rows, past the limit of {limits.ROWS:,}; give "
+            "fewer days or channels, or longer intervals"
+        )
+
+
+def _learn(
+    past: History, learner: Learner, backtest: Backtest, meter: Meter
+) -> tuple[History, Prediction]:
+    """Goes through the history. Gives it with its true end, and the forecast of its last day."""
+    while learner.today < learner.length - 1:
+        backtest.forecast()
+        backtest.score(learner.observe())
+        meter.tick(learner.today / learner.length)
+    today = learner.predict([learner.today])
+    # An export made during the day may have zeros for the hours to come.
+    if len(busy := np.flatnonzero((past.calls[-1] > 0).any(axis=0))):
+        end = int(busy[-1]) + 1
+        if today.calls[0, :, end : past.end].sum() >= TELLING_CALLS:
+            past.calls[-1, :, end:] = np.nan
+            past = replace(past, end=end)
+    backtest.forecast()
+    backtest.score(calls := learner.observe())
+    if (learner.began >= learner.length).all():
+        raise InputError("no day of the history is left with calls; ignore or close fewer days")
+    return past, updated(today, calls, past.interval)

@@ -1,0 +1,179 @@
+"""A history as a table by day, channel and slot, which is an interval of the day."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from ..base import display
+from ..base.calendar import DAY, date_of, weekday_of
+from ..base.record import Bools, Floats, Ints
+from ..errors import InputError, LimitError, shown
+from ..inputs.calls import Calls
+from ..inputs.intervals import Intervals
+from .runs import run_totals
+
+MOST_DAYS = 7305  # twenty years
+_MOST_CELLS = 40_000_000
+_GAP_DAYS = 7  # so long without a row is a gap in the export, and no closed day
+_SILENT_CALLS = 5  # missing from the rest of a log's last interval, which show that it was cut
+_MATCHED_DAYS = 21  # the first of the history, which end before its back-test begins
+
+
+@dataclass(frozen=True)
+class History:
+    """`calls` is NaN where it is unknown, and 0 where there is no row. `handled` are the calls
+    over which each `handle_time` is a mean. Slots begin `phase` minutes after midnight, and the
+    last day has ended its first `end` slots. `daily` is by day and channel, from `first_daily`."""
+
+    names: tuple[str, ...]
+    first: int
+    interval: float
+    phase: float
+    end: int
+    has_rows: Bools  # by slot
+    calls: Floats
+    handle_time: Floats
+    handled: Floats
+    earlier: int = 0  # the days of `daily` before `first`
+    daily: Floats | None = None
+
+    @property
+    def last(self) -> int:
+        return self.first + len(self.calls) - 1
+
+    @property
+    def works_weekends(self) -> bool:
+        is_weekend = weekday_of(np.arange(self.first, self.last + 1)) >= 5
+        return bool(np.nansum(self.calls[is_weekend]) > 0.01 * np.nansum(self.calls))
+
+
+def of_intervals(rows: Intervals) -> History:
+    if not (rows.calls > 0).any():
+        raise InputError("the history has no calls; name their column with --column calls=NAME")
+    # Blank rows at the end are days to come.
+    known = slice(np.flatnonzero(~np.isnan(rows.calls))[-1] + 1)
+    minutes = _minutes(rows.start[known])
+    phase = minutes[0] % DAY % rows.interval
+    if (is_off := np.abs(_turns(minutes % DAY - phase, rows.interval)) > 1e-6).any():
+        raise InputError(
+            f"the interval at {pd.Timestamp(rows.start[is_off.argmax()])} is out of step with the "
+            "first; export intervals that start at the same times every day"
+        )
+    history, cell = _laid_out(rows, minutes, rows.interval, phase)
+    calls, handled = rows.calls[known], rows.calls if rows.answered is None else rows.answered
+    handled = np.nan_to_num(np.where(np.isnan(handled), rows.calls, handled))[known]
+    # The hour that a clock repeats counts as the mean of its two turns.
+    history.calls.flat[:] = _sums(cell, calls, history) / np.maximum(_sums(cell, None, history), 1)
+    return _with_handle_times(history, cell, rows.handle_time[known], handled)
+
+
+def of_calls(log: Calls, interval: float) -> History:
+    minutes = _minutes(log.start)
+    history, cell = _laid_out(log, minutes, interval, 0)
+    history.calls.flat[:] = _sums(cell, None, history)
+    if log.utc_offset is not None:  # the hour that a clock repeats has twice its calls
+        for back in np.flatnonzero(np.diff(log.utc_offset) < 0) + 1:
+            day, hour = divmod(int(minutes[back] // 60), 24)
+            slots = slice(round(hour * 60 / interval), round((hour + 1) * 60 / interval))
+            history.calls[day - history.first, :, slots] /= 2
+    used = np.flatnonzero(history.has_rows)
+    history.has_rows[used[0] : used[-1]] = True
+    gone = max(minutes.max() % DAY % interval / interval, 1e-9)
+    if history.calls[-1, :, history.end - 1].sum() * (1 - gone) / gone > _SILENT_CALLS:
+        history = replace(history, end=history.end - 1)
+        history.calls[-1, :, history.end] = np.nan
+    return _with_handle_times(history, cell, log.handle_time, np.ones(len(log)))
+
+
+def with_daily(history: History, daily: pd.DataFrame, notes: list[str]) -> History:
+    """`daily` has a row for each day and a column for each channel, or one for all of them."""
+    daily = daily[(daily.index < history.last) & (daily.index > history.last - MOST_DAYS)]
+    if not (daily > 0).any(axis=None):
+        raise InputError(
+            f"daily has no calls before {date_of(history.last)}, where the history ends; give "
+            "the totals of earlier days"
+        )
+    first = min(int(daily.index.min()), history.first)
+    table = daily.reindex(range(first, history.last + 1))
+    # As in the history, a day without a row had no calls, unless a week or more is missing.
+    is_absent = ~table.index.isin(daily.index) & (table.index < daily.index.max())
+    table.loc[is_absent & (run_totals(is_absent, 1.0) < _GAP_DAYS)] = 0.0
+    earlier = history.first - first
+    own = history.calls[:_MATCHED_DAYS].sum(axis=2)
+    by_name = {str(name).casefold(): values.to_numpy() for name, values in table.items()}
+    is_whole = len(by_name) == 1 and not by_name.keys() & {n.casefold() for n in history.names}
+    totals = np.full((len(table), len(history.names)), np.nan)
+    for k, name in enumerate(history.names):
+        if (theirs := table.to_numpy()[:, 0] if is_whole else by_name.get(name.casefold())) is None:
+            notes.append(f"The daily totals lack {shown(name)}.")
+            continue
+        ours = own[:, k]
+        beside = theirs[earlier : earlier + len(ours)]
+        # Totals often count other calls than intervals do, so days that have both set the scale.
+        if (both := (ours > 0) & (beside > 0)).sum() >= 3:
+            totals[:, k] = theirs * np.median(ours[both] / beside[both])
+        else:
+            calls = np.nansum(history.calls[:_MATCHED_DAYS], axis=(0, 2))
+            totals[:, k] = theirs * (calls[k] / max(calls.sum(), 1e-9) if is_whole else 1)
+    if np.isnan(totals).all():
+        raise InputError(
+            f"daily has the channels {shown(list(daily))} and the history "
+            f"{shown(list(history.names))}; give them the same names"
+        )
+    notes.append(f"Daily totals add {display.counted(earlier, 'day')} before the history.")
+    return replace(history, earlier=earlier, daily=totals)
+
+
+def _minutes(start: np.ndarray) -> Floats:
+    return np.asarray(start.astype("M8[ms]").astype(np.int64) / 60_000)
+
+
+def _turns(minutes: Floats, interval: float) -> Floats:
+    return minutes / interval - np.rint(minutes / interval)
+
+
+def _laid_out(
+    rows: Intervals | Calls, minutes: Floats, interval: float, phase: float
+) -> tuple[History, Ints]:
+    """A history still without values, and each row's place in its tables."""
+    channel, names = pd.factorize(rows.channel[: len(minutes)])
+    day = (minutes // DAY).astype(np.int64)
+    slot = np.floor((minutes % DAY - phase) / interval + 1e-6).astype(np.int64)
+    first = int(day.min())
+    shape = (int(day.max()) - first + 1, len(names), math.ceil((DAY - phase) / interval - 1e-6))
+    if shape[0] > MOST_DAYS or math.prod(shape) > _MOST_CELLS:
+        raise LimitError(
+            f"the history runs from {date_of(first)} to {date_of(day.max())}, which makes "
+            f"{math.prod(shape):,} intervals of all channels; the limits are 20 years and "
+            f"{_MOST_CELLS:,}. Give the last year or two, and earlier days as --daily"
+        )
+    history = History(
+        tuple(names),
+        first,
+        interval,
+        phase,
+        int(slot[day == day.max()].max()) + 1,
+        np.bincount(slot, minlength=shape[2]) > 0,
+        *np.zeros((3, *shape)),
+    )
+    return history, np.asarray(np.ravel_multi_index((day - first, channel, slot), shape))
+
+
+def _sums(cell: Ints, values: Floats | None, history: History) -> Floats:
+    return np.bincount(cell, values, history.calls.size).astype(float)
+
+
+def _with_handle_times(history: History, cell: Ints, times: Floats, handled: Floats) -> History:
+    """Also blanks what the export does not cover."""
+    handled = np.where(times > 0, handled, 0)
+    history.handled.flat[:] = _sums(cell, handled, history)
+    minutes = _sums(cell, np.nan_to_num(times) * handled, history)
+    history.handle_time.flat[:] = minutes / np.maximum(history.handled.ravel(), 1e-12)
+    day, _, slot = np.unravel_index(cell, history.calls.shape)
+    is_absent = np.bincount(day) == 0
+    history.calls[run_totals(is_absent, 1.0) >= _GAP_DAYS] = np.nan
+    history.calls[0, :, : slot[day == 0].min()] = np.nan
+    history.calls[-1, :, history.end :] = np.nan
+    return history

@@ -1,0 +1,17 @@
+"""Runs of neighbouring slots or days."""
+
+import numpy as np
+
+from ..base.record import Bools, Floats
+
+# Poisson calls miss so many expected ones once in 20,000 times: they did not come by chance.
+TELLING_CALLS = 10.0
+
+
+def run_totals(marked: Bools, values: Floats | float) -> Floats:
+    """The sum of `values` over the run along the last axis that each marked cell is in, else 0."""
+    begins = marked.copy()
+    begins[..., 1:] &= ~marked[..., :-1]
+    run = np.cumsum(begins) * marked.ravel()
+    totals = np.bincount(run, (values * marked).ravel())
+    return np.asarray(totals[run].reshape(marked.shape), dtype=float)

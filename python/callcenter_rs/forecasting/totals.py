@@ -1,0 +1,201 @@
+"""Each day's total: a robust Kalman filter on log calls, for all channels at once.
+
+    log calls = level + swing + weekday + day of the month + season + holiday + day after + noise
+
+The level drifts, the swing fades, and the weekdays drift a little. Variances are in units of a
+`scale` that each channel learns from its own errors. The constants were tuned on three public
+series, which docs/forecast.md names.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import expit, wrightomega
+
+from ..base.calendar import YEAR, weekday_of
+from ..base.record import Bools, Floats, Ints
+
+# Standard deviations of a day's step, and the share of a swing that is left a day later.
+_SWING, _WEEKDAY, _NOISE, _FADE = 0.02, 0.001, 0.02, 0.7
+_HOLIDAY_NOISE = 0.06
+# Prior means and standard deviations.
+_ANY_HOLIDAY, _EACH_HOLIDAY = (-0.4, 0.1), 0.45
+_AFTER_OPEN, _AFTER_CLOSED, _AFTER = 0.06, 0.17, 0.04
+_MONTH_DAY, _MONTH_DAY_REACH = 0.04, 3
+_EVEN_DAYS = 60  # ahead, at which both filters count alike
+SEASON_DAYS = 380
+
+_CLIP, _SCALE_CLIP, _SCALE_RATE = 2.0, 3.0, 0.03
+_SCALES = (0.05, 400.0)
+_FIRST_SIGHT = 0.1  # a variance above this is of a weekday or a holiday never seen
+_SCALED = 0.01  # and the part of it above this is not the channel's own
+_MOST_VARIANCE = 0.6**2
+_FEW_CALLS = 10.0  # below about this, an error is taken on the count and not on its log
+
+
+class _Trend(NamedTuple):
+    """Standard deviations: of the level's daily step, and of each harmonic of the season."""
+
+    drift: float
+    season: tuple[float, ...]
+
+
+_DRIFTING = _Trend(0.005, (0.012, 0.012, 0.012))
+_SEASONAL = _Trend(0.003, (0.08, 0.04, 0.025, 0.02, 0.015, 0.012))
+
+
+class Day(NamedTuple):
+    """`follows` is the holiday since the last open day; `was_closed`, whether a closure was."""
+
+    number: int
+    holiday: str
+    follows: str
+    was_closed: bool
+
+
+class Totals:
+    """A filter whose level drifts. Past a year of history a second one, which puts the same moves
+    down to the season, takes over for days far ahead, and sooner if it has forecast better."""
+
+    def __init__(self, days: Ints, holidays: list[str], channels: int, has_year: bool) -> None:
+        trends = (_DRIFTING, _SEASONAL) if has_year else (_DRIFTING,)
+        self._filters = [_Filter(days, holidays, channels, trend) for trend in trends]
+        self._evidence = np.zeros((channels, 1))  # the log of the odds that the second has earned
+        self._second_year = days[0] + YEAR
+
+    def predict(self, days: list[Day], ahead: Ints) -> tuple[Floats, Floats]:
+        """By channel: the calls of `days`, and the covariance of their log rates."""
+        logs = [each.logs(days, ahead) for each in self._filters]
+        # The drifting filter's range is the wider, and so the safer.
+        return self._mixed(logs, ahead), self._filters[0].covariance(days, ahead)
+
+    def expected(self, day: Day) -> Floats:
+        """As `predict` for the next day, without its costly covariance."""
+        ahead = np.ones(1, np.int64)
+        return self._mixed([each.logs([day], ahead) for each in self._filters], ahead)[:, 0]
+
+    def observe(self, day: Day, calls: Floats, part: Floats) -> None:
+        """Moves on to `day`, on which `calls` came in a `part` of a usual day; NaN if unknown."""
+        likelihoods = [each.observe(day, calls, part) for each in self._filters]
+        if len(likelihoods) > 1 and day.number > self._second_year:
+            self._evidence[:, 0] += likelihoods[1] - likelihoods[0]
+
+    def holiday_effect(self, name: str) -> Floats:
+        """By channel, the factor on the holiday's calls."""
+        return np.exp(self._filters[0].holiday_log(name))
+
+    def _mixed(self, logs: list[Floats], ahead: Ints) -> Floats:
+        weight = expit(self._evidence + 3 * np.log(ahead / _EVEN_DAYS))
+        return np.asarray(np.exp(logs[0] + weight * (logs[-1] - logs[0])))
+
+
+class _Filter:
+    def __init__(self, days: Ints, holidays: list[str], channels: int, trend: _Trend) -> None:
+        self._first, self._drift = int(days[0]), trend.drift
+        self._fixed, covariance = _calendar(days, trend.season)
+        at, count = len(covariance), len(holidays)
+        self._any, self._after = at, at + 1
+        self._own = {name: at + 3 + i for i, name in enumerate(holidays)}
+        spread = [_ANY_HOLIDAY[1], _AFTER, _AFTER, *[_EACH_HOLIDAY] * count, *[_AFTER] * count]
+        covariance = block_diag(covariance, np.diag(np.square(spread)))
+        self._mean = np.zeros((channels, len(covariance)))
+        self._mean[:, at : at + 3] = _ANY_HOLIDAY[0], _AFTER_OPEN, _AFTER_CLOSED
+        self._covariance = np.tile(covariance, (channels, 1, 1))
+        self._scale, self._errors = np.ones(channels), np.zeros(channels)
+
+    def logs(self, days: list[Day], ahead: Ints) -> Floats:
+        return self._mean @ self._rows(days, ahead).T
+
+    def covariance(self, days: list[Day], ahead: Ints) -> Floats:
+        x = self._rows(days, ahead)
+        shared, apart = np.minimum.outer(ahead, ahead), np.abs(np.subtract.outer(ahead, ahead))
+        swing = _SWING**2 * _FADE**apart * (1 - _FADE ** (2 * shared)) / (1 - _FADE**2)
+        noise = np.diag([_noise(day) for day in days])
+        known = x @ self._covariance @ x.T
+        covariance = known + self._drift**2 * shared + swing + noise
+        variance = np.einsum("cii->ci", covariance)
+        novel = np.maximum(np.einsum("cii->ci", known) - _SCALED, 0)
+        wanted = np.minimum(self._scale[:, None] * (variance - novel) + novel, _MOST_VARIANCE)
+        stretch = np.sqrt(wanted / variance)
+        return np.asarray(covariance * stretch[:, :, None] * stretch[:, None, :])
+
+    def observe(self, day: Day, calls: Floats, part: Floats) -> Floats:
+        """Gives the day's log likelihood."""
+        mean, covariance = self._mean, self._covariance
+        mean[:, 1] *= _FADE
+        covariance[:, 1] *= _FADE
+        covariance[:, :, 1] *= _FADE
+        drifting = np.arange(9)
+        covariance[:, drifting, drifting] += np.square([self._drift, _SWING, *[_WEEKDAY] * 7])
+        if not (is_known := ~np.isnan(calls)).any():
+            return np.zeros(len(calls))
+        x = self._row(day)
+        calls, part = np.where(is_known, calls, 1), np.where(is_known, part, 1)
+        expected = np.exp(mean @ x) * part
+        gain = covariance @ x
+        spread = gain @ x + _noise(day)
+        is_new = spread > _FIRST_SIGHT
+        # Logs of small counts are biased, and 0 has none.
+        padded = expected + _FEW_CALLS
+        error = np.log((calls + _FEW_CALLS) / padded) * padded / expected + 0.5 / padded
+        # Where little is known, that is too coarse: step to the likeliest rate, given the calls.
+        likeliest = wrightomega(np.log(spread * expected) + spread * calls) / spread
+        variance = spread + 1 / np.where(is_new, likeliest, expected * self._scale)
+        error = np.where(is_new, np.log(likeliest / expected) * variance / spread, error)
+        z = np.abs(error) / np.sqrt(variance * self._scale)
+        weight = is_known * np.where(is_new, 1, _CLIP / np.maximum(z, _CLIP)) / variance
+        mean += gain * (error * weight)[:, None]
+        covariance -= gain[:, :, None] * (gain * weight[:, None])[:, None, :]
+        clipped = np.minimum(z, _CLIP)
+        likelihood = -np.log(variance * self._scale) / 2 - clipped * (z - clipped / 2)
+        self._rescale(z, is_known & ~is_new, spread / variance)
+        return np.asarray(likelihood * (is_known & ~is_new))
+
+    def holiday_log(self, name: str) -> Floats:
+        return self._mean[:, self._any] + self._mean[:, self._own[name]]
+
+    def _rescale(self, z: Floats, counts: Bools, telling: Floats) -> None:
+        """`telling` is the part of the variance that bears on the scale: all but Poisson's."""
+        self._errors += counts * telling
+        rate = counts * telling * np.maximum(_SCALE_RATE, 1 / (self._errors + 5))
+        self._scale *= 1 + rate * (np.minimum(z, _SCALE_CLIP) ** 2 - 1)
+        np.clip(self._scale, *_SCALES, out=self._scale)
+
+    def _rows(self, days: list[Day], ahead: Ints) -> Floats:
+        x = np.array([self._row(day) for day in days])
+        x[:, 1] = _FADE**ahead
+        return x
+
+    def _row(self, day: Day) -> Floats:
+        x = np.zeros(self._mean.shape[1])
+        x[: self._any] = self._fixed[day.number - self._first]
+        if day.holiday:
+            x[[self._any, self._own[day.holiday]]] = 1
+        if day.follows:
+            x[self._own[day.follows] + len(self._own)] = 1
+        if day.follows or day.was_closed:
+            x[self._after + day.was_closed] = 1
+        return x
+
+
+def _noise(day: Day) -> float:
+    return (_HOLIDAY_NOISE if day.holiday else _NOISE) ** 2
+
+
+def _calendar(days: Ints, season: tuple[float, ...]) -> tuple[Floats, Floats]:
+    """The columns that the date alone decides, and their prior covariance."""
+    dates = days.astype("M8[D]")
+    months = dates.astype("M8[M]")
+    gone, left = (dates - months).astype(int), (months + 1 - dates).astype(int)
+    month_day = np.where(gone < 20, gone, 31 - left)  # the last days count from the month's end
+    apart = np.abs(np.subtract.outer(np.arange(31), np.arange(31)))
+    angles = np.outer(days, np.arange(1, len(season) + 1)) * 2 * np.pi / YEAR
+    columns = [np.ones((len(days), 2)), np.eye(7)[weekday_of(days)], np.eye(31)[month_day]]
+    covariance = block_diag(
+        np.diag([100, _SWING**2 / (1 - _FADE**2)]),
+        np.eye(7),
+        _MONTH_DAY**2 * np.exp(-np.minimum(apart, 31 - apart) / _MONTH_DAY_REACH),
+        np.diag(np.square(season * 2)),
+    )
+    return np.hstack([*columns, np.sin(angles), np.cos(angles)]), covariance
