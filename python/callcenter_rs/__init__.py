@@ -37,6 +37,9 @@ if TYPE_CHECKING:
     from .fitting.result import Fit
     from .forecasting.forecast import forecast
     from .forecasting.result import Forecast
+    from .hiring.hire import hire
+    from .hiring.result import Hiring
+    from .hiring.teams import Move, Team
     from .planning.plan import plan
     from .planning.result import Plan
     from .scheduling.result import Schedule
@@ -51,12 +54,16 @@ _LAZY = {
     "Break": ".scheduling.shifts",
     "Fit": ".fitting.result",
     "Forecast": ".forecasting.result",
+    "Hiring": ".hiring.result",
+    "Move": ".hiring.teams",
     "Plan": ".planning.result",
     "Replay": ".fitting.replaying.result",
     "Schedule": ".scheduling.result",
     "Shift": ".scheduling.shifts",
+    "Team": ".hiring.teams",
     "fit": ".fitting.fit",
     "forecast": ".forecasting.forecast",
+    "hire": ".hiring.hire",
     "plan": ".planning.plan",
     "read_calls": ".files.reading.calls",
     "read_intervals": ".files.reading.intervals",
@@ -73,8 +80,10 @@ __all__ = [
     "Fit",
     "Forecast",
     "Group",
+    "Hiring",
     "InputError",
     "LimitError",
+    "Move",
     "Performance",
     "Performances",
     "Plan",
@@ -87,12 +96,14 @@ __all__ = [
     "StateProbabilities",
     "Sweep",
     "Target",
+    "Team",
     "erlang",
     "evaluate",
     "evaluate_many",
     "example",
     "fit",
     "forecast",
+    "hire",
     "load",
     "optimize",
     "paper",

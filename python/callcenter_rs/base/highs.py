@@ -14,6 +14,7 @@ from typing import Any
 
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from ..errors import Error
@@ -22,6 +23,7 @@ from .record import Bools, Floats
 
 _TICK_SECONDS = 0.05  # as the core's
 _GRACE_SECONDS = 0.3  # for HiGHS to hand over its best at the deadline: a rule of thumb
+ALL_NODES = 2**31 - 1  # the most that HiGHS takes
 _Status = highspy.HighsModelStatus
 _STOPPED = (_Status.kTimeLimit, _Status.kInterrupt, _Status.kSolutionLimit, _Status.kUnknown)
 
@@ -100,6 +102,9 @@ class HighsModel:
 
     def bound(self, column: int, lower: float, upper: float) -> None:
         self.highs.changeColBounds(column, lower, upper)
+
+    def bounds(self, columns: NDArray[np.integer], lower: Floats, upper: Floats) -> None:
+        self.highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper)
 
     def branch(
         self, whole: Bools, start: Floats, effort: Effort, found: Callable[[Floats, float], None]

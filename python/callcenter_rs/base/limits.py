@@ -8,6 +8,7 @@ ROWS = 10_000_000  # of all the files that are read together
 FILES = 10_000
 BYTES = 8 * 10**9  # of those files, once unpacked
 THREADS = 1024
+WEEKS = 520  # of a hiring plan
 
 # Times and rates outside this range are mistakes of unit, and their products overflow.
 SMALLEST = 1e-12

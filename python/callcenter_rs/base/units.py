@@ -155,6 +155,12 @@ def duration(value: object, field: str, *, bare: bool = True, zero: bool = False
     return Minutes(_in_range(result, value, field))
 
 
+def seconds_allowed(time_limit: object) -> float:
+    if is_unlimited(time_limit):
+        return math.inf
+    return 60 * duration(time_limit, "time_limit", bare=False)
+
+
 def call_duration(value: object, field: str) -> Minutes:
     """A handle time or patience, with a warning where a bare number looks like seconds."""
     result = duration(value, field)

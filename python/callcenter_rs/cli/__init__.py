@@ -15,6 +15,7 @@ from . import (
     example,
     fit,
     forecast,
+    hire,
     optimize,
     paper,
     plan,
@@ -44,6 +45,7 @@ for _module in (
     forecast,
     plan,
     schedule,
+    hire,
     paper,
     example,
 ):

@@ -1,16 +1,22 @@
 """`callcenter schedule`."""
 
-import os
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from .reading import Reading, reads_a_file
-from .shared import TARGETS_MISSED, Json, Output, Threads, check_outputs, emit, write
+from .shared import (
+    TARGETS_MISSED,
+    Json,
+    Output,
+    Threads,
+    check_outputs,
+    emit,
+    leaving_at_ctrl_c,
+    write,
+)
 from .targets import share_flag, time_flag
-
-_INTERRUPTED = 130
 
 
 @reads_a_file
@@ -48,7 +54,7 @@ def command(
     from ..scheduling.schedule import schedule
 
     check_outputs([*(output or ()), cover], *plan, shifts)
-    try:
+    with leaving_at_ctrl_c():
         result = schedule(
             plan,
             shifts,
@@ -59,8 +65,6 @@ def command(
             threads=threads,
             **reading,
         )
-    except KeyboardInterrupt:
-        os._exit(_INTERRUPTED)  # an ordinary exit would wait seconds for HiGHS to notice
     emit(result, as_json, output)
     write(result.cover, [cover])
     if result.uncovered_hours:

@@ -1,9 +1,10 @@
 """Options and output that the subcommands share."""
 
+import contextlib
 import json
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,7 @@ from ..report.saving import check_output
 
 BAD_INPUT = 2
 TARGETS_MISSED = 3
+_INTERRUPTED = 130
 
 
 Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
@@ -35,6 +37,15 @@ Threads = Annotated[int | None, typer.Option(metavar="N", help="Threads; all cor
 def tell(message: str) -> None:
     """Says something beside the result, on standard error."""
     print(message, file=sys.stderr)
+
+
+@contextlib.contextmanager
+def leaving_at_ctrl_c() -> Iterator[None]:
+    """An ordinary exit would wait seconds for HiGHS to notice."""
+    try:
+        yield
+    except KeyboardInterrupt:
+        os._exit(_INTERRUPTED)
 
 
 def check_outputs(outputs: Iterable[Path | None] | None, *inputs: str | Path | None) -> None:

@@ -57,7 +57,9 @@ def simulated_log(
     return pd.DataFrame(log)
 
 
-def _table(values: ArrayLike, field: str, shape: tuple[int, int], most: float, axis: str = "channel") -> Floats:
+def _table(
+    values: ArrayLike, field: str, shape: tuple[int, int], most: float, axis: str = "channel"
+) -> Floats:
     try:
         table = np.asarray(values, dtype=float)
         one_channel = table.ndim == 1 and shape[1] == 1

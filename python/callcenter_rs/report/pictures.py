@@ -8,6 +8,7 @@ from . import (  # noqa: F401
     erlang_charts,
     fit_charts,
     forecast_charts,
+    hiring_charts,
     paper_charts,
     replay_charts,
     staffing_charts,

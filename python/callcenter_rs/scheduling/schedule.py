@@ -1,6 +1,5 @@
 """`schedule`: the cheapest shifts that cover a plan."""
 
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -43,9 +42,7 @@ def schedule(
     cost is that close to the least possible. Either way it stops at `time_limit`. Where cover is
     impossible, the schedule leaves the fewest agent hours uncovered.
     """
-    seconds = math.inf
-    if not units.is_unlimited(time_limit):
-        seconds = 60 * units.duration(time_limit, "time_limit", bare=False)
+    seconds = units.seconds_allowed(time_limit)
     cap = None
     if not units.is_unlimited(max_total_agents):
         cap = units.count(max_total_agents, "max_total_agents", most=limits.SHARED_TRUNKS)

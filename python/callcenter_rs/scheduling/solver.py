@@ -14,13 +14,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from ..base.highs import Effort, HighsModel, Watch
+from ..base.highs import ALL_NODES, Effort, HighsModel, Watch
 from ..base.progress import Meter
 from ..base.record import Bools, Floats
 from .parts import TOLERANCE, Program
 from .rounding import dive
 
-_ALL_NODES = 2**31 - 1  # the most that HiGHS takes
 # Rules of thumb, which trade the last per cent of cost for time.
 _USUAL_NODES = 100
 _MOST_DAYS_AT_ONCE = 2
@@ -38,7 +37,7 @@ class Solution:
 def solve(program: Program, gap: float | None, seconds: float, meter: Meter) -> Solution:
     watch = Watch(seconds)
     threads = meter.threads or os.cpu_count() or 1
-    nodes = _USUAL_NODES if gap is None else _ALL_NODES
+    nodes = _USUAL_NODES if gap is None else ALL_NODES
     parts = [(places, Part(part, watch)) for places, part in program.parts()]
 
     def work() -> None:
@@ -123,14 +122,12 @@ class Part:
     def improve(self, effort: Effort) -> None:
         if self.is_long:
             self._improve_days(effort)
-            if self.is_within(effort.gap) or (
-                self.shortfall_is_least and effort.nodes < _ALL_NODES
-            ):
+            if self.is_within(effort.gap) or (self.shortfall_is_least and effort.nodes < ALL_NODES):
                 return
         if not self.shortfall_is_least:
             effort = replace(effort, seconds=effort.seconds / 2)
             model = self._model(np.zeros(self.size), self.program.minutes)
-            thorough = replace(effort, gap=0, nodes=_ALL_NODES)
+            thorough = replace(effort, gap=0, nodes=ALL_NODES)
             model.branch(self._whole(model), self._start(model), thorough, self._found_shortfall)
         allowed = self.program.missing(self.counts)
         model = self._model(self.cost, np.zeros(len(self.program.required)), allowed)

@@ -1,0 +1,1 @@
+"""From the hours that each week needs to hires, moves and releases."""

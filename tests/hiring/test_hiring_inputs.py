@@ -1,0 +1,140 @@
+"""The need as a plan or a table, the file of teams, and the command."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import callcenter_rs as cc
+
+TEAM = cc.Team("sales", 10)
+TEAMS = '[[team]]\nname = "sales"\nagents = 10\ntraining_weeks = 1\nwage = "25/h"\n'
+
+
+@pytest.fixture(autouse=True)
+def _empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def from_text(text, teams=TEAM, **options):
+    Path("need.csv").write_text(text)
+    return cc.hire("need.csv", teams, quiet=True, **options)
+
+
+def volumes(first="2026-03-02", days=14):
+    """Two hours of each weekday, with more calls every day."""
+    start = pd.date_range(first, periods=24 * days, freq="1h")
+    start = start[start.hour.isin([9, 10]) & (start.day_of_week < 5)]
+    rows = {"start": start, "calls": 40 + 5 * start.day, "handle_time": "5min"}
+    return pd.concat(pd.DataFrame(rows | {"channel": name}) for name in ("sales", "help"))
+
+
+@pytest.fixture(scope="module", params=[False, True], ids=["by channel", "by group"])
+def plan(request):
+    options = {"service_level": 0.8, "shrinkage": 0.3, "patience": "3min", "quiet": True}
+    return cc.plan(volumes(), pool=request.param, **options)
+
+
+@pytest.mark.parametrize("extension", ["", ".xlsx", ".json", ".csv"])
+def test_a_plan_and_each_of_its_files_give_its_scheduled_hours(plan, extension):
+    if extension:
+        plan.save(f"plan{extension}")
+    teams = [cc.Team(name, 3) for name in plan.groups]
+    result = cc.hire(f"plan{extension}" if extension else plan, teams, quiet=True)
+    rows = plan.by_group
+    hours = rows.groupby([rows["start"].dt.day > 8, "group"], sort=False)["scheduled"].sum()
+    assert_allclose(result.required_hours, hours)
+    assert result.weeks.astype(str).tolist() == ["2026-03-02", "2026-03-09"]
+    assert result.chance_short is None
+
+
+def test_a_part_week_is_filled_out_from_the_week_beside_it():
+    start = pd.date_range("2026-03-04", "2026-03-17 23:00", freq="1h")  # Wednesday to Tuesday
+    agents = np.where(start.day_of_week < 5, 1 + (start.day > 8), 0)
+    result = cc.hire(pd.DataFrame({"start": start, "agents": agents}), TEAM, quiet=True)
+    assert result.required_hours.tolist() == [24 * (2 * 2 + 3), 240, 240]
+    assert "first week is filled out" in " ".join(str(result).split())
+
+
+def test_a_plan_of_one_day_is_refused():
+    rows = pd.DataFrame({"start": pd.date_range("2026-03-02", periods=9, freq="1h"), "agents": 3})
+    with pytest.raises(cc.InputError, match="spans 1 day, and hiring goes by the week"):
+        cc.hire(rows, TEAM, quiet=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "weeks"),
+    [
+        ("week,team,hours\n2,Sales,1200.5\n1,Sales,400\n", "1 2"),
+        ("Week;Queue;Required hours\nW52;sales;400\nW1;sales;1.200,5\n", "52 1"),
+        ("week,hours\n2026-W10,400\n2026-W11,1200.5\nTotal,1600.5\n", "2026-03-02 2026-03-09"),
+        ("Week ending,Hours\n2026-03-08,400\n2026-03-15,1200:30\n", "2026-03-02 2026-03-09"),
+        ("Need\n\nweek,hours\n23/02/2026,400\n02/03/2026,1200.5\n", "2026-02-23 2026-03-02"),
+    ],
+)
+def test_tables_of_hours_as_people_write_them(text, weeks):
+    result = from_text(text)
+    assert " ".join(result.weeks.astype(str)) == weeks
+    assert result.required_hours.tolist() == [400, 1200.5]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("week,hours\n1,400\n3,400\n", "no row for week 2"),
+        ("week,hours\n1,400\n1,400\n", "has a row for this week already"),
+        ("week,hours\n1,400\n2,\n", "write the hours, or 0"),
+        ("week,hours\n1,400\n2,-5\n", "-5"),
+        ("week,hours\n1,1e12\n", "1e+12"),
+        ("week,hours\n1,400\n9999,400\n", "past the limit of 520"),
+        ("week,hours\n2026-03-02,400\n2026-03-03,400\n", "not a whole number of weeks"),
+        ("week,team,hours\n1,sails,400\n", "'sails', which is not among the teams"),
+        ("week,team,FTE\n1,sales,10\n", "--column hours=NAME"),
+    ],
+)
+def test_a_bad_table_is_refused_with_the_fix(text, message):
+    with pytest.raises(cc.Error) as error:
+        from_text(text)
+    assert message in str(error.value)
+
+
+def test_a_team_that_the_need_does_not_name_draws_a_warning():
+    with pytest.warns(UserWarning, match="does not name the team 'spare'"):
+        from_text("week,team,hours\n1,sales,400\n", [TEAM, cc.Team("spare", 1)])
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        ("attrition = 0.35", "attrition is 0.35; give a share and its period"),
+        ('attrition = "80%/week"', "at most 50% a week"),
+        ("overtime_wage = 30", "overtime_wage is 30; give it by the hour"),
+        ('hours = "200h"', "from 1h to 168h"),
+        ("class_size = [10, 4]", "the least and the most"),
+        ("ramp = [60, 80]", "ramp is 60"),
+        ("hiring_cost = -1", "hiring_cost is -1"),
+        ("atrition = 0", "attrition"),
+        ('[[team]]\nname = "Sales"\nagents = 1', "two teams are named"),
+        ('[[move]]\nsource = "sales"\ntarget = "help"', "'help'"),
+        ('[[move]]\nsource = "sales"\ntarget = "sales"', "goes nowhere"),
+    ],
+)
+def test_a_bad_file_of_teams_exits_with_2_and_one_line(callcenter, lines, message):
+    Path("teams.toml").write_text(TEAMS + lines)
+    Path("need.csv").write_text("week,hours\n1,400\n")
+    status, out, err = callcenter("hire", "need.csv", "--teams", "teams.toml")
+    assert (status, out, err.count("\n")) == (2, "", 1)
+    assert message in err
+
+
+@pytest.mark.parametrize(("first", "status", "short"), [(400, 0, 0), (450, 3, 50)])
+def test_the_command_answers_even_where_a_week_is_short(callcenter, first, status, short):
+    Path("teams.toml").write_text(TEAMS)
+    Path("need.csv").write_text(f"week,hours\n1,{first}\n2,480\n")
+    ended, out, _ = callcenter("hire", "need.csv", "--teams", "teams.toml", "--json")
+    result = json.loads(out)
+    assert (ended, result["hours_short"], result["hires"]) == (status, short, [2, 0])
+    assert result["cost"] == pytest.approx(2 * 12 * 40 * 25)
