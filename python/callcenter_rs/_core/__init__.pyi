@@ -58,6 +58,7 @@ class Measures:
     replicated_revenue: Floats | None  # by replication; those of one number share their callers
     margin: Measures | None  # 95% half-widths
     diagnostics: dict[str, NDArray[Any]] | None
+    def __new__(cls, **fields: Any) -> Measures: ...
     def __getitem__(self, name: Measure, /) -> Floats:
         """One that the method is known to give."""
 

@@ -1,10 +1,11 @@
 //! `_core.erlang`. Inputs come as a dict of checked floats or flat arrays, without those unset.
+//! `concurrency` is one tuple for all rows.
 
 use std::time::{Duration, Instant};
 
 use callcenter_core::Job;
 use callcenter_core::parallel::try_map;
-use callcenter_core::queue::{Answer, Definition, Question, Queue, Targets, Unknown};
+use callcenter_core::queue::{Answer, Chat, Definition, Question, Queue, Targets, Unknown};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::intern;
@@ -53,11 +54,12 @@ impl Column {
 }
 
 /// The question of each row.
-fn questions(
+fn questions<'a>(
     inputs: &Bound<'_, PyDict>,
+    chat: Option<Chat<'a>>,
     definition: &str,
     rows: usize,
-) -> PyResult<impl Fn(usize) -> Question + Sync + use<>> {
+) -> PyResult<impl Fn(usize) -> Question<'a> + Sync + use<'a>> {
     macro_rules! columns {
         ($unset:expr => $($name:ident),*) => {$(
             let value = inputs.get_item(intern!(inputs.py(), stringify!($name)))?;
@@ -84,6 +86,7 @@ fn questions(
             trunks: trunks.at(row),
             within: within.at(row),
         },
+        chat,
         waiting_room: waiting_room.at(row),
         retry: retry.at(row),
         definition,
@@ -112,7 +115,9 @@ fn answers(
         "arrival_rate" => Unknown::ArrivalRate,
         _ => return Err(PyValueError::new_err("unknown question")),
     };
-    let question = questions(inputs, definition, rows)?;
+    let stretch = inputs.get_item(intern!(inputs.py(), "concurrency"))?;
+    let stretch: Option<Vec<f64>> = stretch.map(|given| given.extract()).transpose()?;
+    let question = questions(inputs, stretch.as_deref().map(Chat::new), definition, rows)?;
     let mut answers = Vec::with_capacity(rows);
     let start_here = || {
         let (started, job) = (Instant::now(), Job::default());
@@ -200,7 +205,14 @@ fn solve_rows<'py>(
     Ok(columns.dict)
 }
 
+/// The most agents for whom chat is solved exactly; infinite where chats do not slow each other.
+#[pyfunction]
+fn most_exact_agents(concurrency: Vec<f64>) -> f64 {
+    Chat::new(&concurrency).most_exact()
+}
+
 pub fn register(module: &Bound<'_, PyModule>) -> PyResult<()> {
+    module.add_function(wrap_pyfunction!(most_exact_agents, module)?)?;
     module.add_function(wrap_pyfunction!(solve, module)?)?;
     module.add_function(wrap_pyfunction!(solve_rows, module)?)
 }

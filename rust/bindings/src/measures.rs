@@ -36,6 +36,24 @@ pub struct Measures {
 
 #[pymethods]
 impl Measures {
+    /// For results that are put together in Python.
+    #[new]
+    #[pyo3(signature = (**fields))]
+    fn new(fields: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        let field = |name| fields.map_or(Ok(None), |fields| fields.get_item(name));
+        macro_rules! extracted {
+            ($($name:ident),*) => {Self {$($name: match field(stringify!($name))? {
+                Some(value) => value.extract()?,
+                None => None,
+            },)*}};
+        }
+        Ok(extracted! {
+            blocking, throughput, abandonment, service_level, wait_probability, mean_wait,
+            mean_queue_time, occupancy, overloaded, renege_probability, calls_in_progress, slowdown,
+            log_normalizer, revenue, replicated_revenue, margin, diagnostics
+        })
+    }
+
     fn __getitem__<'py>(this: &Bound<'py, Self>, name: &str) -> PyResult<Bound<'py, PyAny>> {
         let values = this.getattr(name)?;
         if values.is_none() {

@@ -1,5 +1,6 @@
-//! One channel alone: Erlang B, C and A.
+//! One channel alone: Erlang B, C and A, and chat.
 
+mod chat;
 mod long_queue;
 mod patient_queue;
 mod question;
@@ -7,6 +8,7 @@ mod search;
 mod steady;
 mod waits;
 
+pub use chat::Chat;
 pub(crate) use long_queue::RULE;
 pub use question::{Answer, Definition, Missed, Question, Targets};
 pub use search::Unknown;

@@ -1,7 +1,7 @@
 //! A planner's question about one queue, and whether a setting meets its targets.
 
 use super::search::bisect;
-use super::{Queue, SteadyState};
+use super::{Chat, Queue, SteadyState};
 use crate::Measures;
 use crate::targets::{Measure, Possible, Target};
 
@@ -54,8 +54,10 @@ impl Missed {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Question {
+pub struct Question<'a> {
     pub queue: Queue,
+    /// None where an agent takes one call at a time. Chat needs whole agents.
+    pub chat: Option<Chat<'a>>,
     /// The most callers who can wait, or infinity.
     pub waiting_room: f64,
     /// The share of blocked callers who try again, as in extended Erlang B.
@@ -74,19 +76,34 @@ pub struct Answer {
     pub missed: Missed,
 }
 
-impl Question {
+impl Question<'_> {
     /// Whether any search of this question is over in a few milliseconds.
     pub fn is_quick(&self) -> bool {
         let room = self.queue.trunks.min(self.waiting_room);
         let load = self.queue.arrival_rate / self.queue.service_rate;
-        self.retry == 0.0 && load < 1e4 && !(2e3..f64::INFINITY).contains(&room)
+        let is_plain = self.retry == 0.0 && self.chat.is_none();
+        is_plain && load < 1e4 && !(2e3..f64::INFINITY).contains(&room)
+    }
+
+    /// `queue` with a server for each call that can be in progress, at the pace when all are.
+    pub(super) fn when_full(&self, queue: Queue) -> Queue {
+        self.chat.map_or(queue, |chat| chat.when_full(queue))
+    }
+
+    fn outcome(&self, queue: Queue) -> SteadyState {
+        match self.chat {
+            Some(chat) => chat.outcome(queue),
+            None => queue.outcome(),
+        }
     }
 
     /// How `queue` does, under this question's waiting room, retries and targets.
     pub(super) fn answer(&self, queue: Queue) -> Answer {
-        let trunks = queue.trunks.min(queue.agents + self.waiting_room);
+        let trunks = queue
+            .trunks
+            .min(self.when_full(queue).agents + self.waiting_room);
         let bounded = Queue { trunks, ..queue };
-        let outcome = self.with_retries(bounded).outcome();
+        let outcome = self.outcome(self.with_retries(bounded));
         let measures = Measures {
             service_level: self.service_level(&outcome),
             ..outcome.measures
@@ -96,7 +113,7 @@ impl Question {
             agents: queue.agents,
             trunks: queue.trunks,
             measures,
-            missed: self.missed(&bounded, &measures),
+            missed: self.missed(&self.when_full(bounded), &measures),
         }
     }
 
@@ -110,7 +127,8 @@ impl Question {
             ..queue
         };
         let suffices = |factor: f64| {
-            let first_calls = factor * (1.0 - self.retry * at(factor).outcome().measures.blocking);
+            let blocking = self.outcome(at(factor)).measures.blocking;
+            let first_calls = factor * (1.0 - self.retry * blocking);
             Ok::<_, std::convert::Infallible>(first_calls >= 1.0)
         };
         let Ok(factor) = bisect(1.0 / (1.0 - self.retry), 1.0, suffices);

@@ -22,7 +22,7 @@ pub enum Unknown {
     ArrivalRate,
 }
 
-impl Question {
+impl Question<'_> {
     pub fn solve(&self, unknown: Unknown, job: &Job) -> Result<Answer> {
         job.check()?;
         match unknown {
@@ -82,10 +82,11 @@ impl Question {
         // An agent improves every measure but one. Where callers would hang up sooner than they
         // are served, serving them keeps a fixed number of trunks busier.
         let agents_cure_blocking = |agents: f64| {
-            queue.service_rate > queue.renege_rate || agents + self.waiting_room < queue.trunks
+            let full = self.when_full(Queue { agents, ..*queue });
+            full.service_rate > full.renege_rate || full.agents + self.waiting_room < full.trunks
         };
         let most = queue.trunks.min(MOST);
-        let found = least(1.0, most, self.guess_agents(), |agents| {
+        let found = least(1.0, most, self.first_agents(job)?, |agents| {
             let answer = self.with_agents(agents, job)?;
             let curable = if agents_cure_blocking(agents) {
                 answer.missed
@@ -96,8 +97,42 @@ impl Question {
         })?;
         match found {
             None if queue.trunks <= MOST => self.with_agents(most, job).map(Some),
+            // Once every trunk has a slot, more agents shorten the chats and so free trunks again.
+            Some(blocked) if self.chat.is_some() && blocked.missed.any() => {
+                let cured = least(blocked.agents, most, blocked.agents, |agents| {
+                    let answer = self.with_agents(agents, job)?;
+                    Ok((!answer.missed.any()).then_some(answer))
+                })?;
+                Ok(cured.or(found))
+            }
             found => Ok(found),
         }
+    }
+
+    /// Where a search for agents starts. For chat that is the answer of the quicker chain.
+    fn first_agents(&self, job: &Job) -> Result<f64> {
+        let Some(chat) = self.chat else {
+            return Ok(self.guess_agents());
+        };
+        let evenly_spread = Some(chat.evenly_spread());
+        if self.chat != evenly_spread {
+            let quicker = Self {
+                chat: evenly_spread,
+                ..*self
+            };
+            return Ok(quicker
+                .least_agents(job)?
+                .map_or(MOST, |found| found.agents));
+        }
+        let one = chat.when_full(Queue {
+            agents: 1.0,
+            ..self.queue
+        });
+        let by_slots = Self {
+            queue: one,
+            ..*self
+        };
+        Ok((by_slots.guess_agents() / one.agents).ceil())
     }
 
     /// Square-root staffing, with ln P(wait) of Halfin and Whitt (1981) taken as quadratic in

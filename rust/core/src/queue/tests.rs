@@ -100,6 +100,7 @@ fn agents_beyond_the_trunks_stand_idle() {
 fn even_plain_measures_heed_a_cancelled_job() {
     let question = Question {
         queue: Queue::from(&channel(5.0, 0.0, 10, 20)),
+        chat: None,
         waiting_room: f64::INFINITY,
         retry: 0.5,
         definition: Definition::Offered,
