@@ -3,6 +3,7 @@
 CHANNELS = 200
 GROUPS = 200
 AGENTS = 100_000  # and trunks, for one channel or group
+CHATS = 20  # that one agent holds at once
 SHARED_TRUNKS = CHANNELS * AGENTS
 ROWS = 10_000_000  # of all the files that are read together
 FILES = 10_000

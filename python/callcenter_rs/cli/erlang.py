@@ -8,12 +8,14 @@ from .. import erlang
 from ..base import units
 from ..erlang.calculator import judge
 from ..errors import InputError, unknown
+from ..inputs.concurrency import checked_concurrency
 from ..inputs.target import Target
 from . import targets
 from .shared import TARGETS_MISSED, Json, Output, check_outputs, emit, tell
 from .targets import share_flag, target_from, time_flag
 
 _FINDS = ("agents", "trunks", "calls")
+_NOT_WITH_TRUNKS = ["trunks", "waiting_room", "concurrency", "fractional"]
 
 
 def command(
@@ -45,6 +47,7 @@ def command(
         str | None, typer.Option(metavar="50%", help="Blocked callers who try again.")
     ] = None,
     shrinkage: targets.Shrinkage = None,
+    concurrency: targets.Concurrency = None,
     find: Annotated[
         str | None,
         typer.Option(metavar="|".join(_FINDS), help="The least agents or trunks, or most calls."),
@@ -63,7 +66,7 @@ def command(
     as_json: Json = False,
     output: Output = None,
 ) -> None:
-    """One queue, by Erlang B, C or A.
+    """One queue, by Erlang B, C or A, or of chats.
 
     Finds the least agents for the targets, or with --agents shows what they deliver. Times need
     a unit, as in: callcenter erlang --calls 100 --per 30min --handle-time 3min
@@ -82,6 +85,7 @@ def command(
         "waiting_room": waiting_room,
         "retry": share_flag(retry, "--retry"),
         "shrinkage": share_flag(shrinkage, "--shrinkage"),
+        "concurrency": checked_concurrency(concurrency, "--concurrency"),
         "fractional": fractional or None,
         "definition": definition,
     }
@@ -116,7 +120,7 @@ def _answer(find: str | None, given: dict[str, Any], target: Target) -> erlang.Q
         raise unknown("--find", find, _FINDS)
     search, needed, refused = {
         "agents": (erlang.staff, "arrival_rate", ["agents"]),
-        "trunks": (erlang.least_trunks, "arrival_rate", ["trunks", "waiting_room", "fractional"]),
+        "trunks": (erlang.least_trunks, "arrival_rate", _NOT_WITH_TRUNKS),
         "calls": (erlang.most_calls, "agents", ["arrival_rate", "fractional"]),
     }[find]
     if needed not in given:

@@ -22,6 +22,14 @@ MaxMeanWait = Annotated[str | None, option("TIME", "The longest mean wait of ans
 MaxOccupancy = Annotated[str | None, option("85%", "The most that agents may be busy.")]
 Patience = Annotated[str | None, option("TIME", "Mean time to a hang-up; unlimited by default.")]
 Shrinkage = Annotated[str | None, option("30%", "The share of scheduled time off the phones.")]
+Concurrency = Annotated[
+    str | None,
+    option(
+        "1,1.25,1.6",
+        "Chat: how many times longer a chat takes while its agent holds one, two, three; or a "
+        "number of chats that do not slow each other.",
+    ),
+]
 
 
 def time_flag(text: str | None, flag: str, *, zero: bool = False) -> units.Minutes | None:

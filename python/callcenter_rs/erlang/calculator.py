@@ -9,6 +9,7 @@ from ..base import units
 from ..base.progress import Meter, Progress
 from ..errors import InputError, unknown
 from ..inputs import empty_limits
+from ..inputs.concurrency import Concurrency, checked_concurrency
 from ..inputs.target import Target
 from .arguments import Numbers, read
 from .empty import MAY_BE_EMPTY, empty_settings
@@ -32,6 +33,7 @@ def evaluate(
     waiting_room: Numbers | None = None,
     retry: Numbers | None = None,
     shrinkage: Numbers | None = None,
+    concurrency: Concurrency | None = None,
     definition: str = "offered",
     threads: int | None = None,
     progress: Progress = True,
@@ -42,6 +44,10 @@ def evaluate(
     agents, Erlang B. `retry` is the share of blocked callers who try again. `shrinkage` sets
     `scheduled`. `definition` says what the service level is a share of: "offered", "answered",
     "ignore-short-abandons" or "credit-short-abandons".
+
+    `concurrency` makes it chat, with whole agents: (1, 1.25, 1.6) is how many times longer a chat
+    takes while its agent holds one, two or three, and a whole number is that many chats with no
+    slowing. It holds for all queues, and does not broadcast.
     """
     return _solve("measures", locals())
 
@@ -62,6 +68,7 @@ def staff(
     waiting_room: Numbers | None = None,
     retry: Numbers | None = None,
     shrinkage: Numbers | None = None,
+    concurrency: Concurrency | None = None,
     fractional: bool = False,
     definition: str = "offered",
     threads: int | None = None,
@@ -120,6 +127,7 @@ def most_calls(
     waiting_room: Numbers | None = None,
     retry: Numbers | None = None,
     shrinkage: Numbers | None = None,
+    concurrency: Concurrency | None = None,
     definition: str = "offered",
     threads: int | None = None,
     progress: Progress = True,
@@ -148,6 +156,10 @@ def _solve(sought: str, arguments: dict[str, Any]) -> QueuePerformance:
         arguments = arguments | _fields_of_target(arguments)
     inputs, shape = read(arguments)
     _check(sought, inputs)
+    if arguments.get("concurrency") is not None:
+        inputs["concurrency"] = checked_concurrency(arguments["concurrency"])
+        if sought == "fractional agents" or np.any(inputs.get("agents", 0) % 1):
+            raise InputError("chat needs whole agents; leave out concurrency, or the fractions")
     if not inputs.keys().isdisjoint(MAY_BE_EMPTY):
         empty_limits.warn(empty_settings(sought, inputs).values(), stacklevel=4)
     threads, progress = arguments["threads"], arguments["progress"]

@@ -10,7 +10,8 @@ import numpy as np
 from .. import _core
 from ..base import display, limits, units
 from ..base.record import Result, hidden
-from ..inputs import empty_limits
+from ..inputs import chat, empty_limits
+from ..inputs.concurrency import Stretch, describe
 from ..inputs.target import LIMIT_FIELDS, Measure, Target
 from .empty import empty_settings
 from .shrinkage import gross
@@ -26,7 +27,7 @@ DEFINITIONS = {
     "credit-short-abandons": "calls answered or abandoned in time, over calls that get a trunk",
 }
 _ECHOED = ("handle_time", "within", "patience", "waiting_room", "retry", "shrinkage")
-_OF_ALL_QUEUES = ("model", "method", "definition")
+_OF_ALL_QUEUES = ("model", "method", "definition", "concurrency")
 _STATUSES = np.array(["infeasible", "optimal"], dtype=object)
 _SHOWN_ROWS = 60
 _POINTS_AROUND = 41
@@ -61,7 +62,8 @@ class QueuePerformance(Result):
 
     Times are minutes, rates are per minute, and an argument that was not given is None.
     `agents` are on the phones, and `scheduled` allows for shrinkage. After a search, `feasible`
-    tells whether the targets are met, and `status` says so as "optimal" or "infeasible".
+    tells whether the targets are met, and `status` says so as "optimal" or "infeasible". `method`
+    is "approximation" where chat has too many agents for its exact chain.
     """
 
     model: str = "markov"
@@ -73,6 +75,7 @@ class QueuePerformance(Result):
     waiting_room: Any = None
     retry: Any = None
     shrinkage: Any = None
+    concurrency: Stretch | None = None
     within: Any
     agents: Any
     scheduled: Any
@@ -195,10 +198,17 @@ class QueuePerformance(Result):
             notes.append("Overloaded: the load reaches the agents, so the queue grows without end.")
         if self.definition != "offered" or self.patience is not None:
             notes.append(f"Service level: {DEFINITIONS[self.definition]}.")
-        return [*notes, f"Model: markov ({self._formula()}). Method: exact.", *self.warnings]
+        if self.concurrency:
+            notes.append(f"Chat: {describe(self.concurrency)}. Occupancy is chats over slots.")
+            if self.method != "exact":
+                notes.append(chat.evenly_spread_note(self.concurrency))
+        model = f"Model: markov ({self._formula()}). Method: {self.method}."
+        return [*notes, model, *self.warnings]
 
     def _formula(self) -> str:
         retries = "; blocked callers' retries taken as new calls" if np.any(self.retry) else ""
+        if self.concurrency:
+            return f"chat{retries}"
         if np.all(self.waiting_room == 0) or np.all(self.trunks == self.agents):
             return f"Erlang B{retries}"
         formula = "Erlang C" if self.patience is None else "Erlang A"
@@ -233,6 +243,10 @@ def answer(
         _complete_numbers(sought, inputs, fields)
     else:
         _complete_arrays(sought, inputs, fields, shape)
+    if "concurrency" in inputs:
+        stretch = fields["concurrency"] = inputs["concurrency"]
+        if np.any(fields["agents"] > chat.most_exact_agents(stretch)):
+            fields["method"] = "approximation"
     fields["definition"], fields["_sought"], fields["_inputs"] = definition, sought, inputs
     result = object.__new__(QueuePerformance)
     object.__setattr__(result, "__dict__", fields)
@@ -242,7 +256,7 @@ def answer(
 
 
 def _flat(value: Any, shape: tuple[int, ...]) -> Any:
-    if isinstance(value, float):
+    if isinstance(value, float | tuple):
         return value
     return (value if value.shape == shape else np.broadcast_to(value, shape)).ravel()
 

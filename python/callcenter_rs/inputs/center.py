@@ -12,7 +12,7 @@ from .. import _core
 from ..base import display, limits, units
 from ..base.record import Bools, Floats, Ints, Record
 from ..errors import InputError, LimitError, shown, unknown
-from .channel import Channel, channel_table
+from .channel import Channel, channel_table, chat_notes
 from .group import Group, group_table
 from .processor import Processor
 from .skills import Skills, checked_groups, checked_routing, indexed
@@ -124,6 +124,10 @@ class Center(Record):
         return any(channel.revenue for channel in self.channels)
 
     @property
+    def has_chat(self) -> bool:
+        return any(channel.concurrency for channel in self.channels)
+
+    @property
     def is_coupled(self) -> bool:
         """Whether the channels share anything."""
         return any(part is not None for part in (self.processor, self.shared_trunks, self.groups))
@@ -149,6 +153,7 @@ class Center(Record):
 
     @cached_property
     def _native(self) -> _core.Center:
+        refuse_chat(self)  # the core would take it for calls
         return _core.Center(self.channels, self.processor, self.shared_trunks, self._skills)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -158,6 +163,7 @@ class Center(Record):
         notes = [f"Processor: {self.processor.describe()}."] if self.processor else []
         if self.shared_trunks:
             notes.append(f"Shared trunks: {self.shared_trunks:,}.")
+        notes += chat_notes(self.channels)
         notes.append(f"Period: {display.time(self.period)}.")
         headline = f"A center of {display.counted(len(self.channels), 'channel')}"
         if not self.groups:
@@ -175,6 +181,15 @@ def checked_center(center: object) -> Center:
             f"center is {shown(center)}; give a cc.Center, cc.load(path) or cc.example(name)"
         )
     return center
+
+
+def refuse_chat(center: Center) -> None:
+    if chats := [channel.name for channel in center.channels if channel.concurrency]:
+        raise InputError(
+            f"channel {shown(chats[0])} is chat, which the paper's model, state probabilities and "
+            "simulated logs do not cover; evaluate it with model 'markov', or leave the channel "
+            "out, as it does not affect the others"
+        )
 
 
 def column(center: Center, field: str) -> Floats:

@@ -7,8 +7,11 @@ from typing import Any
 from ..base import display, units
 from ..base.record import Record
 from ..errors import InputError, shown
+from .concurrency import Concurrency, Stretch, checked_concurrency, describe
 from .distribution import Distribution
 from .target import DEFAULT_WITHIN, Target
+
+_NOT_FOR_CHAT = ("automated", "handle_time_distribution", "patience_distribution", "redial")
 
 
 @dataclass(frozen=True, repr=False, init=False)
@@ -21,6 +24,10 @@ class Channel(Record):
     channel has no agents: each trunk serves a call, whose caller may hang up meanwhile.
     `min_agents` defaults to 1 where calls arrive. `route` lists the groups that its calls try
     first; any other group with the skill follows, in the center's order.
+
+    `concurrency` makes it chat: (1, 1.25, 1.6) is how many times longer a chat takes while its
+    agent holds one, two or three, and a whole number is that many chats with no slowing. Chat has
+    its own agents, and uses neither the processor nor the shared trunks.
 
     The two distributions, and `redial` (the share of lost callers who call again, after
     `redial_after` on average), are for simulation.
@@ -44,6 +51,7 @@ class Channel(Record):
     redial: float
     redial_after: float
     route: tuple[str, ...] | None = None
+    concurrency: Stretch | None = None
 
     def __init__(
         self,
@@ -66,6 +74,7 @@ class Channel(Record):
         redial: units.Share = 0,
         redial_after: units.Duration = "5min",
         route: Iterable[str] | None = None,
+        concurrency: Concurrency | None = None,
     ) -> None:
         name = units.name(name, "a channel's name")
         try:
@@ -94,6 +103,7 @@ class Channel(Record):
                 redial=units.share(redial, "redial"),
                 redial_after=units.duration(redial_after, "redial_after"),
                 route=_route(route),
+                concurrency=checked_concurrency(concurrency),
             )
             self._check_consistent()
         except InputError as error:
@@ -103,6 +113,12 @@ class Channel(Record):
         for field in ("min_agents", "waiting_room", "route") if self.automated else ():
             if getattr(self, field):
                 raise InputError(f"an automated channel has no agents and no queue; remove {field}")
+        for field in _NOT_FOR_CHAT if self.concurrency else ():
+            if getattr(self, field):
+                raise InputError(
+                    "chat has agents, exponential times and no redials; "
+                    f"remove {field} or concurrency"
+                )
         for field, most in (("max_agents", self.max_agents), ("trunks", self.trunks)):
             if most is not None and (self.min_agents or 0) > most:
                 raise InputError(
@@ -134,6 +150,11 @@ class Channel(Record):
         return self.target.within if self.target else DEFAULT_WITHIN
 
     @property
+    def slots(self) -> int:
+        """The calls or chats that one agent can hold."""
+        return len(self.concurrency or (1,))
+
+    @property
     def is_bounded(self) -> bool:
         """Whether the channel itself limits its calls."""
         return self.trunks is not None or (self.waiting_room is not None and not self.automated)
@@ -149,7 +170,7 @@ class Channel(Record):
         return not (self.handle_time_distribution or self.patience_distribution or self.redial)
 
     def _summary(self) -> display.Summary:
-        return display.Summary("", [channel_table([self])])
+        return display.Summary("", [channel_table([self])], chat_notes([self]))
 
 
 def memoryless(channel: Channel, **changes: Any) -> Channel:
@@ -157,6 +178,17 @@ def memoryless(channel: Channel, **changes: Any) -> Channel:
     return replace(
         channel, handle_time_distribution=None, patience_distribution=None, redial=0, **changes
     )
+
+
+def chat_notes(channels: Sequence[Channel]) -> list[str]:
+    names: dict[Stretch, list[str]] = {}
+    for channel in channels:
+        if channel.concurrency:
+            names.setdefault(channel.concurrency, []).append(shown(channel.name))
+    return [
+        f"Chat in {display.shortened(', '.join(alike))}: {describe(stretch)}."
+        for stretch, alike in names.items()
+    ]
 
 
 def channel_table(channels: Sequence[Channel], *, own_agents: bool = True) -> display.Table:
@@ -169,7 +201,7 @@ def channel_table(channels: Sequence[Channel], *, own_agents: bool = True) -> di
 def _row(channel: Channel) -> list[str]:
     trunks = "unlimited" if channel.trunks is None else f"{channel.trunks:,}"
     if channel.waiting_room is not None and not channel.automated:
-        room = f"agents + {channel.waiting_room}"
+        room = f"{'slots' if channel.concurrency else 'agents'} + {channel.waiting_room}"
         trunks = f"{room}, up to {trunks}" if channel.trunks else room
     return [
         channel.name,

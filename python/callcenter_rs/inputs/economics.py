@@ -18,6 +18,7 @@ class Economics:
         self._shared = center._serves if center.groups else None
         self.trunk_cost = np.array([units.per_period(c.trunk_cost, period) for c in channels])
         self._trunks = column(center, "trunks")
+        self._slots = column(center, "slots")
         automated = column(center, "automated") > 0
         self._waiting_room = np.where(automated, np.inf, column(center, "waiting_room"))
 
@@ -37,6 +38,7 @@ class Economics:
         return np.asarray(agents * self.agent_cost[channels] + self._trunks_cost(agents, channels))
 
     def _trunks_cost(self, agents: Ints, channels: int | slice) -> Floats:
-        trunks = np.minimum(self._trunks[channels], agents + self._waiting_room[channels])
+        places = agents * self._slots[channels] + self._waiting_room[channels]
+        trunks = np.minimum(self._trunks[channels], places)
         trunk_cost = self.trunk_cost[channels]
         return np.asarray(np.where(trunk_cost > 0, trunks, 0) * trunk_cost)

@@ -28,9 +28,13 @@ def in_queue(*, has_patience: bool, has_trunks: bool, has_room: bool) -> dict[Me
     return reasons
 
 
+def can_block(center: Center, channel: Channel) -> bool:
+    return channel.is_bounded or (center.shared_trunks is not None and not channel.concurrency)
+
+
 def in_channel(center: Center, channel: Channel) -> dict[Measure, str]:
     """The limits of a channel's target that are empty, each with its reason."""
-    has_trunks = channel.is_bounded or center.shared_trunks is not None
+    has_trunks = can_block(center, channel)
     reasons = in_queue(
         has_patience=channel.patience is not None,
         has_trunks=has_trunks,

@@ -69,6 +69,8 @@ def checked_groups(given: object, channels: Sequence[Channel]) -> tuple[Group, .
     for channel in channels:
         if not channel.automated:
             _check_served(channel, skills)
+        if channel.concurrency:
+            _check_chat(channel, groups)
     return groups
 
 
@@ -81,6 +83,22 @@ def _check_skills(group: Group, channels: dict[str, Channel]) -> None:
                 f"group {shown(group.name)} serves {shown(name)}, which is automated and has no "
                 "agents; remove it from serves"
             )
+
+
+def _check_chat(channel: Channel, groups: Sequence[Group]) -> None:
+    group, *others = (group for group in groups if channel.name in group.skills)
+    where = f"channel {shown(channel.name)} is chat"
+    if others or len(group.skills) > 1:
+        fault = f"{shown(others[0].name)} serves it too" if others else "other channels"
+        raise InputError(
+            f"{where}, which needs agents of its own, but group {shown(group.name)} serves it and "
+            f"{fault}; give it one group that serves nothing else"
+        )
+    if channel.trunks is not None and group.min_agents > channel.trunks:
+        raise InputError(
+            f"{where} with {channel.trunks} trunks, and group {shown(group.name)} has min_agents "
+            f"{group.min_agents}; lower it or raise trunks"
+        )
 
 
 def _check_served(channel: Channel, skills: dict[str, set[str]]) -> None:

@@ -1,10 +1,15 @@
 """The methods of each model by name, and which of them "auto" stands for."""
 
+from collections.abc import Callable
+
 from .. import _core
 from ..base.record import Ints
 from ..errors import InputError, unknown
 from ..inputs.center import Center
+from ..inputs.chat import without_chat
 from . import cost, markov, paper, team
+from .chat import beside_chat
+from .settings import Evaluated, Settings
 
 METHODS = {"markov": markov.METHODS, "paper": paper.METHODS}
 EXACT_METHODS = frozenset({"exact", "enumeration", "convolution"})
@@ -22,6 +27,8 @@ def for_batch(center: Center, model: str, agents: Ints) -> str:
     """The method for these staffings, as `evaluate` takes it."""
     if model == "paper":
         return _paper_within(center, agents, _SECONDS_FOR_AN_EXACT_SUM)
+    if center.has_chat:
+        return _for_the_calls(for_batch, center, agents)
     if not all(channel.is_memoryless for channel in center.channels) or team.obstacle(center):
         return "simulation"
     return without_sampling(center, agents)
@@ -40,11 +47,28 @@ def for_many(center: Center, model: str, extremes: Ints) -> str:
     if model == "paper":
         method = _paper_within(center, extremes, cost.worth_of_an_exact_sum(center))
         return "auto" if method in EXACT_METHODS else method
+    if center.has_chat:
+        return _for_the_calls(for_many, center, extremes)
     if team.obstacle(center):
         return "simulation"
     if not center.is_coupled:
         return "exact"
     return _exact_within(center, extremes, _SECONDS_FOR_ONE_OF_MANY)
+
+
+def _for_the_calls(choose: Callable[[Center, str, Ints], str], center: Center, agents: Ints) -> str:
+    split = without_chat(center)
+    return choose(split.calls, "markov", split.of_calls(agents)) if split.calls else "exact"
+
+
+def evaluated(
+    center: Center, model: str, method: str, agents: Ints, settings: Settings
+) -> Evaluated:
+    """By the named method. Chat is solved beside it, but for the paper's model, which has none."""
+    solve = METHODS[model][method]
+    if model == "paper":
+        return solve(center, agents, settings)
+    return beside_chat(solve, center, agents, settings)
 
 
 def _paper_within(center: Center, agents: Ints, seconds: float) -> str:

@@ -8,10 +8,12 @@ import math
 
 from ..base.record import Ints
 from ..inputs.center import Center, loads
+from ..inputs.chat import without_chat
 from . import markov, paper, simulation
 from .settings import Settings
 
 _A_CALL_INTO_THE_CORE = 1e-5
+_A_CHAT_CHANNEL = 1e-5  # in a batch, whose rows share a few counts of agents
 _A_CALLER = 5e-8  # simulated
 _A_DRAW_OF_A_CHANNEL = 1e-8  # by Monte Carlo
 _SAMPLINGS_FOR_AN_EXACT_SUM = 5  # a rule of thumb: exact scores have no noise, and can prove
@@ -31,6 +33,12 @@ def worth_of_an_exact_sum(center: Center) -> float:
 
 def seconds(center: Center, model: str, method: str, agents: Ints, settings: Settings) -> float:
     """`method` is "auto" only where a search found the paper's exact sums worth their cost."""
+    if center.has_chat and model == "markov":
+        split = without_chat(center)
+        calls = split.calls and seconds(
+            split.calls, model, method, split.of_calls(agents), settings
+        )
+        return (calls or 0) + _A_CHAT_CHANNEL * len(split.chats)
     if method == "simulation":
         return _A_CALLER * (settings.calls or simulation.DEFAULT_CALLS)
     if method == "monte-carlo":

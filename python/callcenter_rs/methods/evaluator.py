@@ -10,6 +10,7 @@ from .. import _core
 from ..base.record import Floats, Ints, Values
 from ..errors import LimitError
 from ..inputs.center import Center
+from ..inputs.chat import evenly_spread, without_chat
 from ..inputs.economics import Economics
 from . import choice, markov
 from .performance import MEASURES, Performance
@@ -49,6 +50,12 @@ class Batch:
         return self.method == "approximation" and bool(markov.is_doubtful(self.measures).any())
 
     @property
+    def shown_method(self) -> str:
+        """`method` is the calls'. The whole is not exact where chat is past its exact chain."""
+        is_spread = self.center.has_chat and evenly_spread(self.center, self.agents)
+        return "approximation" if is_spread and self.method == "exact" else self.method
+
+    @property
     def untrusted(self) -> int:
         """How many of the estimates cannot be trusted."""
         trusted = (self.measures.diagnostics or {}).get("trusted")
@@ -78,7 +85,7 @@ class Batch:
         return given(measures) | {
             "center": self.center,
             "model": self.model,
-            "method": self.method,
+            "method": self.shown_method,
             "channels": self.center.names,
             "agents": self.agents,
             "processor_load": load,
@@ -109,7 +116,9 @@ class Evaluator:
         center, model, settings = self.center, self.model, self.settings
         agents = np.ascontiguousarray(np.atleast_2d(agents), dtype=np.int64)
         method = choice.for_batch(center, model, agents) if self.method == "auto" else self.method
-        measures, warnings = choice.METHODS[model][method](center, agents, settings)
+        measures, warnings = choice.evaluated(center, model, method, agents, settings)
+        if all(channel.concurrency for channel in center.channels):
+            method = "exact"  # no call was left for the method that was asked for
         revenue, cost = self._economics.revenue(measures.throughput), self._economics.cost(agents)
         return Batch(center, model, method, agents, measures, revenue, cost, warnings, settings)
 
@@ -118,7 +127,9 @@ class Evaluator:
         batch = self(agents)
         if self.method != "auto" or not batch.is_doubtful:
             return batch
-        method = choice.for_second_opinion(self.center, batch.agents)
+        split = without_chat(self.center)
+        assert split.calls  # chat alone is never in doubt
+        method = choice.for_second_opinion(split.calls, split.of_calls(batch.agents))
         if method is None:
             return batch
         settings = replace(

@@ -10,6 +10,7 @@ import numpy as np
 from ..base import display
 from ..base.progress import Meter
 from ..base.record import Bools, Floats, Ints, Result, Values, hidden
+from ..inputs import chat
 from ..inputs.center import Center, own_group
 from ..inputs.group import skills_text
 from .sensitivity import Sensitivity, sensitivities
@@ -243,6 +244,7 @@ def notes(performance: Performance) -> list[str]:
             f"{of_capacity}; calls take {display.amount(round(performance.slowdown, 3))} "
             "times as long."
         )
+    lines += chat.notes(performance.center, performance.agents)
     method = performance.method
     if "effective_sample_size" in performance.diagnostics:
         method += f", effective sample size {performance.diagnostics.effective_sample_size:,.0f}"

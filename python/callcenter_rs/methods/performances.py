@@ -9,6 +9,7 @@ import numpy as np
 from ..base import display
 from ..base.record import Bools, Floats, Ints, Values, hidden
 from ..errors import InputError, shown
+from ..inputs import chat
 from ..inputs.center import Center
 from .performance import BY_GROUP, OverGroups, Performance, model_note, on_channels, overview
 
@@ -110,9 +111,8 @@ class Performances(OverGroups):
         rows = [[str(i), *row.values(), display.amount(amounts[i])] for i, row in enumerate(lines)]
         title = f"The first {_SHOWN_ROWS}" if len(self) > _SHOWN_ROWS else ""
         table = display.Table(["staffing", *lines[0], money], rows, title, labels=2)
-        return display.Summary(
-            headline, [table], [model_note(self.model, self.method), *self._doubts()]
-        )
+        notes = [*chat.notes(self.center, self.agents), model_note(self.model, self.method)]
+        return display.Summary(headline, [table], [*notes, *self._doubts()])
 
     def _doubts(self) -> list[str]:
         rows: dict[str, list[int]] = {}

@@ -53,7 +53,7 @@ def sensitivities(
         staffings = agents + np.outer(change, np.arange(len(agents)) == k)
         try:
             used = _affordable(center, model, method, staffings)
-            measures, _ = choice.METHODS[model][used](center, staffings, settings)
+            measures, _ = choice.evaluated(center, model, used, staffings, settings)
         except InputError:
             continue  # the model refuses a neighbouring staffing, which leaves the result as it is
         profit = economics.revenue(measures.throughput) - economics.cost(staffings)

@@ -1,6 +1,8 @@
 """How far staffings are from their channels' targets, by the core's one judge."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -8,7 +10,8 @@ import numpy as np
 from .. import _core
 from ..base.record import Bools, Floats, Ints
 from ..errors import InputError, shown
-from ..inputs.center import Center, busiest, lost_share
+from ..inputs.center import Center, busiest, lost_share, refuse_chat
+from ..inputs.chat import Split, without_chat
 from ..inputs.target import LIMIT_FIELDS, Measure
 from .evaluator import Batch
 
@@ -50,10 +53,34 @@ class Targets:
         unserved: Floats,
     ) -> Floats:
         """[row, channel]: above 0 just where the limit is missed, on a scale common to all."""
-        limits = self.limits[measure].tolist()
-        return _core.miss(
-            self.center._native, agents, measure, limits, values, overloaded, unserved
-        )
+        limits, misses = self.limits[measure], np.empty(values.shape)
+        for center, at, servers in self._parts(agents):
+            tables = (
+                values[:, at],
+                None if overloaded is None else overloaded[:, at],
+                unserved[:, at],
+            )
+            misses[:, at] = _core.miss(
+                center._native, servers, measure, limits[at].tolist(), *tables
+            )
+        return misses
+
+    def _parts(self, agents: Ints) -> Iterator[tuple[Center, Ints | slice, Ints]]:
+        """Centers of calls that say what can happen to a caller, with the channels that each stands
+        for and its staffings. Chat is a channel of calls with an agent for each slot."""
+        if not self.center.has_chat:
+            yield self.center, slice(None), agents
+            return
+        split, as_calls = self._split
+        if split.calls:
+            yield split.calls, split.channels, split.of_calls(agents)
+        slots = np.column_stack([agents[:, chat.group] * chat.alone.slots for chat in split.chats])
+        yield as_calls, np.array([chat.channel for chat in split.chats]), slots
+
+    @cached_property
+    def _split(self) -> tuple[Split, Center]:
+        split = without_chat(self.center)
+        return split, Center(replace(chat.alone, concurrency=None) for chat in split.chats)
 
     def misses(self, batch: Batch, *, lenient: bool = False) -> dict[Measure, Floats]:
         """The same for each limited measure. `lenient` gives the benefit of a sampled margin."""
@@ -108,6 +135,7 @@ def check_objective(center: Center, model: str) -> None:
         )
     if model != "paper":
         return
+    refuse_chat(center)
     for channel in center.channels:
         if channel.target and (others := [m for m in channel.target.limits() if m != "blocking"]):
             raise InputError(

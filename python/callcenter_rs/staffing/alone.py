@@ -64,7 +64,7 @@ def curves(problem: Problem, settings: Settings, slowdown: float = 1.0) -> list[
 
 
 def _plain(channel: Channel, slowdown: float) -> Channel:
-    if slowdown == 1 and channel.is_memoryless:
+    if channel.concurrency or (slowdown == 1 and channel.is_memoryless):
         return channel
     return memoryless(channel, handle_time=Minutes(channel.handle_time * slowdown))
 

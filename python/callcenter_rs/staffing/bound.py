@@ -1,18 +1,23 @@
 """What no staffing can beat: bounds on profit, and proofs that targets are out of reach.
 
 They rest on one coupling argument: a channel does no better in the center than alone at the
-processor's top speed, except that shared trunks may spare it a queue by turning callers away.
+processor's top speed, except that shared trunks may spare it a queue by turning callers away. Chat
+is alone already.
 """
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..base import display
 from ..base.record import Bools, Floats, Ints
 from ..errors import shown
+from ..inputs import empty_limits
 from ..inputs.center import Center, column
 from ..inputs.channel import Channel
+from ..inputs.chat import is_chat, most_exact_agents
 from ..methods.settings import Settings
 from .alone import LoneChannel, curves
 from .problem import Problem
@@ -27,10 +32,12 @@ class UpperBound:
         self._settings = settings
         center = problem.center
         self._applies = problem.model == "markov" and all(c.is_memoryless for c in center.channels)
+        self._is_chat = is_chat(center)
+        self._work = np.where(self._is_chat, 0, column(center, "handle_time"))  # for each call
         trunks = column(center, "trunks")
-        self._shares_trunks = (center.shared_trunks or np.inf) < trunks.sum()
+        self._shares_trunks = (center.shared_trunks or np.inf) < trunks[~self._is_chat].sum()
         automated = column(center, "automated") > 0
-        servers = problem.upper.sum() + trunks[automated].sum()
+        servers = problem.upper @ problem.on_trunks + trunks[automated].sum()
         most_calls = np.clip(servers, 1, center.shared_trunks or 1e15)
         # The slowdown is straight between these points, so its extremes are among them.
         calls, self._slowdowns = np.array([most_calls]), np.ones(1)
@@ -63,7 +70,7 @@ class UpperBound:
         channel = problem.center.channels[k]
         revenue = np.full(len(agents), channel.arrival_rate * economics.revenue_per_throughput[k])
         if self._applies:
-            known = np.where(self._possible[k], self.curves[k].revenue, -np.inf)
+            known = np.where(self._possible[k], self._at_best(k, self.curves[k].revenue), -np.inf)
             revenue = np.pad(known, (0, len(agents) - len(known)), mode="edge")
         return np.asarray(revenue - economics.channel_cost(agents, k))
 
@@ -80,8 +87,8 @@ class UpperBound:
         if not self._applies:
             return self.crude_profit
         # Any price on the processor's work gives a bound, convex in the price.
-        work = column(problem.center, "handle_time")
-        low, high = 0.0, float((problem.economics.revenue_per_throughput / work).max())
+        revenues, calls = problem.economics.revenue_per_throughput, ~self._is_chat
+        low, high = 0.0, float((revenues[calls] / self._work[calls]).max(initial=0))
         if problem.center.processor is None or not high:
             return self._lagrangian_bound(0)
         for _ in range(_TRISECTIONS):
@@ -95,9 +102,9 @@ class UpperBound:
     def _lagrangian_bound(self, price: float) -> float:
         total = price * self._most_work
         revenues = self._problem.economics.revenue_per_throughput
-        for k, channel in enumerate(self._problem.center.channels):
-            curve, margin = self.curves[k], revenues[k] - price * channel.handle_time
-            served = curve.throughput if margin > 0 else self._least_served[k]
+        for k, curve in enumerate(self.curves):
+            margin = revenues[k] - price * self._work[k]
+            served = self._at_best(k, curve.throughput) if margin > 0 else self._least_served[k]
             total += (margin * served - curve.cost)[self._possible[k]].max(initial=-np.inf)
         return float(total)
 
@@ -125,12 +132,15 @@ class UpperBound:
     def _proof_by_caps(self, least: Ints) -> str | None:
         problem = self._problem
         owners = "groups" if problem.center.groups else "channels"
-        if least.sum() > problem.most_agents:
-            limit = "cap" if problem.most_agents == problem.caps.agents else "shared trunks' limit"
-            return (
-                f"the {owners} need at least {least.sum():,} agents, "
-                f"and the {limit} is {problem.most_agents:,.0f}"
-            )
+        limits = [
+            (problem.caps.agents, "cap", least.sum()),
+            (problem.shared_trunks, "shared trunks' limit", least @ problem.on_trunks),
+        ]
+        for most, limit, needed in sorted(limits):
+            if needed > most:
+                return (
+                    f"the {owners} need at least {needed:,} agents, and the {limit} is {most:,.0f}"
+                )
         if not problem.allows(least):
             cost, budget = problem.economics.cost(least).sum(), problem.caps.budget
             return (
@@ -148,7 +158,7 @@ class UpperBound:
                 f"and there are {center.shared_trunks:,} shared trunks"
             )
         is_slowed = self._slowdowns.min() < self._slowdowns.max()
-        enough_servers = calls <= self._problem.upper.sum()
+        enough_servers = calls <= self._problem.upper @ self._problem.on_trunks
         if is_slowed and enough_servers and work > self._most_work * (1 + _ROUNDING):
             return (
                 f"the calls that must be served are {display.amount(work)} erlangs of work, "
@@ -158,7 +168,7 @@ class UpperBound:
 
     @cached_property
     def _least_work(self) -> float:
-        return float(self._least_served @ column(self._problem.center, "handle_time"))
+        return float(self._least_served @ self._work)
 
     @cached_property
     def _least_served(self) -> Floats:
@@ -168,7 +178,7 @@ class UpperBound:
     def _served_share(self, channel: Channel) -> float:
         """The least share of a channel's calls that its targets leave to be served."""
         limits = channel.target.limits() if channel.target else {}
-        can_block = channel.is_bounded or self._problem.center.shared_trunks is not None
+        can_block = empty_limits.can_block(self._problem.center, channel)
         if not can_block and channel.patience is None:
             return 1 if limits else 0  # unserved calls pile up, and an overload meets no target
         blocked = limits.get("blocking", 1) if can_block else 0
@@ -181,15 +191,24 @@ class UpperBound:
     def _possible(self) -> list[Bools]:
         """For each count on each channel's curve, whether it might meet the targets."""
         possible = []
-        for curve, needed in zip(self.curves, self._least_served, strict=True):
+        for k, (curve, needed) in enumerate(zip(self.curves, self._least_served, strict=True)):
             mask = curve.throughput >= needed * (1 - _ROUNDING)
             for measure, miss in curve.misses.items():
                 # Answered callers may wait less in a slower center, where more of them give up.
                 may_improve = measure == "mean_wait" and not self.is_separable
-                if not self._shares_trunks and not may_improve:
+                if self._is_chat[k] or not (self._shares_trunks or may_improve):
                     mask &= miss <= _ROUNDING
-            possible.append(mask)
+            possible.append(self._at_best(k, mask))
         return possible
+
+    def _at_best(self, k: int, values: NDArray[Any]) -> NDArray[Any]:
+        """`values` along channel k's curve. Evenly spread chat is off by under an agent, so it is
+        credited with what one more would do."""
+        if not self._is_chat[k]:
+            return values
+        most_exact = most_exact_agents(self._problem.center.channels[k].concurrency)
+        with_one_more = np.maximum(values, np.append(values[1:], values[-1]))
+        return np.where(self.curves[k].agents > most_exact, with_one_more, values)
 
 
 def _asks_the_impossible(center: Center, channel: Channel) -> bool:

@@ -7,6 +7,7 @@ import numpy as np
 from ..base.record import Floats, Ints
 from ..errors import LimitError
 from ..inputs.center import loads
+from ..inputs.chat import is_chat
 from ..methods import choice
 from ..methods.evaluator import Batch
 from .problem import Problem, Score, SearchResult, Step, step
@@ -148,7 +149,8 @@ def _simulate(task: Task, agents: Ints, run: int) -> Trial:
 def _calls(problem: Problem, run: int) -> int:
     if not problem.targets.limits:
         return _CALLS_FOR_PROFIT * (3 if run else 1)
-    return int(np.clip(_CALLS_AN_ERLANG * loads(problem.center).sum(), *_CALLS_FOR_TARGETS))
+    load = loads(problem.center)[~is_chat(problem.center)].sum()
+    return int(np.clip(_CALLS_AN_ERLANG * load, *_CALLS_FOR_TARGETS))
 
 
 def _beats(trial: Trial, incumbent: Trial) -> bool:

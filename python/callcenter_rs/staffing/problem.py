@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from ..base import limits
 from ..base.record import Bools, Floats, Ints
 from ..inputs.center import Center, column
+from ..inputs.chat import serves_chat
 from ..inputs.economics import Economics
 from ..methods.evaluator import Batch
 from ..methods.targets import Targets
@@ -98,7 +99,12 @@ class Problem:
         self.tick = tick
         self.economics = Economics(center)
         self.lower, self.upper = agent_bounds(center)
-        self.most_agents = min(self.caps.agents, center.shared_trunks or math.inf)
+        # Each agent needs one of the shared trunks, but for those of chat.
+        self.on_trunks = ~serves_chat(center)
+        self.shared_trunks = center.shared_trunks or math.inf
+        self.most_agents = min(
+            self.caps.agents, math.inf if center.has_chat else self.shared_trunks
+        )
         self.scores: dict[bytes, Score] = {}
         self.methods: set[str] = set()
         self.converged = True
@@ -145,6 +151,8 @@ class Problem:
         """Which staffings keep to the bounds and the caps."""
         allowed = ((agents >= self.lower) & (agents <= self.upper)).all(axis=-1)
         allowed &= agents.sum(axis=-1) <= self.most_agents
+        if self.shared_trunks < self.most_agents:
+            allowed &= agents @ self.on_trunks <= self.shared_trunks
         if self.caps.budget < math.inf:
             allowed &= self.economics.cost(agents).sum(axis=-1) <= self.caps.budget * (1 + 1e-12)
         for weights in self._share_weights:
@@ -157,6 +165,8 @@ class Problem:
         if self.allows(inside):
             return inside
         kept = np.linspace(1, 0, 1001)[:, None]
+        if self.caps == Caps():
+            kept = np.where(self.on_trunks, kept, 1)  # only the trunks are short
         thinned = self.lower + (kept * (inside - self.lower)).astype(np.int64)
         allowed = thinned[self.allows(thinned)]
         return np.asarray(allowed[0] if len(allowed) else self.lower)
@@ -207,10 +217,11 @@ def is_cross_trained(center: Center) -> Floats:
 
 def agent_bounds(center: Center) -> tuple[Ints, Ints]:
     """The least and the most agents that each group may have."""
-    most = min(center.shared_trunks or limits.AGENTS, limits.AGENTS)
+    shared = min(center.shared_trunks or limits.AGENTS, limits.AGENTS)
+    most = np.where(serves_chat(center), limits.AGENTS, shared)
     if center.groups:
         least = np.array([group.min_agents for group in center.groups])
-        allowed = [most if g.max_agents is None else g.max_agents for g in center.groups]
+        allowed = [limits.AGENTS if g.max_agents is None else g.max_agents for g in center.groups]
         return least, np.maximum(np.minimum(allowed, most), least)
     upper = np.minimum(column(center, "max_agents"), column(center, "trunks")).clip(max=most)
     upper[column(center, "automated") > 0] = 0

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.record import Floats, Ints
+from ...inputs.chat import is_chat
 from ..problem import Problem, SearchResult, Step, step
 from .subsystems import Subsystems
 
@@ -55,7 +56,9 @@ def _iterate(
 ) -> SearchResult:
     pool = problem.center.shared_trunks
     agents = problem.confine(np.ones_like(problem.lower) if start is None else start)
-    subsystems = Subsystems(problem, np.ones(len(agents)), np.full(len(agents), pool or np.inf))
+    chat = is_chat(problem.center)
+    trunks = np.where(chat, np.inf, pool or np.inf)
+    subsystems = Subsystems(problem, np.ones(len(agents)), trunks)
     if weigh:
         subsystems = replace(subsystems, fractions=_fractions(_servers(subsystems, agents)))
     passes, steps = [agents], [Step("start", tuple(agents.tolist()))]
@@ -63,7 +66,8 @@ def _iterate(
         problem.tick()
         seen = subsystems
         if pool:
-            seen = replace(seen, trunks=split_trunks(pool, subsystems.calls(agents)))
+            parts = split_trunks(pool, subsystems.calls(agents))
+            seen = replace(seen, trunks=np.where(chat, np.inf, parts))
         passes.append(agents := problem.confine(staff(seen, agents)))
         servers = _servers(seen, agents)
         steps.append(_workings(f"pass {len(steps)}", seen, agents, servers))
@@ -104,9 +108,10 @@ def _search(subsystems: Subsystems, _: Ints) -> Ints:
 
 
 def _servers(subsystems: Subsystems, agents: Ints) -> Floats:
-    """The paper's S. An automated channel has its trunks, or without any as many as it uses."""
+    """The paper's S. An automated channel has its trunks, or without any as many as it uses.
+    Chat has none on the processor."""
     channels = subsystems.problem.center.channels
-    servers = agents.astype(float)
+    servers = np.where(is_chat(subsystems.problem.center), 0.0, agents)
     for k, channel in enumerate(channels):
         if channel.automated:
             load = channel.arrival_rate * channel.handle_time

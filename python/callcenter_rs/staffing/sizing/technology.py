@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from ...base import limits, units
 from ...errors import InputError
 from ...inputs.center import Center, loads, with_channel
+from ...inputs.chat import serves_chat
 from ...inputs.target import Target
 from .. import headroom
 from ..problem import agent_bounds
@@ -21,7 +22,7 @@ class Purchase(Setting):
 
     def least(self, center: Center) -> float:
         if self.field == "shared_trunks":
-            return max(int(agent_bounds(center)[0].sum()), 1)
+            return max(_least_on_trunks(center), 1)
         if self.channel is None:
             return self.step
         return max(center.channels[self.channel].min_agents or 0, 1)
@@ -32,6 +33,10 @@ class Purchase(Setting):
     def cost(self, center: Center) -> float:
         """What it adds to the center's own cost, which already counts each channel's trunks."""
         return self.price * self.amount(center) if self.channel is None else 0.0
+
+
+def _least_on_trunks(center: Center) -> int:
+    return int(agent_bounds(center)[0][~serves_chat(center)].sum())
 
 
 def price_list(
@@ -63,7 +68,7 @@ def price_list(
             purchases.append(Purchase("trunks", k, price=cost))
     if shared_trunk_cost is not None:
         shared = center.shared_trunks or min(sum(ample), limits.SHARED_TRUNKS)
-        shared = max(shared, int(agent_bounds(center)[0].sum()))
+        shared = max(shared, _least_on_trunks(center))
         center = replace(center, shared_trunks=shared)
         purchases.append(
             Purchase("shared_trunks", price=price(shared_trunk_cost, "shared_trunk_cost"))
@@ -95,6 +100,7 @@ def with_grade_of_service(
     sized = {purchase.channel for purchase in purchases}
     for k, channel in enumerate(center.channels):
         target = channel.target or Target()
-        if (is_shared or k in sized) and not channel.revenue and target.max_blocking is None:
+        is_sized = k in sized or (is_shared and not channel.concurrency)
+        if is_sized and not channel.revenue and target.max_blocking is None:
             center = with_channel(center, k, target=replace(target, max_blocking=limit))
     return center

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from ...base import display
 from ...base.record import Floats, Ints, Result
 from ...errors import shown
+from ...inputs import chat
 from ...methods.performance import Performance, model_note, overview
 
 if TYPE_CHECKING:
@@ -71,7 +72,7 @@ class Sweep(Result):
         return display.Summary(
             self._headline(name, earns),
             [display.Table([*header, "profit" if earns else "cost"], rows, labels=3)],
-            [model_note(first.model, methods), *warnings],
+            [*chat.notes(first.center, self.agents), model_note(first.model, methods), *warnings],
         )
 
     def _headline(self, name: str, earns: bool) -> str:
