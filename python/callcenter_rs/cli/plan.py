@@ -8,6 +8,7 @@ import typer
 
 from ..base import units
 from ..errors import InputError, shown
+from ..inputs.concurrency import checked_concurrency
 from . import targets
 from .reading import Reading, reads_a_file
 from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
@@ -32,6 +33,7 @@ def command(
         typer.Option("--observed-handle-time", help="Handle times already hold the slowdown."),
     ] = False,
     patience: targets.Patience = None,
+    concurrency: targets.Concurrency = None,
     shrinkage: targets.Shrinkage = None,
     agent_cost: Annotated[str | None, option("25/h", "The price of a scheduled agent.")] = None,
     center: Annotated[
@@ -70,6 +72,7 @@ def command(
     options: dict[str, Any] = {
         "handle_time": time_flag(handle_time, "--handle-time"),
         "patience": time_flag(patience, "--patience"),
+        "concurrency": checked_concurrency(concurrency, "--concurrency"),
         "shrinkage": share_flag(shrinkage, "--shrinkage"),
         "forecast_error": share_flag(forecast_error, "--forecast-error"),
         "agent_cost": None if agent_cost is None else units.cost(agent_cost, "--agent-cost"),

@@ -8,7 +8,7 @@ import numpy as np
 from .. import erlang
 from ..base import display
 from ..base.record import Bools, Floats, Values
-from ..inputs import empty_limits
+from ..inputs import chat, empty_limits
 from ..inputs.channel import Channel
 from ..inputs.economics import Economics
 from ..inputs.target import Measure
@@ -69,6 +69,9 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
         notes = [*notes, "The scenario's distributions and redials count only with --check."]
     if not runs and (doubtful := stages.steady.doubtful[cells[0]] & ~unplanned).any():
         notes = [*notes, _doubt(np.unique(intervals.start[doubtful]))]
+    notes = [*notes, *chat.notes(center, final.agents)]
+    if runs and center.has_chat:
+        notes.append("The check leaves chat out: it has no carried-over queue or forecast error.")
     return Plan(
         center=center,
         method="simulation" if runs else method,

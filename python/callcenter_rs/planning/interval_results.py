@@ -70,7 +70,7 @@ class IntervalResults:
         """Fills `rows` from the performance of one staffing."""
         self.put(rows, batch.agents, batch.measures)
         self.slowdown[rows], self.doubtful[rows] = batch.measures.slowdown, batch.is_doubtful
-        self.methods.add(batch.method)
+        self.methods.add(batch.shown_method)
 
     def put_part(self, rows: Ints, part: Part, found: Self) -> None:
         """Fills the `part`'s columns of `rows` from results of its own."""
@@ -83,7 +83,8 @@ class IntervalResults:
                     table[groups] = its[name][:, staffed]
                 else:
                     table[channels] = its[name]
-        self.slowdown[rows] = found.slowdown  # a center with a processor is one part
+        if part.center.processor:  # which only one part has
+            self.slowdown[rows] = found.slowdown
         self.doubtful[rows] |= found.doubtful
         self.methods.update(found.methods)
 

@@ -13,6 +13,7 @@ import numpy as np
 from ..base import display
 from ..base.progress import Meter
 from ..base.record import Bools, Floats, Ints
+from ..inputs.chat import is_chat
 from ..inputs.horizon import Horizon
 from .demand import Demand
 from .interval_results import IntervalResults
@@ -39,7 +40,7 @@ def at_full_speed(
     center, observed = demand.center, demand.horizon
     assert center.processor
     curve = center.processor.slowdown_at
-    results = IntervalResults.empty(center, observed)
+    results, on_it = IntervalResults.empty(center, observed), ~is_chat(center)
 
     def solve(slowdown: Floats, rows: Ints) -> Horizon:
         times = observed.handle_times / np.where(timed, slowdown[:, None], 1)
@@ -49,14 +50,14 @@ def at_full_speed(
 
     # The calls offered overstate the load. From that side the first round floods nothing.
     carried = _answered(demand, timed, observed.arrival_rates, results)
-    calls = (carried * observed.handle_times).sum(axis=1)
+    calls = (carried * observed.handle_times * on_it).sum(axis=1)
     is_near_limit = _MORE_CALLS * curve(calls) / curve(_MORE_CALLS * calls) < _MORE_WORK
     start = np.log(curve(calls))
     ceiling = start + _MOST_FOR_SWINGS
     roots, rows = Roots(start, _TOLERANCE), np.arange(len(calls))
     for _ in range(_MOST_ROUNDS):
         horizon = solve(slowdown := np.exp(roots.guess), rows)
-        served, times = results.measures["throughput"], horizon.handle_times
+        served, times = results.measures["throughput"], horizon.handle_times * on_it
         modelled = np.where(np.isfinite(results.slowdown), results.slowdown, slowdown)
         for_swings = modelled / curve(modelled * (served * times).sum(axis=1))
         carried = _answered(demand, timed, served, results)
@@ -65,7 +66,7 @@ def at_full_speed(
         # that fails there has been given too much work, whatever its nearest staffing shows.
         gaps = np.log(np.where(is_near_limit, modelled, implied) / slowdown)
         if agents is None:
-            fails = results.misses_any(center) & (observed.arrival_rates > 0)
+            fails = results.misses_any(center) & (observed.arrival_rates > 0) & on_it
             gaps = np.where(is_near_limit & fails.any(axis=1), ceiling - roots.guess, gaps)
         # Where the staffing jumps, the lesser slowdown is kept, which leaves more work to staff.
         rows = roots.advance(gaps)

@@ -7,6 +7,7 @@ import numpy as np
 from ..base.record import Floats, Ints
 from ..inputs.center import Center, column, own_group
 from ..inputs.channel import Channel
+from ..inputs.chat import is_chat
 from ..inputs.economics import Economics
 from ..inputs.group import Group
 from ..inputs.horizon import Horizon
@@ -40,6 +41,7 @@ class Part:
 def parts(center: Center) -> list[Part]:
     is_whole = center.processor or center.shared_trunks
     labels = np.zeros(len(center.channels), np.int64) if is_whole else teams(center)
+    labels = np.where(is_chat(center), len(labels) + np.arange(len(labels)), labels)
     return [_part(center, np.flatnonzero(labels == label)) for label in np.unique(labels)]
 
 
@@ -72,6 +74,8 @@ def own_trunks(center: Center) -> Floats:
 
 def _part(center: Center, at: Ints) -> Part:
     channels = [center.channels[k] for k in at]
+    if channels[0].concurrency:
+        center = replace(center, processor=None, shared_trunks=None)
     if center.groups is None:
         return Part(replace(center, channels=tuple(channels)), at, at)
     own = own_group(center)[at]

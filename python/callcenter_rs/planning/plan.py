@@ -13,11 +13,13 @@ from ..files.reading.options import Options
 from ..files.reading.table import Source
 from ..inputs import empty_limits
 from ..inputs.center import Center
+from ..inputs.chat import is_chat
+from ..inputs.concurrency import Concurrency
 from ..inputs.economics import Economics
 from ..inputs.intervals import Intervals
 from ..inputs.target import Target
 from ..methods.settings import Settings
-from . import few_calls, observed
+from . import chat, few_calls, observed
 from .assembly import Stages, assembled
 from .check import Check, number_of_runs
 from .demand import Demand, lay_out
@@ -41,6 +43,7 @@ def plan(
     handle_time: units.Duration | None = None,
     observed_handle_time: bool = False,
     patience: units.Duration | None = None,
+    concurrency: Concurrency | None = None,
     shrinkage: units.Share = 0,
     agent_cost: units.Rate | None = None,
     center: Center | FilePath | None = None,
@@ -61,6 +64,7 @@ def plan(
     file's and the center's; `within` is 20s unless one of them says otherwise. Handle times are at
     full speed, unless `observed_handle_time` says that they already hold the processor's slowdown.
     Agents are by group if the center has groups. With `pool`, one team serves all channels.
+    Without a center, `concurrency` makes every channel chat, as in `Channel`.
 
     `agents` is a staffing of your own to be judged instead: a count, a mapping by channel or
     group, a count for each row, a `Plan` or its file, or a table with an agents column. `check`
@@ -84,6 +88,7 @@ def plan(
         handle_time=handle_time,
         observed_handle_time=observed_handle_time,
         patience=patience,
+        concurrency=concurrency,
         shrinkage=shrinkage,
         agent_cost=agent_cost,
         check=check,
@@ -147,6 +152,12 @@ def _in_steady_state(
     """The demand with its handle times at full speed, and its steady state."""
     center = _with_shrinkage(demand.center, request.shrinkage)
     timed = observed.timed_channels(demand, request.handle_time is not None)
+    if (slowed := timed & chat.slowed_channels(center)).any():
+        notes.append(chat.note(request.is_observed))
+        if request.is_observed:
+            horizon = chat.held_alone(center, demand.horizon, slowed, own, meter)
+            demand = replace(demand, horizon=horizon)
+    timed &= ~is_chat(center)
     if center.processor and timed.any():
         notes.append(observed.note(demand, request.is_observed))
         if request.is_observed:
@@ -154,7 +165,7 @@ def _in_steady_state(
                 replace(demand, center=center), timed, own, meter, seed, notes
             )
             return replace(demand, horizon=horizon), results
-    elif request.is_observed:
+    elif request.is_observed and not slowed.any():
         lacking = (
             "the handle times are the scenario's"
             if center.processor

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ..base import units
 from ..inputs.center import Center
 from ..inputs.channel import Channel
+from ..inputs.chat import without_chat
 from ..inputs.group import Group
 
 POOL = "pool"
@@ -12,8 +13,8 @@ POOL = "pool"
 
 def pooled(center: Center) -> Center:
     """The team has the highest price and the highest minimum of those it replaces, and the sum of
-    their maximums."""
-    shared = [c for c in center.channels if not c.automated]
+    their maximums. Chat keeps its own agents."""
+    shared = [c for c in center.channels if not c.automated and not c.concurrency]
     if not shared:
         return center
     names = [channel.name for channel in shared]
@@ -33,4 +34,14 @@ def pooled(center: Center) -> Center:
         replace(c, agent_cost=1, min_agents=None, max_agents=None, route=None)
         for c in center.channels
     ]
-    return replace(center, channels=tuple(channels), groups=(team,))
+    return replace(center, channels=tuple(channels), groups=(team, *_chat_groups(center)))
+
+
+def _chat_groups(center: Center) -> list[Group]:
+    if center.groups:
+        return [center.groups[chat.group] for chat in without_chat(center).chats]
+    return [
+        Group(c.name, [c.name], c.agent_cost, None, c.min_agents or 0, c.max_agents)
+        for c in center.channels
+        if c.concurrency
+    ]

@@ -11,6 +11,7 @@ from .. import erlang, examples
 from ..base import units
 from ..errors import InputError
 from ..inputs.center import Center, checked_center
+from ..inputs.concurrency import Stretch, checked_concurrency
 from ..inputs.target import Target
 from .pool import pooled
 
@@ -25,6 +26,7 @@ class PlanRequest:
     handle_time: float | None
     is_observed: bool
     patience: float | None
+    concurrency: Stretch | None
     shrinkage: float
     agent_cost: float | str | None
     check: bool
@@ -45,6 +47,7 @@ class PlanRequest:
             handle_time=optional("handle_time", units.call_duration),
             is_observed=units.flag(given["observed_handle_time"], "observed_handle_time"),
             patience=optional("patience", _patience),
+            concurrency=checked_concurrency(given["concurrency"]),
             shrinkage=optional("shrinkage", units.share, 0.0),
             agent_cost=optional("agent_cost", units.cost),
             check=units.flag(given["check"], "check"),
@@ -52,6 +55,10 @@ class PlanRequest:
             runs=given["runs"],
         )
         erlang.scheduled(0, request.shrinkage)  # refuses 100% before any work is done
+        if request.concurrency and request.center:
+            raise InputError(
+                "both concurrency and a center are given; put concurrency on its chat channels"
+            )
         if not request.check and (request.forecast_error or request.runs is not None):
             option = "forecast_error" if request.runs is None else "runs"
             raise InputError(f"{option} is for the check by simulation; add --check, or check=True")
@@ -63,6 +70,8 @@ class PlanRequest:
             c if c.automated else replace(c, target=self.target._over(c.target))
             for c in center.channels
         ]
+        if self.concurrency:
+            channels = [replace(c, concurrency=self.concurrency) for c in channels]
         center = replace(center, channels=tuple(channels))
         center = pooled(center) if self.pool else center
         if self.agent_cost is None:

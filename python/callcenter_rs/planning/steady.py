@@ -37,8 +37,8 @@ def in_steady_state(
         given = None if agents is None else agents[:, k]
         queue = _one_queue(center, horizon, k, given, _core.Run(meter.threads))
         results.put(np.s_[:, k], queue.agents, queue)
+        results.methods.add(queue.method)
         meter.tick((k + 1) / width)
-    results.methods.add("exact")
     return results
 
 
@@ -54,6 +54,8 @@ def _one_queue(
         "waiting_room": float(column(center, "waiting_room")[k]),
         "within": float(channel.within),
     }
+    if channel.concurrency:
+        queue["concurrency"] = channel.concurrency
     if agents is None:
         lower, upper = (bound[k] for bound in agent_bounds(with_calls(center)))
         agents = np.where(rates > 0, lower, 0)
@@ -76,7 +78,7 @@ def solve_rows(
     seed: int,
 ) -> None:
     """Fills those `rows` of the `results`."""
-    if center.groups is None:
+    if center.groups is None and not (center.has_chat and len(center.channels) > 1):
         _one_by_one(center, horizon, agents, rows, results, meter)
         return
     results.doubtful[rows] = False
