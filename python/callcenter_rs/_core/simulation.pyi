@@ -11,7 +11,13 @@ def steady_state(
     list[tuple[int | None, tuple[int, int] | None, int | None, tuple[int, float] | None, float]],
 ]: ...
 def through_time(
-    center: Center, horizon: Horizon, agents: Ints, runs: int, seed: int, run: Run
+    center: Center,
+    horizon: Horizon,
+    agents: Ints,
+    runs: int,
+    seed: int,
+    run: Run,
+    concurrency: tuple[float, ...] | None = None,
 ) -> Measures: ...
 def call_log(
     center: Center, horizon: Horizon, agents: Ints, seed: int, run: Run

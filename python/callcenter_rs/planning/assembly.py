@@ -69,9 +69,7 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
         notes = [*notes, "The scenario's distributions and redials count only with --check."]
     if not runs and (doubtful := stages.steady.doubtful[cells[0]] & ~unplanned).any():
         notes = [*notes, _doubt(np.unique(intervals.start[doubtful]))]
-    notes = [*notes, *chat.notes(center, final.agents)]
-    if runs and center.has_chat:
-        notes.append("The check leaves chat out: it has no carried-over queue or forecast error.")
+    notes = [*notes, *chat.notes(center, None if runs else final.agents)]
     return Plan(
         center=center,
         method="simulation" if runs else method,

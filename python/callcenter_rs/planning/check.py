@@ -1,12 +1,10 @@
 """The check of a plan: simulate it through time, and add agents where it misses."""
 
 import copy
-from dataclasses import replace
 
 import numpy as np
 
 from ..base import units
-from ..base.progress import Meter
 from ..base.record import Bools, Floats, Ints
 from ..errors import LimitError
 from ..inputs.chat import serves_chat
@@ -18,7 +16,6 @@ from .demand import Demand
 from .few_calls import Queues
 from .interval_results import IntervalResults, with_calls
 from .parts import Part, cheapest_first, own_trunks, parts
-from .steady import in_steady_state
 
 _RUNS_IN_A_GROUP = 32  # the core runs a multiple of this
 _CALLS_A_ROUND = 1e7  # a second or two
@@ -154,17 +151,15 @@ class Check:
         center = self._demand.center
         steps = np.minimum(steps, self._most - agents)
         if center.shared_trunks:
-            room = center.shared_trunks - agents[:, ~serves_chat(center)].sum(axis=1, keepdims=True)
-            steps = np.diff(np.minimum(steps.cumsum(axis=1), room.clip(0)), axis=1, prepend=0)
+            calls = ~serves_chat(center)
+            room = center.shared_trunks - agents[:, calls].sum(axis=1, keepdims=True)
+            added = np.minimum(steps[:, calls].cumsum(axis=1), room.clip(0))
+            steps[:, calls] = np.diff(added, axis=1, prepend=0)
         return np.asarray(agents + steps)
 
     def _simulate_part(self, part: Part, agents: Ints) -> IntervalResults:
         horizon = part.demand(self._demand.horizon)
         results = IntervalResults.empty(part.center, horizon, is_sampled=True)
-        if part.center.has_chat:  # the simulator has none, so it keeps its steady state
-            meter = Meter("", progress=False, threads=self._settings.run.threads)
-            steady = in_steady_state(part.center, horizon, agents, meter)
-            return replace(steady, margins=results.margins)
         measures = through_time(part.center, horizon, agents, self._runs, self._settings)
         results.put(np.s_[:], agents, measures)
         return results

@@ -128,7 +128,9 @@ impl Horizon<'_> {
     }
 }
 
+/// With a `concurrency`, the center's one channel is chat.
 #[pyfunction]
+#[pyo3(signature = (center, horizon, agents, runs, seed, run, concurrency=None))]
 fn through_time<'py>(
     center: &Bound<'py, Center>,
     horizon: Horizon<'py>,
@@ -136,11 +138,15 @@ fn through_time<'py>(
     runs: usize,
     seed: u64,
     run: &Run,
+    concurrency: Option<Vec<f64>>,
 ) -> PyResult<Measures> {
     let (py, center) = (center.py(), center.get());
     let horizon = horizon.staffed(center, &agents)?;
-    let rows = run.watch(py, |job| {
-        simulation::through_time(&center.0, &horizon, runs, seed, job)
+    let rows = run.watch(py, |job| match &concurrency {
+        Some(stretch) => {
+            simulation::chat_through_time(&center.0, stretch, &horizon, runs, seed, job)
+        }
+        None => simulation::through_time(&center.0, &horizon, runs, seed, job),
     })?;
     let mut measures = Measures::of_channels(py, &rows, |row| &row.channels, |c| &c.value)?;
     let mut margin = Measures::of_channels(py, &rows, |row| &row.channels, |c| &c.margin)?;

@@ -3,7 +3,7 @@
 //! A run starts empty. A call counts in the interval in which it came, and the last agents of a
 //! channel stay after it closes until its queue is gone.
 
-use super::callers::Shape;
+use super::callers::{Shape, Stream};
 use super::estimate::share_margin;
 use super::ratio::{Confidence, RatioSums};
 use super::simulator::{Observer, Simulator, tallies_in_a_row};
@@ -53,6 +53,15 @@ impl Horizon {
         vec![Tally::default(); self.agents.len() * tallies_in_a_row(center)]
     }
 
+    /// Each interval's factor on its volumes. They are drawn before the run, in which other draws
+    /// depend on the staffing.
+    pub(super) fn factors(&self, stream: &mut Stream) -> Vec<f64> {
+        let error = Shape::gamma(self.forecast_error);
+        let days = self.days.chunk_by(|a, b| a == b);
+        days.flat_map(|day| std::iter::repeat_n(error.draw(stream), day.len()))
+            .collect()
+    }
+
     /// Takes a new simulator through all intervals, and on until it is empty.
     pub(super) fn run<O: Observer>(
         &self,
@@ -60,12 +69,7 @@ impl Horizon {
         simulator: &mut Simulator<O>,
         job: &Job,
     ) -> Result<()> {
-        let error = Shape::gamma(self.forecast_error);
-        // Drawn before the run, in which other draws depend on the staffing.
-        let days = self.days.chunk_by(|a, b| a == b);
-        let factors: Vec<f64> = days
-            .flat_map(|day| std::iter::repeat_n(error.draw(simulator.side_stream()), day.len()))
-            .collect();
+        let factors = self.factors(simulator.side_stream());
         for (i, periods) in self.periods.chunks(center.channels.len()).enumerate() {
             simulator.open(i);
             let agents = &self.agents[i];
@@ -100,15 +104,28 @@ pub fn through_time(
     job: &Job,
 ) -> Result<Vec<Interval>> {
     super::check_channels(center)?;
+    summed(center, horizon, runs, job, |run, tallies| {
+        let mut simulator = Simulator::new(center, &center.processor, tallies, ());
+        simulator.reseed(seed, run);
+        horizon.run(center, &mut simulator, job)?;
+        Ok(simulator.tallies)
+    })
+}
+
+/// `add_run` adds the run of that number to the tallies.
+pub(super) fn summed(
+    center: &Center,
+    horizon: &Horizon,
+    runs: usize,
+    job: &Job,
+    add_run: impl Fn(u64, Vec<Tally>) -> Result<Vec<Tally>> + Sync,
+) -> Result<Vec<Interval>> {
     let each = runs.div_ceil(BATCHES).max(1);
     job.plan(BATCHES * each);
     let batch = |batch: usize| {
         let mut tallies = horizon.tallies(center);
         for run in batch * each..(batch + 1) * each {
-            let mut simulator = Simulator::new(center, &center.processor, tallies, ());
-            simulator.reseed(seed, run as u64);
-            horizon.run(center, &mut simulator, job)?;
-            tallies = simulator.tallies;
+            tallies = add_run(run as u64, tallies)?;
             job.advance(1)?;
         }
         Ok(tallies)

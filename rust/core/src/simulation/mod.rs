@@ -4,6 +4,7 @@
 //! seed and the replication. Every staffing therefore meets the same callers.
 
 mod callers;
+mod chat;
 mod controls;
 mod equilibrium;
 mod estimate;
@@ -21,6 +22,7 @@ mod tally;
 mod timers;
 mod warm_up;
 
+pub use chat::chat_through_time;
 pub use horizon::{Horizon, Interval, Period, through_time};
 pub use log::{LoggedCall, call_log};
 pub use simulator::CallOutcome;

@@ -20,9 +20,9 @@ use super::timers::{NEVER, Timers};
 use crate::{Center, Channel, Error, Job, Processor, Result, Skills, StaffedChannel, UNLIMITED};
 
 /// The most calls held at once, at about 100 bytes each.
-const MOST_CALLS: usize = 1 << 21;
+pub const MOST_CALLS: usize = 1 << 21;
 const MOST_REDIALS_A_CALLER: u64 = 200;
-const EVENTS_BETWEEN_CHECKS: u32 = 1 << 14;
+pub const EVENTS_BETWEEN_CHECKS: u32 = 1 << 14;
 
 static NO_GROUPS: Skills = Skills::NONE;
 
@@ -114,6 +114,14 @@ pub struct Simulator<'a, O = ()> {
     completions: Timers,
     /// Hang-ups and redials, in real time.
     timers: Timers,
+}
+
+pub fn too_many_calls() -> Error {
+    Error::TooLarge(
+        "the simulation would hold over 2 million calls at once; check the units of the rates and \
+         times, give trunks, or use method 'approximation'"
+            .into(),
+    )
 }
 
 pub fn tallies_in_a_row(center: &Center) -> usize {
@@ -316,11 +324,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
 
     fn check(&self, job: &Job) -> Result<()> {
         if self.calls.in_use() > MOST_CALLS - EVENTS_BETWEEN_CHECKS as usize {
-            return Err(Error::TooLarge(
-                "the simulation would hold over 2 million calls at once; check the units of the \
-                 rates and times, give trunks, or use method 'approximation'"
-                    .into(),
-            ));
+            return Err(too_many_calls());
         }
         if self.redials > MOST_REDIALS_A_CALLER * (self.fresh + 1000) {
             return Err(Error::TooLarge(format!(
