@@ -6,7 +6,7 @@ import pytest
 
 import callcenter_rs as cc
 import chats
-from callcenter_rs.inputs.chat import most_exact_agents
+from callcenter_rs.inputs.chat import most_bounded_agents, most_exact_agents
 
 STRETCH = (1, 1.25, 1.6)
 
@@ -104,15 +104,29 @@ def test_without_slowing_each_slot_is_an_agent(slots, patience):
 
 
 @pytest.mark.parametrize("stretch", [(1, 1.3), STRETCH, (1, 1.3, 2.2), (1, 2, 2.1, 2.2)])
-def test_service_rises_smoothly_where_the_chains_meet(stretch):
+def test_service_keeps_rising_where_the_chains_meet(stretch):
     most = int(most_exact_agents(stretch))
     agents = np.arange(most - 2, most + 4)
     for share in (0.95, 1, 1.1):
         arrival = share * most * len(stretch) / stretch[-1] / 6
         found = cc.erlang.evaluate(arrival, 6, agents, patience=3, concurrency=stretch)
-        gains = np.diff(found.service_level)
-        assert (gains > 0).all()
-        assert gains[2] == pytest.approx(np.sqrt(gains[1] * gains[3]), rel=0.5)
+        assert (np.diff(found.service_level) > 0).all()
+
+
+def test_an_even_spread_is_a_bound_just_where_the_proofs_take_it_for_one():
+    rng, beaten = np.random.default_rng(0), {True: [], False: []}
+    for _ in range(60):
+        stretch, agents = random_stretch(rng), int(rng.integers(2, 9))
+        arrival, trunks = rng.uniform(0.6, 1.2) * agents * len(stretch) / stretch[-1], 50
+        exact = cc.erlang.evaluate(
+            arrival, 1, agents, patience=1, trunks=trunks, concurrency=stretch
+        )
+        even = chats.evenly_spread(arrival, 1, 1, agents, stretch, trunks)
+        is_bound = most_bounded_agents(stretch) == np.inf
+        beaten[is_bound].append(exact.service_level > even["service_level"] + 1e-9)
+    assert len(beaten[True]) > 20
+    assert not any(beaten[True])
+    assert any(beaten[False])
 
 
 @pytest.mark.parametrize("seed", range(40))

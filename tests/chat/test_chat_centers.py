@@ -180,15 +180,17 @@ def test_chat_takes_none_of_the_processor_or_the_shared_trunks():
     assert swept.agents[:, 1].tolist() == [wanted, wanted]
 
 
-def test_nothing_is_proven_by_the_evenly_spread_chain():
+def test_the_evenly_spread_chain_proves_only_what_it_bounds():
     center = cc.Center([cc.Channel("chat", 30, 6, 3, target=GOAL, concurrency=STRETCH)])
     wanted = cc.erlang.staff(30, 6, patience=3, target=GOAL, concurrency=STRETCH).agents
     found = cc.optimize(center)
-    assert (found.agents[0], found.status, found.bound) == (wanted, "best found", 1 - wanted)
+    assert (found.agents[0], found.status, found.bound) == (wanted, "best found", -wanted)
     assert found.performance.method == "approximation"
     assert "evenly spread" in repr(found)
-    statuses = [cc.optimize(center, max_total_agents=wanted - k).status for k in (1, 2)]
-    assert statuses == ["none found", "infeasible"]
+    assert cc.optimize(center, max_total_agents=wanted - 1).status == "infeasible"
+    # A third chat adds more to an agent's pace than a second, so an uneven spread may do better.
+    uneven = cc.Center([replace(center.channels[0], concurrency=(1, 2, 2.1))])
+    assert cc.optimize(uneven, max_total_agents=100).status == "none found"
 
 
 def test_a_simulation_checks_the_calls_beside_chat():

@@ -13,6 +13,7 @@ from ..base import display, limits, units
 from ..base.record import Bools, Floats, Ints, Record
 from ..errors import InputError, LimitError, shown, unknown
 from .channel import Channel, channel_table, chat_notes
+from .concurrency import work_per_chat
 from .group import Group, group_table
 from .processor import Processor
 from .skills import Skills, checked_groups, checked_routing, indexed
@@ -199,8 +200,9 @@ def column(center: Center, field: str) -> Floats:
 
 
 def loads(center: Center) -> Floats:
-    """Each channel's offered load, in erlangs."""
-    return column(center, "arrival_rate") * column(center, "handle_time")
+    """Each channel's offered load, in erlangs; for chat, at its agents' least productive."""
+    most_work = [max(work_per_chat(channel.concurrency)) for channel in center.channels]
+    return column(center, "arrival_rate") * column(center, "handle_time") * most_work
 
 
 def group_loads(center: Center) -> Floats:

@@ -9,9 +9,9 @@ from .. import _core
 from ..base.record import Bools, Ints
 from ..base.units import Minutes
 from ..errors import shown
-from .center import Center, own_group
+from .center import Center, loads, own_group
 from .channel import Channel, chat_notes
-from .concurrency import Stretch
+from .concurrency import Stretch, work_per_chat
 
 
 @dataclass(frozen=True)
@@ -83,9 +83,22 @@ def serves_chat(center: Center) -> Bools:
     return np.asarray(center._serves @ is_chat(center))
 
 
+def erlangs_of_calls(center: Center) -> float:
+    return float(loads(center)[~is_chat(center)].sum())
+
+
 def most_exact_agents(stretch: Stretch | None) -> float:
     """With more agents than this, chats are taken as evenly spread over them."""
     return np.inf if stretch is None else _core.erlang.most_exact_agents(stretch)
+
+
+def most_bounded_agents(stretch: Stretch | None) -> float:
+    """Up to here, chat does no better than its figures. Where each further chat adds less to an
+    agent's pace, no sharing of the chats ends them faster than an even one."""
+    if stretch is None:
+        return np.inf
+    pace = [0, *(1 / work for work in work_per_chat(stretch))]
+    return np.inf if (np.diff(pace, 2) <= 1e-12).all() else most_exact_agents(stretch)
 
 
 def evenly_spread(center: Center, agents: Any) -> list[Channel]:
@@ -101,7 +114,7 @@ def evenly_spread_note(stretch: Stretch, name: str | None = None) -> str:
     chats = "chats" if name is None else f"the chats of {shown(name)}"
     return (
         f"With over {most_exact_agents(stretch):,.0f} agents, {chats} are taken as evenly spread "
-        "over them, which is off by a fraction of an agent."
+        "over them, as if they could change hands."
     )
 
 
@@ -110,6 +123,6 @@ def notes(center: Center, agents: Any = None) -> list[str]:
     if not center.has_chat:
         return []
     lines = chat_notes(center.channels)
-    lines.append("Chat is solved by itself in steady state, and its occupancy is chats over slots.")
+    lines.append("Chat is solved apart from any calls, and its occupancy is chats over slots.")
     spread = [] if agents is None else evenly_spread(center, agents)
     return lines + [evenly_spread_note(c.concurrency or (), c.name) for c in spread]

@@ -37,6 +37,11 @@ def checked_concurrency(value: object, field: str = "concurrency") -> Stretch | 
     return stretch
 
 
+def work_per_chat(stretch: Stretch | None) -> list[float]:
+    """An agent's time for each chat, in handle times, while they hold one, two, and so on."""
+    return [times / held for held, times in enumerate(stretch or (1,), start=1)]
+
+
 def describe(stretch: Stretch) -> str:
     chats = "one chat" if len(stretch) == 1 else f"up to {len(stretch)} chats"
     times = ", ".join(f"{times:.3g}" for times in stretch)

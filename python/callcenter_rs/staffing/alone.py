@@ -7,7 +7,7 @@ import numpy as np
 
 from ..base.record import Floats, Ints
 from ..base.units import Minutes
-from ..inputs.center import Center
+from ..inputs.center import Center, loads
 from ..inputs.channel import Channel, memoryless
 from ..inputs.target import Measure
 from ..methods.evaluator import Evaluator
@@ -53,13 +53,12 @@ class LoneChannel:
 
 def curves(problem: Problem, settings: Settings, slowdown: float = 1.0) -> list[LoneChannel]:
     """Every channel's curve when calls take `slowdown` times as long."""
-    settings = Settings(settings.run)
     center, lower, upper = problem.center, problem.lower.tolist(), problem.upper.tolist()
     singles = (Center([_plain(c, slowdown)], period=center.period) for c in center.channels)
     found = []
     for k, single in enumerate(singles):
         problem.tick()
-        found.append(_curve(single, lower[k], upper[k], settings))
+        found.append(lone_curve(single, lower[k], upper[k], settings))
     return found
 
 
@@ -69,16 +68,16 @@ def _plain(channel: Channel, slowdown: float) -> Channel:
     return memoryless(channel, handle_time=Minutes(channel.handle_time * slowdown))
 
 
-def _curve(center: Center, lower: int, upper: int, settings: Settings) -> LoneChannel:
+def lone_curve(center: Center, lower: int, upper: int, settings: Settings) -> LoneChannel:
     (channel,) = center.channels
-    load = channel.arrival_rate * channel.handle_time
+    (load,) = loads(center)
     ample = float(headroom.ample(load))
     if channel.target and channel.target.max_occupancy:
         ample = max(ample, load / channel.target.max_occupancy + 2)
     if channel.target and channel.trunks is not None and 0 in channel.target.limits().values():
         ample = upper  # with an agent for every trunk, nobody waits at all
     agents = np.arange(lower, max(lower, int(min(upper, ample))) + 1)
-    batch = Evaluator(center, "markov", "exact", settings)(agents[:, None])
+    batch = Evaluator(center, "markov", "exact", Settings(settings.run))(agents[:, None])
     misses = {measure: miss[:, 0] for measure, miss in Targets.of(center).misses(batch).items()}
     throughput = batch.measures.throughput
     return LoneChannel(agents, throughput[:, 0], batch.revenue[:, 0], batch.cost[:, 0], misses)

@@ -6,10 +6,8 @@ is alone already.
 """
 
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..base import display
 from ..base.record import Bools, Floats, Ints
@@ -17,10 +15,10 @@ from ..errors import shown
 from ..inputs import empty_limits
 from ..inputs.center import Center, column
 from ..inputs.channel import Channel
-from ..inputs.chat import is_chat, most_exact_agents
+from ..inputs.chat import evenly_spread, is_chat, most_bounded_agents, without_chat
 from ..methods.settings import Settings
 from .alone import LoneChannel, curves
-from .problem import Problem
+from .problem import Problem, Score
 
 _ROUNDING = 1e-9
 _TRISECTIONS = 40  # each keeps two thirds of the range of prices, and 1e-7 of it is left
@@ -70,7 +68,8 @@ class UpperBound:
         channel = problem.center.channels[k]
         revenue = np.full(len(agents), channel.arrival_rate * economics.revenue_per_throughput[k])
         if self._applies:
-            known = np.where(self._possible[k], self._at_best(k, self.curves[k].revenue), -np.inf)
+            earned = np.where(self._is_unsure(k), revenue[0], self.curves[k].revenue)
+            known = np.where(self._possible[k], earned, -np.inf)
             revenue = np.pad(known, (0, len(agents) - len(known)), mode="edge")
         return np.asarray(revenue - economics.channel_cost(agents, k))
 
@@ -102,11 +101,27 @@ class UpperBound:
     def _lagrangian_bound(self, price: float) -> float:
         total = price * self._most_work
         revenues = self._problem.economics.revenue_per_throughput
+        rates = column(self._problem.center, "arrival_rate")
         for k, curve in enumerate(self.curves):
             margin = revenues[k] - price * self._work[k]
-            served = self._at_best(k, curve.throughput) if margin > 0 else self._least_served[k]
+            most = np.where(self._is_unsure(k), rates[k], curve.throughput)
+            served = most if margin > 0 else self._least_served[k]
             total += (margin * served - curve.cost)[self._possible[k]].max(initial=-np.inf)
         return float(total)
+
+    def doubts_chat(self, best: Score) -> bool:
+        """Whether the evenly spread chain gave the figures of `best`, or may hide a rival."""
+        problem, economics = self._problem, self._problem.economics
+        if evenly_spread(problem.center, best.agents):
+            return True
+        for chat in without_chat(problem.center).chats:
+            k, g = chat.channel, chat.group
+            if (first := most_bounded_agents(chat.alone.concurrency) + 1) <= problem.upper[g]:
+                everything = economics.revenue_per_throughput[k] * chat.alone.arrival_rate
+                lost = everything - problem.evaluate(best.agents).revenue[0, k]
+                if best.miss[k] > 0 or lost > (first - best.agents[g]) * economics.agent_cost[g]:
+                    return True
+        return False
 
     def infeasibility_proof(self) -> str | None:
         """Why no staffing can meet the targets, where that is certain."""
@@ -198,17 +213,13 @@ class UpperBound:
                 may_improve = measure == "mean_wait" and not self.is_separable
                 if self._is_chat[k] or not (self._shares_trunks or may_improve):
                     mask &= miss <= _ROUNDING
-            possible.append(self._at_best(k, mask))
+            possible.append(mask | self._is_unsure(k))
         return possible
 
-    def _at_best(self, k: int, values: NDArray[Any]) -> NDArray[Any]:
-        """`values` along channel k's curve. Evenly spread chat is off by under an agent, so it is
-        credited with what one more would do."""
-        if not self._is_chat[k]:
-            return values
-        most_exact = most_exact_agents(self._problem.center.channels[k].concurrency)
-        with_one_more = np.maximum(values, np.append(values[1:], values[-1]))
-        return np.where(self.curves[k].agents > most_exact, with_one_more, values)
+    def _is_unsure(self, k: int) -> Bools:
+        """Where along its curve a chat channel might do better than the curve says."""
+        stretch = self._problem.center.channels[k].concurrency
+        return np.asarray(self.curves[k].agents > most_bounded_agents(stretch))
 
 
 def _asks_the_impossible(center: Center, channel: Channel) -> bool:

@@ -6,8 +6,7 @@ import numpy as np
 
 from ..base.record import Floats, Ints
 from ..errors import LimitError
-from ..inputs.center import loads
-from ..inputs.chat import is_chat
+from ..inputs.chat import erlangs_of_calls
 from ..methods import choice
 from ..methods.evaluator import Batch
 from .problem import Problem, Score, SearchResult, Step, step
@@ -149,8 +148,7 @@ def _simulate(task: Task, agents: Ints, run: int) -> Trial:
 def _calls(problem: Problem, run: int) -> int:
     if not problem.targets.limits:
         return _CALLS_FOR_PROFIT * (3 if run else 1)
-    load = loads(problem.center)[~is_chat(problem.center)].sum()
-    return int(np.clip(_CALLS_AN_ERLANG * load, *_CALLS_FOR_TARGETS))
+    return int(np.clip(_CALLS_AN_ERLANG * erlangs_of_calls(problem.center), *_CALLS_FOR_TARGETS))
 
 
 def _beats(trial: Trial, incumbent: Trial) -> bool:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from ..base.progress import Meter
 from ..base.record import Ints
 from ..inputs.center import Center
+from ..inputs.chat import serves_chat
 from ..methods.performance import Performance
 from ..methods.settings import Settings
 from .problem import Caps, is_cross_trained
@@ -23,7 +24,8 @@ class Point:
 
 
 def share_of(center: Center, agents: Ints) -> float:
-    return float(agents @ is_cross_trained(center) / max(agents.sum(), 1))
+    """Among the agents on calls, since those of chat are never cross-trained."""
+    return float(agents @ is_cross_trained(center) / max(agents[~serves_chat(center)].sum(), 1))
 
 
 def curve(separate: Performance, best: Performance) -> list[Point]:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from ..base.record import Floats
-from ..inputs.center import column, group_loads
+from ..inputs.center import group_loads
 from . import headroom
 from .alone import LoneChannel
 from .bound import UpperBound
@@ -31,7 +31,7 @@ class FlowBound(UpperBound):
     @cached_property
     def _ample(self) -> Floats:
         problem = self._problem
-        load = group_loads(problem.center) * self._slowdowns.min()
+        load = group_loads(problem.center) * np.where(problem.on_trunks, self._slowdowns.min(), 1)
         occupancy = np.nanmin(problem.targets.limits.get("occupancy", 1), initial=1)
         enough = np.maximum(headroom.ample(load), load / max(occupancy, 1e-9) + 2)
         return np.asarray(enough.clip(problem.lower, problem.upper))
@@ -95,4 +95,4 @@ class FlowBound(UpperBound):
             min((group._factor(name) for group in center.groups if name in group.skills), default=1)
             for name in center.names
         ]
-        return float(self._least_served @ (column(center, "handle_time") * quickest))
+        return float(self._least_served @ (self._work * quickest))

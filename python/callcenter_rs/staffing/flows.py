@@ -8,6 +8,7 @@ import numpy as np
 from ..base.progress import Meter
 from ..base.record import Floats, Ints
 from ..inputs.center import column
+from ..inputs.concurrency import work_per_chat
 from .problem import Problem
 
 
@@ -40,7 +41,12 @@ class Flows:
         factors = [
             center.groups[g]._factor(center.names[k]) for g, k in zip(group, channel, strict=True)
         ]
-        minutes = column(center, "handle_time")[channel] * factors * slowdown
+        # Chat is off the processor, and is taken at its agents' most productive.
+        pace = [
+            min(work_per_chat(c.concurrency)) if c.concurrency else slowdown
+            for c in center.channels
+        ]
+        minutes = (column(center, "handle_time") * pace)[channel] * factors
         groups, skills = len(center.groups), np.arange(len(group))
         work, served = np.zeros((groups, len(group))), np.zeros((len(center.names), len(group)))
         work[group, skills], served[channel, skills] = minutes, 1

@@ -23,7 +23,7 @@ _SHORTFALL_RESOLUTION = 1e-5
 @dataclass(frozen=True)
 class Caps:
     """Limits on the whole staffing: agents in all, cost for a period, and the least and the most
-    share of the agents who have several skills."""
+    share of the agents on calls who have several skills."""
 
     agents: float = math.inf
     budget: float = math.inf
@@ -138,6 +138,8 @@ class Problem:
         prices = self.economics.agent_cost
         trunks = self.economics.cost(self.lower).sum() - prices @ self.lower
         caps = [(np.ones(len(prices)), self.most_agents), (prices, self.caps.budget - trunks)]
+        if self.shared_trunks < self.most_agents:
+            caps.append((self.on_trunks.astype(float), self.shared_trunks))
         return [*caps, *((weights, 0) for weights in self._share_weights)]
 
     @cached_property
@@ -145,7 +147,7 @@ class Problem:
         if (shares := self.caps.cross_trained) == (0, 1):
             return []
         several = is_cross_trained(self.center)
-        return [shares[0] - several, several - shares[1]]
+        return [shares[0] * self.on_trunks - several, several - shares[1] * self.on_trunks]
 
     def allows(self, agents: Ints) -> Bools:
         """Which staffings keep to the bounds and the caps."""

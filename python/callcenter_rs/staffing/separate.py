@@ -42,10 +42,11 @@ def cross_trained(center: Center, premium: float) -> Center:
     """With further groups, whose agents cost `premium` more for each skill past the first."""
     center = _with_specialists(center)
     assert center.groups
-    lines = [c for c in center.channels if c.arrival_rate and not c.automated]
+    lines = [c for c in center.channels if c.arrival_rate and not (c.automated or c.concurrency)]
     if len(lines) < 2:
         raise InputError(
-            "cross_train needs two lines with calls whose agents could be shared; leave it out"
+            "cross_train needs two lines with calls, not chats, whose agents could be shared; "
+            "leave it out"
         )
     groups, known = list(center.groups), {frozenset(group.skills) for group in center.groups}
     for skills in _combinations(lines):

@@ -11,6 +11,7 @@ from .. import _core
 from ..base.record import Bools, Floats, Ints
 from ..erlang.result import answer
 from ..inputs.center import Center, column
+from ..inputs.chat import is_chat
 from ..inputs.target import LIMIT_FIELDS
 from ..methods.evaluator import Batch
 from ..methods.targets import Targets
@@ -66,7 +67,8 @@ def _rounded(agents: Floats) -> Ints:
 
 
 def _larger(center: Center, lines: Ints) -> Bools:
-    """Sets of several lines: all where they are few, else those that groups tie together."""
+    """Sets of several lines, never chat: all where they are few, else those that groups tie."""
+    lines = lines[~is_chat(center)[lines]]
     is_line = np.isin(np.arange(len(center.names)), lines)
     if len(lines) <= _LINES_FOR_EVERY_SUBSET:
         subsets = np.zeros((2 ** len(lines), len(is_line)), bool)

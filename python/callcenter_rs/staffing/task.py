@@ -9,6 +9,7 @@ import numpy as np
 from ..base.progress import Meter
 from ..base.record import Ints
 from ..inputs.center import Center, group_loads
+from ..inputs.chat import is_chat
 from ..methods import choice, cost
 from ..methods.evaluator import Batch, Evaluator
 from ..methods.settings import Settings
@@ -40,7 +41,7 @@ class Task:
     @cached_property
     def search_method(self) -> str:
         """One method for the whole search, so that its profits can be compared."""
-        if self.method != "auto":
+        if self.method != "auto" and not is_chat(self.center).all():
             return self.method
         return choice.for_many(self.center, self.model, self._extremes)
 

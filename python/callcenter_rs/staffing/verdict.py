@@ -7,7 +7,6 @@ import numpy as np
 
 from ..base import display
 from ..errors import shown
-from ..inputs.chat import evenly_spread
 from ..inputs.target import Measure
 from ..methods.evaluator import Batch
 from .check import Finding
@@ -30,8 +29,7 @@ def status(
     finding: Finding, profit: float, known: Proven, is_missed: bool
 ) -> tuple[str, float | None]:
     """The status, and the most that a staffing could earn."""
-    spreads_chat = evenly_spread(finding.task.center, finding.outcome.best.agents)
-    is_exact = finding.task.is_exact and not spreads_chat
+    is_exact = finding.task.is_exact and not finding.task.bound.doubts_chat(finding.outcome.best)
     is_proven = finding.outcome.complete and is_exact
     if known.infeasibility or (is_missed and is_proven):
         return "infeasible", None

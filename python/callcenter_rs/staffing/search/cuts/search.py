@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ....base.record import Floats, Ints
-from ....inputs.center import loads
+from ....inputs.chat import erlangs_of_calls
 from ....methods.evaluator import Batch
 from ...flows import Cut, Tangent
 from ...problem import SearchResult, Step, step
@@ -14,6 +14,7 @@ from ...separate import specialist
 from ...subsets import SubsetProgram
 from ...task import Task
 from . import slopes
+from .chat import with_chat_settled
 from .moves import Prospects, prospects
 from .sample import Sample, Trial
 from .slopes import Plane
@@ -49,9 +50,10 @@ class CuttingSearch:
     """`separate` is the answer for separate lines. `best` is always the best staffing so far."""
 
     def __init__(self, task: Task, separate: Batch, effort: Effort) -> None:
+        task = with_chat_settled(task)
         self._task, self._problem = task, task.problem
         self._separate, self._effort = separate, effort
-        calls = np.clip(_CALLS_AN_ERLANG * loads(task.center).sum(), *_CALLS)
+        calls = np.clip(_CALLS_AN_ERLANG * erlangs_of_calls(task.center), *_CALLS)
         calls = effort.calls * min(calls, _CALLS_FOR_A_PLANE / (len(task.problem.free) + 1))
         self._samples = [Sample(task, 0, int(calls))]
         self._plane: Plane | None = None
