@@ -15,6 +15,8 @@ type Array<'py, T> = Bound<'py, PyArray1<T>>;
 type Indices<'py> = PyReadonlyArray1<'py, i32>;
 type Coded<'py> = (Texts, Array<'py, i32>);
 
+const MARKS: usize = 4096;
+
 #[pyclass(frozen, module = "callcenter_rs._core.table")]
 struct Texts(table::Texts);
 
@@ -44,9 +46,16 @@ impl Texts {
 
     /// Which texts are one of `words`, whatever the case of ASCII letters.
     fn among<'py>(&self, py: Python<'py>, words: Vec<String>) -> Array<'py, bool> {
-        let longest = words.iter().map(String::len).max().unwrap_or(0);
+        // Most texts can be told from every word by their length and their ends.
+        let mark = |text: &str| {
+            let ends = [text.bytes().next(), text.bytes().next_back()];
+            let [first, last] = ends.map(|end| usize::from(end.unwrap_or(0).to_ascii_lowercase()));
+            (text.len() * 251 + first * 31 + last) % MARKS
+        };
+        let mut is_marked = [false; MARKS];
+        words.iter().for_each(|word| is_marked[mark(word)] = true);
         let is_among = |text: &str| {
-            text.len() <= longest && words.iter().any(|word| word.eq_ignore_ascii_case(text))
+            is_marked[mark(text)] && words.iter().any(|word| word.eq_ignore_ascii_case(text))
         };
         self.which(py, is_among)
     }
@@ -112,6 +121,10 @@ impl Texts {
     fn numbers<'py>(&self, indices: Indices<'py>, mark: char) -> PyResult<Array<'py, f64>> {
         let mut plain = String::new();
         let number = |text: &str| {
+            let is_plain = |b: u8| b.is_ascii_digit() || (b == b'.' && mark == '.');
+            if text.bytes().all(is_plain) {
+                return text.parse().unwrap_or(f64::NAN);
+            }
             plain.clear();
             plain.extend(text.chars().filter_map(|c| match c {
                 '0'..='9' | 'e' | 'E' => Some(c),

@@ -39,14 +39,16 @@ impl Dialect {
             while *bytes.get(at)? == b' ' {
                 at += 1;
             }
-            let mut quoted = None;
+            let end_from = |at| Some(at + first_of(&bytes[at..], [self.separator, b'\n', b'\r'])?);
+            let end;
             if self.has_quotes && bytes[at] == b'"' {
                 let (inside, after) = unquoted(text, at + 1)?;
-                (quoted, at) = (Some(inside), after);
+                end = end_from(after)?;
+                cells.push(inside + &text[after..end]);
+            } else {
+                end = end_from(at)?;
+                cells.push(text[at..end].into());
             }
-            let end = at + first_of(&bytes[at..], [self.separator, b'\n', b'\r'])?;
-            let rest = &text[at..end];
-            cells.push(quoted.map_or(rest.into(), |inside| inside + rest));
             at = end + 1;
             match bytes[end] {
                 b'\n' => return Some(at),
@@ -60,6 +62,7 @@ impl Dialect {
 
 /// The place of the first of the `wanted` bytes, looking at eight at a time. Cells are too short
 /// to repay a call of `memchr`.
+#[inline(always)]
 fn first_of<const N: usize>(bytes: &[u8], wanted: [u8; N]) -> Option<usize> {
     const ONES: u64 = u64::MAX / 0xff;
     let (words, rest) = bytes.as_chunks::<8>();
@@ -97,6 +100,7 @@ fn unquoted(text: &str, start: usize) -> Option<(Cow<'_, str>, usize)> {
 }
 
 /// Without spaces, a byte-order mark, or the mark with which DOS ends a file.
+#[inline(always)]
 fn trimmed(cell: &str) -> &str {
     let is_plain = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
     if is_plain(cell.as_bytes().first()) && is_plain(cell.as_bytes().last()) {

@@ -1,5 +1,6 @@
 //! Many short texts in one block of memory, and what is asked of all of them at once.
 
+use std::cmp::Ordering;
 use std::hash::BuildHasher;
 use std::ops::Range;
 
@@ -124,40 +125,101 @@ fn has_shape(text: &[u8], shape: &[u8]) -> bool {
 pub struct ColumnBuilder {
     texts: Texts,
     codes: Vec<i32>,
-    seen: HashTable<i32>,
+    /// The key and the code of each text that is remembered.
+    seen: HashTable<(u64, i32)>,
     hasher: DefaultHashBuilder,
-    /// The cells mostly differ, as ids and timestamps do, so remembering them would not pay.
-    is_various: bool,
+    repeats: Repeats,
 }
+
+/// How a column finds the texts that it already has.
+#[derive(Debug, Default)]
+enum Repeats {
+    /// The cells have only risen so far, as times do, so any but the last is new.
+    #[default]
+    Rising,
+    Remembered,
+    /// The cells mostly differ, as ids do, so remembering them would not pay.
+    Rare,
+}
+
+/// Marks the key of a text that does not fit in one.
+const HASHED: u64 = 1 << 63;
 
 impl ColumnBuilder {
     #[inline]
     pub fn add(&mut self, cell: &str) -> Result<()> {
-        let (texts, hasher) = (&mut self.texts, &self.hasher);
-        let is_same = |&code: &i32| texts.bytes(code as usize) == cell.as_bytes();
-        if let Some(code) = self.codes.last().copied().filter(is_same) {
-            self.codes.push(code);
-            return Ok(());
+        let code = match self.known(cell.as_bytes()) {
+            Some(code) => code,
+            None => {
+                self.texts.push(cell)?;
+                self.texts.len() as i32 - 1
+            }
+        };
+        self.codes.push(code);
+        Ok(())
+    }
+
+    /// The cell's code, or None if it is to be the next text.
+    #[inline]
+    fn known(&mut self, cell: &[u8]) -> Option<i32> {
+        let last = *self.codes.last()?;
+        let text = |code: i32| self.texts.bytes(code as usize);
+        match self.repeats {
+            Repeats::Rare => return (text(last) == cell).then_some(last),
+            Repeats::Rising => match cell.cmp(text(last)) {
+                Ordering::Greater => return None,
+                Ordering::Equal => return Some(last),
+                Ordering::Less => self.remember_all(),
+            },
+            // Each queue's rows may go through the same times again.
+            Repeats::Remembered if cell.len() >= 8 => {
+                let mut near = last..(last + 2).min(self.texts.len() as i32);
+                if let Some(code) = near.find(|&code| text(code) == cell) {
+                    return Some(code);
+                }
+            }
+            Repeats::Remembered => {}
         }
-        let code = texts.len() as i32;
-        if self.is_various {
-            self.codes.push(code);
-            return texts.push(cell);
-        }
-        let hash = hasher.hash_one(cell.as_bytes());
-        if let Some(&known) = self.seen.find(hash, is_same) {
-            self.codes.push(known);
-            return Ok(());
+        let key = self.key(cell);
+        let is_same = |&(other, code): &(u64, i32)| {
+            other == key && (key < HASHED || self.texts.bytes(code as usize) == cell)
+        };
+        if let Some(&(_, code)) = self.seen.find(self.hasher.hash_one(key), is_same) {
+            return Some(code);
         }
         if self.seen.len() == MOST_REMEMBERED {
             self.seen.clear();
-            self.is_various = 4 * texts.len() > self.codes.len();
+            if 4 * self.texts.len() > self.codes.len() {
+                self.repeats = Repeats::Rare;
+            }
         }
-        texts.push(cell)?;
-        let rehash = |&code: &i32| hasher.hash_one(texts.bytes(code as usize));
-        self.seen.insert_unique(hash, code, rehash);
-        self.codes.push(code);
-        Ok(())
+        self.remember(key, self.texts.len());
+        None
+    }
+
+    /// A short text and its length as a number, which is quicker to compare; or else its hash.
+    #[inline]
+    fn key(&self, text: &[u8]) -> u64 {
+        match text.len() {
+            length @ ..8 => (text.iter()).fold(length as u64, |key, &b| key << 8 | u64::from(b)),
+            _ => self.hasher.hash_one(text) | HASHED,
+        }
+    }
+
+    fn remember(&mut self, key: u64, code: usize) {
+        let hash = |&(key, _): &(u64, i32)| self.hasher.hash_one(key);
+        let entry = (key, code as i32);
+        self.seen.insert_unique(hash(&entry), entry, hash);
+    }
+
+    #[cold]
+    fn remember_all(&mut self) {
+        self.repeats = Repeats::Remembered;
+        let count = self.texts.len().min(MOST_REMEMBERED);
+        self.seen = HashTable::with_capacity(count);
+        for code in 0..count {
+            self.remember(self.key(self.texts.bytes(code)), code);
+        }
     }
 
     pub fn finish(self) -> (Texts, Vec<i32>) {
