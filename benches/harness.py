@@ -23,13 +23,18 @@ class Row:
     answers: str  # how far the two answers lie apart
 
 
-def best_time(work: Callable[[], T], repeats: int = 5, budget: float = 3.0) -> tuple[float, T]:
+def best_time(
+    work: Callable[[], T],
+    repeats: int = 5,
+    budget: float = 3.0,
+    clock: Callable[[], float] = time.perf_counter,
+) -> tuple[float, T]:
     """The fastest of a few runs, which is the one least disturbed, and the answer."""
     best, deadline = float("inf"), time.perf_counter() + budget
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         answer = work()
-        best = min(best, time.perf_counter() - start)
+        best = min(best, clock() - start)
         if time.perf_counter() > deadline:
             break
     return best, answer

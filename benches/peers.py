@@ -10,7 +10,7 @@ import sys
 
 from harness import table
 
-TOPICS = ("product_form", "markov_methods", "simulation", "erlang", "shifts")
+TOPICS = ("product_form", "markov_methods", "simulation", "simulation_groups", "erlang", "shifts")
 
 if __name__ == "__main__":
     rows = []

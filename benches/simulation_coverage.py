@@ -16,6 +16,7 @@ MEASURES = (
     *("blocking", "abandonment", "throughput", "service_level", "wait_probability"),
     *("mean_wait", "mean_queue_time", "occupancy", "calls_in_progress", "slowdown", "profit"),
 )
+HEADER = ["center", "worst measure", "its coverage", "all measures", "runs with a warning"]
 CENTERS = {
     "light": CASES["A"],
     "shared trunks": CASES["C"],
@@ -52,20 +53,23 @@ def covered(runs: list[cc.Performance], truth: cc.Performance, name: str) -> np.
     return (gaps <= margins)[np.maximum(gaps, margins) > rounding]
 
 
-def row(name: str, center: cc.Center, agents: list[int], truth: cc.Performance) -> list[str]:
-    """Runs with a warning count like any other."""
-    runs = [simulate(center, agents, CALLS, seed) for seed in range(SEEDS)]
-    hits = {measure: covered(runs, truth, measure) for measure in MEASURES}
+def row(name: str, judged: list[tuple[list[cc.Performance], cc.Performance]]) -> list[str]:
+    """Of lists of runs, each beside its truth. Runs with a warning count like any other."""
+    known = [measure for measure in MEASURES if hasattr(judged[0][1], measure)]
+    hits = {m: np.concatenate([covered(*each, m) for each in judged]) for m in known}
     shares = {measure: each.mean() for measure, each in hits.items() if each.size}
     worst = min(shares, key=shares.get)
     overall = np.concatenate(list(hits.values())).mean()
-    warned = np.mean([bool(run.warnings) for run in runs])
+    warned = np.mean([bool(run.warnings) for runs, _ in judged for run in runs])
     return [name, worst, *(f"{share:.1%}" for share in (shares[worst], overall, warned))]
 
 
 def main() -> None:
-    header = ["center", "worst measure", "its coverage", "all measures", "runs with a warning"]
-    print(Table(header, [row(*case) for case in cases()], labels=2).text())
+    rows = [
+        row(name, [([simulate(center, agents, CALLS, seed) for seed in range(SEEDS)], truth)])
+        for name, center, agents, truth in cases()
+    ]
+    print(Table(HEADER, rows, labels=2).text())
 
 
 if __name__ == "__main__":

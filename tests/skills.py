@@ -62,3 +62,16 @@ def large(seed=0, channels=65, count=89):
         for g, size in enumerate(sizes)
     ]
     return cc.Center(made, groups=groups(made, skill_sets))
+
+
+def staffed():
+    """Each of these centers by name, with its best known staffing. `large` has a rough one."""
+    center = large()
+    loads = np.array([channel.arrival_rate * channel.handle_time for channel in center.channels])
+    even_shares = center._serves @ (loads / center._serves.sum(axis=0))
+    return {
+        "small": (small(), [6, 6, 1, 2, 4, 3]),
+        "retail": (retail(), [60, 120, 21, 7, 5, 10]),
+        "ring": (ring(), [14, 11, 5, 7, 5, 4, 0, 2, 5, 5, 7, 4, 5, 4, 4, 2]),
+        "large": (center, np.rint(even_shares).astype(int).tolist()),
+    }

@@ -11,6 +11,7 @@ import pytest
 
 import callcenter_rs as cc
 from centers import B
+from skills import small
 
 BANK, RETAIL = cc.example("bank"), cc.example("retail")
 BANK_AGENTS = (1, 10, 2, 4, 1, 2)
@@ -26,6 +27,7 @@ QUICK = {
     "monte-carlo": partial(cc.evaluate, BANK, BANK_AGENTS, model="paper", samples=50_000),
     "exact": partial(cc.evaluate, *grid(4, 12), method="exact"),
     "simulation": partial(cc.evaluate, B, (4, 2), calls=200_000),
+    "groups": partial(cc.evaluate, small(), [4] * 6, calls=200_000),
     "search": partial(cc.optimize, RETAIL, calls=200_000),
     "annealing": partial(cc.optimize, B, search="annealing"),
 }
@@ -34,6 +36,7 @@ LONG = {
     "monte-carlo": partial(cc.evaluate, BANK, BANK_AGENTS, model="paper", samples=10**9),
     "exact": partial(cc.evaluate, *grid(5, 17), method="exact"),
     "simulation": partial(cc.evaluate, B, (4, 2), calls=10**10),
+    "groups": partial(cc.evaluate, small(), [4] * 6, calls=10**11),
     "search": partial(cc.optimize, BANK, method="simulation"),
 }
 
@@ -80,7 +83,7 @@ def test_progress_rises_toward_one():
 
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 @pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
-@pytest.mark.parametrize("name", ["monte-carlo", "simulation"])
+@pytest.mark.parametrize("name", ["monte-carlo", "simulation", "groups"])
 def test_a_forked_child_computes_after_its_parent(name):
     expected = QUICK[name]()
     with ProcessPoolExecutor(1, multiprocessing.get_context("fork")) as pool:

@@ -49,18 +49,12 @@ fn steady_state<'py>(
     diagnostics.scalar("warm_up", |row| row.warm_up)?;
     let mut measures = Measures::markov(py, &rows, |row| &row.performance)?;
     if center.0.skills.is_some() {
-        measures.occupancy = Some(by_channel(
+        set_occupancy(
             py,
             &rows,
             |row| &row.occupancy,
-            |group| group.0,
-        )?);
-        margin.occupancy = Some(by_channel(
-            py,
-            &rows,
-            |row| &row.occupancy,
-            |group| group.1,
-        )?);
+            [&mut measures, &mut margin],
+        )?;
     }
     let measures = Measures {
         replicated_revenue: Some(by_channel(py, &rows, |row| &row.revenues, |&each| each)?),
@@ -78,6 +72,18 @@ fn steady_state<'py>(
         )
     });
     Ok((measures, doubts.collect()))
+}
+
+/// Puts each group's occupancy and its margin in place of each channel's.
+fn set_occupancy<Row>(
+    py: Python<'_>,
+    rows: &[Row],
+    groups: fn(&Row) -> &[(f64, f64)],
+    [value, margin]: [&mut Measures; 2],
+) -> PyResult<()> {
+    value.occupancy = Some(by_channel(py, rows, groups, |group| group.0)?);
+    margin.occupancy = Some(by_channel(py, rows, groups, |group| group.1)?);
+    Ok(())
 }
 
 /// The Python `Horizon`, whose tables have a row for each interval and a column for each channel.
@@ -151,18 +157,12 @@ fn through_time<'py>(
     let mut measures = Measures::of_channels(py, &rows, |row| &row.channels, |c| &c.value)?;
     let mut margin = Measures::of_channels(py, &rows, |row| &row.channels, |c| &c.margin)?;
     if center.0.skills.is_some() {
-        measures.occupancy = Some(by_channel(
+        set_occupancy(
             py,
             &rows,
             |row| &row.occupancy,
-            |group| group.0,
-        )?);
-        margin.occupancy = Some(by_channel(
-            py,
-            &rows,
-            |row| &row.occupancy,
-            |group| group.1,
-        )?);
+            [&mut measures, &mut margin],
+        )?;
     }
     Ok(Measures {
         margin: Some(Py::new(py, margin)?),

@@ -7,7 +7,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::callers::{Arrivals, Stream};
 use super::horizon::{Horizon, Interval, summed};
-use super::simulator::{EVENTS_BETWEEN_CHECKS, MOST_CALLS, too_many_calls};
+use super::simulator::{EVENTS_BETWEEN_CHECKS, check_calls_held};
 use super::tally::Tally;
 use crate::{Center, Job, Result};
 
@@ -156,9 +156,7 @@ impl Chats<'_> {
 
     fn run_until(&mut self, end: f64, job: &Job) -> Result<()> {
         loop {
-            if self.queue.len() > MOST_CALLS {
-                return Err(too_many_calls());
-            }
+            check_calls_held(self.queue.len())?;
             job.check()?;
             for _ in 0..EVENTS_BETWEEN_CHECKS {
                 let pace: f64 = self.agents.paces().sum();

@@ -14,6 +14,7 @@ mod lone;
 mod overload;
 mod ratio;
 mod replication;
+mod shared;
 mod simulator;
 mod staffed_center;
 mod steady;

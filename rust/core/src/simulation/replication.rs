@@ -3,10 +3,11 @@
 use super::callers::Stream;
 use super::equilibrium::Equilibrium;
 use super::lone::LoneQueue;
+use super::shared::SharedQueues;
 use super::staffed_center::StaffedCenter;
 use super::tally::Tally;
 use super::warm_up::WarmUp;
-use crate::{Job, Result};
+use crate::{Job, Result, Skills};
 
 /// Keeps the streams of the warm-ups apart from those of the batches. Staffings warm up for
 /// different times, and then switch streams so that they still meet the same callers.
@@ -31,6 +32,8 @@ impl Replication<'_> {
             (0..system.channels.len())
                 .map(|k| self.alone(k, index, job))
                 .collect()
+        } else if let Some(skills) = SharedQueues::suits(system) {
+            self.sharing_agents(skills, index, job)
         } else {
             self.together(index, job)
         }
@@ -47,6 +50,19 @@ impl Replication<'_> {
         (0..self.batches)
             .map(|_| queue.run(self.batch_minutes, job))
             .collect()
+    }
+
+    fn sharing_agents(&self, skills: &Skills, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {
+        let (start, streams) = (self.warm_up.start(index), WARM_UP_STREAMS + index);
+        let mut queues = SharedQueues::open(self.system, skills, self.seed, streams, start);
+        let discarded = queues.run(self.warm_up.minutes, job)?;
+        queues.restart_arrivals(self.seed, index);
+        let mut channels = vec![Vec::with_capacity(self.batches); discarded.len()];
+        for _ in 0..self.batches {
+            let tallies = queues.run(self.batch_minutes, job)?;
+            (channels.iter_mut().zip(tallies)).for_each(|(batches, tally)| batches.push(tally));
+        }
+        Ok(channels)
     }
 
     fn together(&self, index: u64, job: &Job) -> Result<Vec<Vec<Tally>>> {

@@ -155,11 +155,13 @@ impl<'a> StaffedCenter<'a> {
         self.channels.iter().map(|c| c.arrival_rate).sum()
     }
 
-    /// Whether the channels share a processor, trunks or agents.
+    /// Whether the channels share a processor or trunks.
+    pub fn shares_equipment(&self) -> bool {
+        self.center.processor != Processor::None || self.center.shared_trunks < UNLIMITED
+    }
+
     pub fn is_coupled(&self) -> bool {
-        self.center.processor != Processor::None
-            || self.center.shared_trunks < UNLIMITED
-            || self.has_groups()
+        self.shares_equipment() || self.has_groups()
     }
 
     /// Whether a channel still finishes calls in the long run.

@@ -258,32 +258,18 @@ impl<'a> Experiment<'a> {
         let channels: Vec<_> = (0..tallies.len()).map(estimate).collect();
         let (revenue, revenue_margin) = self.revenue(&channels, confidence);
         let (performance, mut margin) = self.whole_center(&channels, confidence);
+        let occupancy = self.occupancy(of_groups, &estimator);
+        // The mean of a channel's agents who are busy, with any channel's calls.
         let mut busy: Vec<_> = (0..tallies.len())
             .map(|k| estimator(k).mean_busy())
             .collect();
-        let mut occupancy = vec![(0.0, 0.0); of_groups.len()];
-        if let Some(skills) = &system.center.skills {
-            for (g, tallies) in of_groups.iter().enumerate() {
-                let load = |k: &usize| offered_load(&system.channels[*k]);
-                let called = skills.channels(g).filter(|k| load(k) > 0.0);
-                let heaviest = called.max_by(|a, b| load(a).total_cmp(&load(b)));
-                if let Some(k) = heaviest.filter(|_| system.agents[g] > 0) {
-                    let handle_time = skills.factor(g, k) / system.channels[k].service_rate;
-                    let group = Estimator {
-                        tallies,
-                        ..estimator(k)
-                    };
-                    occupancy[g] = group.occupancy(system.agents[g], handle_time);
-                }
-            }
-            for (k, route) in skills.routes.iter().enumerate().filter(|r| !r.1.is_empty()) {
-                busy[k] = (route
-                    .iter()
-                    .map(|&g| occupancy[g].0 * system.agents[g] as f64))
-                .sum();
-                margin.channels[k].occupancy =
-                    route.iter().map(|&g| occupancy[g].1).fold(0.0, f64::max);
-            }
+        let routes = system.center.skills.iter().flat_map(|s| &s.routes);
+        for (k, route) in routes.enumerate().filter(|(_, route)| !route.is_empty()) {
+            let groups = route
+                .iter()
+                .map(|&g| (occupancy[g], system.agents[g] as f64));
+            busy[k] = groups.clone().map(|(share, agents)| share.0 * agents).sum();
+            margin.channels[k].occupancy = groups.map(|(share, _)| share.1).fold(0.0, f64::max);
         }
         let too_few_calls = (0..tallies.len()).find_map(|k| {
             let ended = estimator(k).too_few_calls(system, k, performance.slowdown)?;
@@ -298,32 +284,10 @@ impl<'a> Experiment<'a> {
                 ))
             })
             .max_by(|a, b| a.1.total_cmp(&b.1));
-        // Agents who are kept busy show the most work that they can do, however long each call.
-        let may_keep_up = |margins: f64| {
-            let keeps_up = |&k: &usize| {
-                let (work, load) = (&channels[k].progress, offered_load(&system.channels[k]));
-                system.is_presumed_overloaded(k)
-                    && work.mean() + margins * work.half_width(confidence) > load
-            };
-            (0..channels.len()).filter(keeps_up).collect::<Vec<_>>()
-        };
         let grew = |&k: &usize| {
             system.has_groups() && system.may_grow(k) && estimator(k).queue_grew(CLEAR_MARGINS)
         };
-        let growing: Vec<_> = (0..channels.len()).filter(grew).collect();
-        let keeping_up = match system.has_groups() {
-            true => may_keep_up(-CLEAR_MARGINS),
-            false => may_keep_up(-1.0).into_iter().take(1).collect(),
-        };
-        let corrected = (growing.len() + keeping_up.len() > 0).then(|| {
-            let mut system = system.clone();
-            // An endless queue that takes a growing one's agents only seems to keep up.
-            match growing.is_empty() {
-                true => system.acquit(&keeping_up),
-                false => system.presume_overloaded(&growing),
-            }
-            system
-        });
+        let corrected = self.corrected(&channels, (0..channels.len()).filter(grew).collect());
         let simulated = Simulated {
             performance,
             margin,
@@ -334,10 +298,70 @@ impl<'a> Experiment<'a> {
             warm_up: self.warm_up.minutes,
             unsettled: self.warm_up.unsettled,
             too_few_calls,
-            doubtful_overload: may_keep_up(1.0).first().copied(),
+            doubtful_overload: self.keeping_up(&channels, 1.0).first().copied(),
             unsampled_tail,
         };
         (simulated, corrected)
+    }
+
+    /// Of each group, with its margin. It takes the controls of the heaviest of its channels.
+    fn occupancy<'e>(
+        &self,
+        of_groups: &'e [Vec<Tally>],
+        estimator: &impl Fn(usize) -> Estimator<'e>,
+    ) -> Vec<(f64, f64)> {
+        let system = &self.system;
+        let load = |&k: &usize| offered_load(&system.channels[k]);
+        let of_group = |g: usize| {
+            let skills = system.center.skills.as_ref()?;
+            let called = skills.channels(g).filter(|k| load(k) > 0.0);
+            let k = called.max_by(|a, b| load(a).total_cmp(&load(b)))?;
+            let group = Estimator {
+                tallies: &of_groups[g],
+                ..estimator(k)
+            };
+            let handle_time = skills.factor(g, k) / system.channels[k].service_rate;
+            (system.agents[g] > 0).then(|| group.occupancy(system.agents[g], handle_time))
+        };
+        let groups = (0..of_groups.len()).map(of_group);
+        groups.map(Option::unwrap_or_default).collect()
+    }
+
+    /// The channels presumed overloaded whose agents, with so many `margins` more, do more work
+    /// than the load. Agents who are kept busy show the most that they can do, however long each call.
+    fn keeping_up(&self, channels: &[ChannelEstimate], margins: f64) -> Vec<usize> {
+        let (system, confidence) = (&self.system, Confidence::new(self.replications));
+        let keeps_up = |&k: &usize| {
+            let (work, load) = (&channels[k].progress, offered_load(&system.channels[k]));
+            system.is_presumed_overloaded(k)
+                && work.mean() + margins * work.half_width(confidence) > load
+        };
+        (0..channels.len()).filter(keeps_up).collect()
+    }
+
+    /// The center as it must be run again, if queues were `growing` or endless ones kept up.
+    fn corrected(
+        &self,
+        channels: &[ChannelEstimate],
+        growing: Vec<usize>,
+    ) -> Option<StaffedCenter<'a>> {
+        let keeping_up = match self.system.has_groups() {
+            true => self.keeping_up(channels, -CLEAR_MARGINS),
+            false => self
+                .keeping_up(channels, -1.0)
+                .into_iter()
+                .take(1)
+                .collect(),
+        };
+        (growing.len() + keeping_up.len() > 0).then(|| {
+            let mut system = self.system.clone();
+            // An endless queue that takes a growing one's agents only seems to keep up.
+            match growing.is_empty() {
+                true => system.acquit(&keeping_up),
+                false => system.presume_overloaded(&growing),
+            }
+            system
+        })
     }
 
     fn revenue(&self, channels: &[ChannelEstimate], confidence: Confidence) -> (Sample, f64) {

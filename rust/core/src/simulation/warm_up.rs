@@ -6,11 +6,15 @@
 //!
 //! Counts can be settled long before the calls behind them are: a full channel looks the same
 //! whatever their ages. So the pilot also outlasts the waits, and the calls as they are slowed.
+//!
+//! A search among groups makes thousands of short runs. So there, callers who soon hang up are
+//! taken to bound the center's memory, which shortens the warm-up and often spares the pilot.
 
 use super::equilibrium::{Equilibrium, is_memoryless};
 use super::simulator::Simulator;
 use super::staffed_center::{NEGLIGIBLE_LOAD, StaffedCenter, Start, is_open_ended};
-use crate::{Job, Result, StaffedChannel};
+use crate::Distribution::Exponential;
+use crate::{Channel, Job, Result, StaffedChannel};
 
 // These are rules of thumb, unless a reason is given. Each trades time against coverage, which
 // `benches/simulation_coverage.py` measures.
@@ -38,6 +42,16 @@ const CLEAR_GROWTH: f64 = 5.0;
 /// A pilot may use this many callers, or this many for each call in progress if that is more.
 const PILOT_CALLS: f64 = 8e6;
 const PILOT_TURNOVERS: f64 = 200.0;
+/// Where patience bounds what the queues remember, a replication discards only so many spacings,
+/// and `FILLS` times that patience.
+const FEW_SPACINGS: f64 = 4.0;
+/// Where nothing slows a call either, no call outlasts an exponential time whose mean is the longest
+/// handle time or patience. This many of those leave 0.03% of an empty start, with no pilot.
+const LIFETIMES: f64 = 8.0;
+/// The pilot may find a much shorter warm-up, if the patience is over so many handle times or a
+/// replication would discard over this share of its budget.
+const MOST_PATIENCE: f64 = 4.0;
+const MOST_OF_BUDGET: f64 = 1.0 / 16.0;
 /// No replication has this number.
 const PILOT_STREAM: u64 = 1 << 40;
 
@@ -51,6 +65,14 @@ pub struct WarmUp {
 }
 
 impl WarmUp {
+    fn from_empty(system: &StaffedCenter, minutes: f64) -> Self {
+        Self {
+            minutes,
+            unsettled: None,
+            starts: vec![Start::empty(system.channels.len())],
+        }
+    }
+
     /// The calls in progress with which the replication numbered `index` starts.
     pub fn start(&self, index: u64) -> &Start {
         &self.starts[index as usize % self.starts.len()]
@@ -92,20 +114,21 @@ pub fn load(channels: &[StaffedChannel]) -> f64 {
 
 /// Runs the pilot on at most about `budget` callers, and marks the overloads that it finds.
 pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) -> Result<WarmUp> {
-    let empty = Start::empty(system.channels.len());
     if system.arrival_rate() == 0.0 {
-        return Ok(WarmUp {
-            minutes: 0.0,
-            unsettled: None,
-            starts: vec![empty],
-        });
+        return Ok(WarmUp::from_empty(system, 0.0));
     }
     let longest = budget / system.arrival_rate();
     let called = (system.channels.iter().zip(0..)).filter(|(c, _)| c.arrival_rate > 0.0);
     let stays = called.map(|(channel, k)| stay(channel) * system.slowest_factor(k));
     let slowest = stays.fold(0.0, f64::max);
+    let patience = longest_patience(system);
+    let lifetimes = LIFETIMES * slowest.max(patience);
+    let is_short = patience <= MOST_PATIENCE * slowest && lifetimes <= MOST_OF_BUDGET * longest;
+    if is_short && has_one_pace(system) {
+        return Ok(WarmUp::from_empty(system, lifetimes));
+    }
     let mut spacing = (FIRST_SPACING * slowest).min(longest / (3 * LOOKS) as f64);
-    let mut simulator = system.open(seed, PILOT_STREAM, &empty);
+    let mut simulator = system.open(seed, PILOT_STREAM, &Start::empty(system.channels.len()));
     let mut tracks = vec![Track::default(); system.channels.len()];
     let mut times = Vec::new();
     loop {
@@ -142,14 +165,38 @@ pub fn measure(system: &mut StaffedCenter, budget: f64, seed: u64, job: &Job) ->
                 .flat_map(Track::series)
                 .map(|s| times[first_typical(s)]);
             let wait = tracks.iter().map(|t| t.longest_wait).fold(0.0, f64::max);
+            let minutes = FILLS * (filled.fold(0.0, f64::max) + wait) + SPACINGS * spacing;
             return Ok(WarmUp {
-                minutes: FILLS * (filled.fold(0.0, f64::max) + wait) + SPACINGS * spacing,
+                minutes: minutes.min(FILLS * patience.max(wait) + FEW_SPACINGS * spacing),
                 unsettled,
                 starts,
             });
         }
         spacing *= 2.0;
     }
+}
+
+/// The most that any queue remembers, or infinity if that is not known. A center without groups
+/// always has the full warm-up, on which its figures for a seed depend.
+fn longest_patience(system: &StaffedCenter) -> f64 {
+    let patience = |c: &Channel| {
+        let shapes = [&c.handle_time_distribution, &c.patience_distribution];
+        let forgets = system.has_groups() && shapes == [&Exponential; 2] && c.redial == 0.0;
+        match (forgets && system.flooded.is_none(), c.automated) {
+            (true, true) => 0.0,
+            (true, false) => 1.0 / c.renege_rate,
+            (false, _) => f64::INFINITY,
+        }
+    };
+    let called = (system.center.channels.iter()).filter(|c| c.arrival_rate > 0.0);
+    called.map(patience).fold(0.0, f64::max)
+}
+
+/// Whether a call takes as long whatever the state. Otherwise a slow state can feed itself, as when
+/// each group is busy with the calls that it is slow at.
+fn has_one_pace(system: &StaffedCenter) -> bool {
+    let tiers = (system.center.skills.iter()).flat_map(|skills| skills.tiers.iter().flatten());
+    !system.shares_equipment() && tiers.flatten().all(|&(_, factor)| factor == 1.0)
 }
 
 /// The mean time in service at full speed.

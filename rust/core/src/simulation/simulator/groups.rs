@@ -9,9 +9,14 @@ use std::mem::replace;
 
 use crate::Skills;
 
-/// Agents who come on duty together are spread over this many minutes, so that the longest idle
-/// of them come from each group in proportion to its size.
+/// A moment, in minutes.
 const STAGGER: f64 = 1e-6;
+
+/// When each of `count` agents who come on duty together counts as idle from. They are spread over
+/// a moment, so that the longest idle come from each group in proportion to its size.
+pub fn coming_on_duty(count: usize) -> impl Iterator<Item = f64> {
+    (0..count).map(move |agent| STAGGER * (agent as f64 + 0.5) / count as f64)
+}
 
 /// Up to 64 neighbours among the groups or the channels.
 #[derive(Debug, Clone, Copy)]
@@ -169,9 +174,7 @@ impl<'a> LiveGroups<'a> {
                 let since = &mut group.idle_since;
                 since.drain(..since.len().saturating_sub(idle));
                 let new = idle - since.len();
-                since.extend(
-                    (0..new).map(|i| now - STAGGER * (1.0 - (i as f64 + 0.5) / new as f64)),
-                );
+                since.extend(coming_on_duty(new).map(|at| now - STAGGER + at));
             }
         }
     }

@@ -13,6 +13,7 @@ use std::mem::replace;
 
 use self::calls::CallSlots;
 use self::groups::LiveGroups;
+pub use self::groups::coming_on_duty;
 use super::callers::{Arrivals, Demands, Stream};
 use super::equilibrium::Equilibrium;
 use super::tally::Tally;
@@ -20,7 +21,7 @@ use super::timers::{NEVER, Timers};
 use crate::{Center, Channel, Error, Job, Processor, Result, Skills, StaffedChannel, UNLIMITED};
 
 /// The most calls held at once, at about 100 bytes each.
-pub const MOST_CALLS: usize = 1 << 21;
+const MOST_CALLS: usize = 1 << 21;
 const MOST_REDIALS_A_CALLER: u64 = 200;
 pub const EVENTS_BETWEEN_CHECKS: u32 = 1 << 14;
 
@@ -116,16 +117,19 @@ pub struct Simulator<'a, O = ()> {
     timers: Timers,
 }
 
-pub fn too_many_calls() -> Error {
-    Error::TooLarge(
-        "the simulation would hold over 2 million calls at once; check the units of the rates and \
-         times, give trunks, or use method 'approximation'"
-            .into(),
-    )
-}
-
 pub fn tallies_in_a_row(center: &Center) -> usize {
     center.channels.len() + center.skills.as_ref().map_or(0, Skills::groups)
+}
+
+pub fn check_calls_held(calls: usize) -> Result<()> {
+    if calls > MOST_CALLS - EVENTS_BETWEEN_CHECKS as usize {
+        return Err(Error::TooLarge(
+            "the simulation would hold over 2 million calls at once; check the units of the \
+             rates and times, give trunks, or use method 'approximation'"
+                .into(),
+        ));
+    }
+    Ok(())
 }
 
 impl<'a, O: Observer> Simulator<'a, O> {
@@ -323,9 +327,7 @@ impl<'a, O: Observer> Simulator<'a, O> {
     }
 
     fn check(&self, job: &Job) -> Result<()> {
-        if self.calls.in_use() > MOST_CALLS - EVENTS_BETWEEN_CHECKS as usize {
-            return Err(too_many_calls());
-        }
+        check_calls_held(self.calls.in_use())?;
         if self.redials > MOST_REDIALS_A_CALLER * (self.fresh + 1000) {
             return Err(Error::TooLarge(format!(
                 "callers redial over {MOST_REDIALS_A_CALLER} times each; give a redial of at most \
