@@ -12,7 +12,7 @@ from ..inputs.staffings import staffings_of
 from . import cost
 from .choice import for_batch, with_sampling
 from .evaluator import Evaluator
-from .performance import Performance
+from .performance import Performance, with_warnings
 from .performances import Performances
 from .settings import Settings
 
@@ -34,7 +34,8 @@ def evaluate(
     calls: int | None = None,
     precision: units.Share | None = None,
 ) -> Performance:
-    """How `center` does with `agents`: a mapping by name, or a count for each staffed channel.
+    """How `center` does with `agents`: a mapping by name, or a count for each staffed channel,
+    or for each group if the center has groups.
 
     `model` is "markov" (methods "exact", "approximation", "simulation") or "paper"
     ("enumeration", "convolution", "monte-carlo"). "auto" takes an exact method where that is
@@ -43,12 +44,9 @@ def evaluate(
     `calls` callers, or runs until every share is known to within `precision`.
     """
     staffing = staffing_of(checked_center(center), agents)
-    method = with_sampling(
-        model, method, samples=samples, proposal=proposal, calls=calls, precision=precision
-    )
     with Meter("evaluating", progress, threads) as meter:
-        settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
-        evaluator = Evaluator(center, model, method, settings.holding(center, proposal))
+        sampling = samples, proposal, calls, precision
+        evaluator = _evaluator(center, model, method, meter, seed, *sampling)
         return evaluator.with_second_opinion(staffing)[0]
 
 
@@ -72,16 +70,31 @@ def evaluate_many(
     method gives every row the same seed, so that their differences carry less noise.
     """
     agents = staffings_of(checked_center(center), staffings)
+    with Meter("evaluating", progress, threads) as meter:
+        sampling = samples, proposal, calls, precision
+        evaluator = _evaluator(center, model, method, meter, seed, *sampling)
+        if evaluator.method == "auto":
+            evaluator.method = for_batch(center, model, agents)
+        _refuse_hours(evaluator, agents)
+        return Performances(**evaluator(agents).fields())
+
+
+def _evaluator(
+    center: Center,
+    model: str,
+    method: str,
+    meter: Meter,
+    seed: int,
+    samples: int | None,
+    proposal: Agents | None,
+    calls: int | None,
+    precision: units.Share | None,
+) -> Evaluator:
     method = with_sampling(
         model, method, samples=samples, proposal=proposal, calls=calls, precision=precision
     )
-    with Meter("evaluating", progress, threads) as meter:
-        settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
-        if method == "auto":
-            method = for_batch(center, model, agents)
-        evaluator = Evaluator(center, model, method, settings.holding(center, proposal))
-        _refuse_hours(evaluator, agents)
-        return Performances(**evaluator(agents).fields())
+    settings = replace(Settings.checked(meter, seed, samples, calls, precision), run=meter.run)
+    return Evaluator(center, model, method, settings.holding(center, proposal))
 
 
 def _refuse_hours(evaluator: Evaluator, agents: Ints) -> None:
@@ -107,7 +120,7 @@ def with_reality_check(performance: Performance, settings: Settings | None = Non
         "The models differ by more than 10%: under the real dynamics (markov) "
         f"the profit is {display.amount(real)}."
     )
-    return replace(performance, warnings=(*performance.warnings, warning))
+    return with_warnings(performance, warning)
 
 
 def profit_under(
