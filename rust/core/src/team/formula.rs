@@ -12,8 +12,15 @@ use crate::{Channel, Measures};
 const FORGETTING: f64 = 0.7;
 /// The share of the correction for unlike handle times that is taken as its error; set likewise.
 const DOUBT: f64 = 0.5;
+/// The same for the gap between the shares of the calls and of the work that hang up.
+const DOUBT_OF_MIX: f64 = 0.15;
+/// The same for the share of calls that shared trunks block, as they cut the queue short.
+const DOUBT_OF_BLOCKING: f64 = 0.25;
 /// A processor's speed is sought within this many powers of e from 1.
 const SPEEDS: f64 = 25.0;
+/// The work is balanced to this share of the root of the agents, the scale on which waits change.
+const BALANCE: f64 = 1e-3;
+const MOST_BALANCING_PASSES: usize = 60;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Line {
@@ -105,8 +112,11 @@ pub fn serve_like(lines: &[Line], agents: f64, merged: &Line, found: &Measures) 
             .serve()
         })
     };
+    // The merged line shows what the formula misses, and how well it stands for the lines.
     let (mut served, check) = (serve(lines), serve(&[*merged]).lines[0]);
-    served.error += (check.service_level - found.service_level).abs();
+    served.error += (check.service_level - found.service_level).abs()
+        + (check.occupancy - served.occupancy).abs()
+        + DOUBT_OF_BLOCKING * found.blocking;
     served.occupancy = found.occupancy;
     served
 }
@@ -178,12 +188,20 @@ impl Team<'_> {
         if agree(lines, |line| line.handle_time) {
             return plain;
         }
-        let pace = self.pace(&plain.lines, first.variance);
-        let corrected = self.served(self.measures(&waiting(pace)));
+        let felt = self.felt_handle_times(&plain.lines, first.variance);
+        let pace = self.pace(&plain.lines, &felt);
+        let waits = (self.balanced(&felt, pace, &first)).unwrap_or_else(|| waiting(pace));
+        let corrected = self.served(self.measures(&waits));
         let changes = (plain.lines.iter().zip(&corrected.lines))
             .map(|(plain, corrected)| (plain.service_level - corrected.service_level).abs());
+        let lost = |size: fn(&Line) -> f64| {
+            let each = lines.iter().zip(&corrected.lines);
+            let lost: f64 = each.map(|(line, m)| size(line) * m.abandonment).sum();
+            lost / lines.iter().map(size).sum::<f64>()
+        };
+        let change_of_mix = (lost(Line::load) - lost(|line| line.arrival_rate)).abs();
         Served {
-            error: DOUBT * changes.fold(ROUNDING, f64::max),
+            error: DOUBT * changes.fold(ROUNDING, f64::max) + DOUBT_OF_MIX * change_of_mix,
             ..corrected
         }
     }
@@ -196,23 +214,74 @@ impl Team<'_> {
         work.sum::<f64>() / rates.sum::<f64>()
     }
 
+    /// The mean part of a call that passes before the queue, at the rate r, forgets it.
+    fn felt_handle_times(&self, plain: &[Measures], variance: f64) -> Vec<f64> {
+        let handle_time = self.mean_handle_time(plain.iter().map(|m| m.throughput));
+        let forgetting = FORGETTING * handle_time / (self.agents * variance);
+        let felt = |line: &Line| line.handle_time / (1.0 + forgetting * line.handle_time);
+        self.lines.iter().map(felt).collect()
+    }
+
     /// θ for unlike handle times. Each busy agent ends calls as a renewal process, whose counts
     /// vary as a Poisson process's over a short time, and by the mix's squared coefficient of
     /// variation over a long one. A queue that forgets at the rate r sums them with the weight
     /// e^(−rt), which makes its own variance 1 + m(r) − 1 / (r h) times as large, where m is the
     /// Laplace transform of the renewal density.
-    fn pace(&self, plain: &[Measures], variance: f64) -> f64 {
-        let rates = plain.iter().map(|measures| measures.throughput);
-        let handle_time = self.mean_handle_time(rates.clone());
-        let forgetting = FORGETTING * handle_time / (self.agents * variance);
+    fn pace(&self, plain: &[Measures], felt: &[f64]) -> f64 {
         // That factor, rearranged so that nothing cancels.
         let (mut first, mut second) = (0.0, 0.0);
-        for (rate, line) in rates.zip(self.lines) {
-            let weight = rate * line.handle_time / (1.0 + forgetting * line.handle_time);
-            first += weight;
-            second += weight * line.handle_time;
+        for ((measures, line), felt) in plain.iter().zip(self.lines).zip(felt) {
+            first += measures.throughput * felt;
+            second += measures.throughput * felt * line.handle_time;
         }
         self.agents * first / second
+    }
+
+    /// A caller who hangs up relieves the queue only of the felt part of their call, so the waits
+    /// follow from those parts, scaled until the calls that wait and are answered bring their true
+    /// work. None where that would change nothing, or no such calls are left to go by.
+    fn balanced(&self, felt: &[f64], pace: f64, first: &Waiting) -> Option<Waiting> {
+        let Self { lines, agents, .. } = *self;
+        if agree(lines, |line| line.renege_rate) {
+            return None;
+        }
+        let log_scale = |waiting: &Waiting| {
+            let (mut work, mut felt_work) = (0.0, 0.0);
+            for ((line, waits), felt) in lines.iter().zip(&waiting.lines).zip(felt) {
+                work += line.load() * waits.answered;
+                felt_work += line.arrival_rate * felt * waits.answered;
+            }
+            Some((work / felt_work).ln()).filter(|log| log.is_finite())
+        };
+        let extremes = (lines.iter().zip(felt)).map(|(line, felt)| (line.handle_time / felt).ln());
+        let mut low = extremes.clone().fold(f64::INFINITY, f64::min);
+        let mut high = extremes.fold(0.0, f64::max);
+        // The secant method, kept between `low` and `high`.
+        let (mut at, mut last) = (log_scale(first)?, None);
+        for _ in 0..MOST_BALANCING_PASSES {
+            let scale = |(line, felt): (&Line, &f64)| Line {
+                handle_time: at.exp() * felt,
+                ..*line
+            };
+            let scaled: Vec<Line> = lines.iter().zip(felt).map(scale).collect();
+            if patient_load(&scaled) >= agents * (1.0 - ROUNDING) {
+                (high, at) = (at, (low + at) / 2.0);
+                continue;
+            }
+            let waiting = VirtualWait::new(&scaled, agents, pace).waiting(lines);
+            let gap = log_scale(&waiting)? - at;
+            if gap.abs() * agents.sqrt() < BALANCE {
+                return Some(waiting);
+            }
+            (low, high) = if gap > 0.0 { (at, high) } else { (low, at) };
+            let slope = last.map_or(-1.0, |(was_at, was)| (gap - was) / (at - was_at));
+            last = Some((at, gap));
+            at -= gap / slope;
+            if !(low..high).contains(&at) {
+                at = (low + high) / 2.0;
+            }
+        }
+        None
     }
 
     fn measures(&self, waiting: &Waiting) -> Vec<Measures> {

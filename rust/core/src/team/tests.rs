@@ -68,6 +68,8 @@ proptest! {
         let lines: Vec<Line> = lines.into_iter().map(|(a, h, r)| line(a, h, r)).collect();
         let served = serve(&lines, agents.floor());
         prop_assert!((0.0..=1.0).contains(&served.error));
+        let work: f64 = lines.iter().zip(&served.lines).map(|(l, m)| m.throughput * l.handle_time).sum();
+        prop_assert!(work <= 1.001 * agents.floor(), "{work}");
         for (line, m) in lines.iter().zip(served.lines) {
             prop_assert!(m.mean_wait >= 0.0 && m.mean_queue_time >= 0.0, "{m:?}");
             prop_assert!((0.0..=1.0 - m.abandonment + 1e-9).contains(&m.service_level), "{m:?}");
