@@ -104,7 +104,7 @@ def test_files_and_pickles_keep_it(tmp_path):
     found = cc.evaluate(MIXED, [4, 5])
     found.save(tmp_path / "page.html")
     assert "an agent holds up to 3 chats" in (tmp_path / "page.html").read_text()
-    assert found._sensitivities()[0].service_level[:3] == pytest.approx(
+    assert found._sensitivities()[0].service_level[:3, 0] == pytest.approx(
         alone(CHAT, [1, 2, 3]).service_level
     )
 

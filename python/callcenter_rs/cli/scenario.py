@@ -37,7 +37,10 @@ TimeLimit = Annotated[
 ]
 Check = Annotated[bool, typer.Option(help="Check an approximate answer by simulation.")]
 
-AGENTS_HELP = "for each staffed channel in order (66,130,28), or by name (sales=66,support=130)."
+AGENTS_HELP = (
+    "for each staffed channel, or each group if there are groups: in order (66,130,28), or by "
+    "name (sales=66,support=130)."
+)
 
 
 def read_agents(text: str | None, flag: str) -> list[str] | dict[str, str] | None:
@@ -50,6 +53,6 @@ def read_agents(text: str | None, flag: str) -> list[str] | dict[str, str] | Non
     by_name = {name.strip(): count for name, _, count in pairs}
     if "" in by_name or len(by_name) < len(pairs):
         raise InputError(
-            f"{flag} is {shown(text)}; name each channel once, as in sales=66,support=130"
+            f"{flag} is {shown(text)}; give each name once, as in sales=66,support=130"
         )
     return by_name

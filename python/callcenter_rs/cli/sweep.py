@@ -32,6 +32,12 @@ def command(
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="Change this channel alone, or the Nth.")
     ] = None,
+    group: Annotated[
+        str | None,
+        typer.Option(
+            metavar="NAME", help="Change this group's agents or cost alone, or the Nth's."
+        ),
+    ] = None,
     agents: Annotated[
         str | None,
         typer.Option(
@@ -62,6 +68,7 @@ def command(
         parameter,
         listed,
         channel=channel,
+        group=group,
         agents=read_agents(agents, "--agents"),
         model=model,
         method=method,

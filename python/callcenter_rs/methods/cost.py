@@ -31,6 +31,11 @@ def worth_of_an_exact_sum(center: Center) -> float:
     return _SAMPLINGS_FOR_AN_EXACT_SUM * _A_DRAW_OF_A_CHANNEL * draws
 
 
+def calls_in(seconds: float) -> int:
+    """The callers that a simulation handles."""
+    return round(seconds / _A_CALLER)
+
+
 def seconds(center: Center, model: str, method: str, agents: Ints, settings: Settings) -> float:
     """`method` is "auto" only where a search found the paper's exact sums worth their cost."""
     if center.has_chat and model == "markov":

@@ -1,4 +1,4 @@
-"""How a staffing's results change with each channel's agents: the curves that its charts draw."""
+"""How a staffing's results change with each group's agents: the curves that its charts draw."""
 
 import math
 from dataclasses import dataclass
@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..base.progress import Meter
-from ..base.record import Floats, Ints
+from ..base.record import Bools, Floats, Ints
 from ..errors import InputError
 from ..inputs.center import Center, column, lost_share
 from ..inputs.economics import Economics
 from . import choice, cost, markov
 from .settings import Settings
 
-MOST_CHANNELS = 6  # as many as a chart has colours
+MOST_CURVES = 6  # as many as a chart has colours
 _POINTS_EACH_WAY = 6
 _REACH = 1.2  # times the root of the agents, over which a service level goes from poor to good
 _SECONDS_FOR_A_POINT = 0.03  # a few seconds for a whole chart
@@ -21,9 +21,10 @@ _SECONDS_FOR_A_POINT = 0.03  # a few seconds for a whole chart
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """A channel's results, and the center's profit, as its agents `change` and the others stay."""
+    """The results as one group's agents `change` and the others stay. The tables have a row for
+    each change and a column for each channel."""
 
-    channel: int
+    group: int
     method: str
     change: Ints
     service_level: Floats | None
@@ -32,11 +33,11 @@ class Sensitivity:
     is_doubtful: bool
 
 
-def largest(center: Center, agents: Ints) -> list[int]:
-    """The staffed channels, or those with the most agents if they are many."""
-    staffed = np.flatnonzero(column(center, "automated") == 0)
-    by_size = staffed[np.argsort(-agents[staffed], kind="stable")]
-    return sorted(by_size[:MOST_CHANNELS].tolist())
+def largest(sizes: Ints | Floats, among: Bools) -> list[int]:
+    """The indices that `among` allows, or those of the largest if they are many."""
+    allowed = np.flatnonzero(among)
+    by_size = allowed[np.argsort(-sizes[allowed], kind="stable")]
+    return sorted(by_size[:MOST_CURVES].tolist())
 
 
 def sensitivities(
@@ -45,22 +46,27 @@ def sensitivities(
     """By `method` where that is quick, and otherwise as a search would evaluate."""
     stride = math.ceil(_REACH * math.sqrt(agents.max() + 1) / _POINTS_EACH_WAY)
     changes = stride * np.arange(-_POINTS_EACH_WAY, _POINTS_EACH_WAY + 1)
-    economics, settings = Economics(center), Settings(meter.run_part)
+    economics = Economics(center)
+    settings = Settings(meter.run_part, calls=cost.calls_in(_SECONDS_FOR_A_POINT))
     found = []
-    for k in largest(center, agents):
-        counts, trunks = agents[k] + changes, column(center, "trunks")[k]
-        change = changes[(changes == 0) | (counts >= 1) & (counts <= trunks)]
-        staffings = agents + np.outer(change, np.arange(len(agents)) == k)
+    for g in largest(agents, center._staffed):
+        # A group may be empty while others take its calls.
+        is_needed = (center._serves.sum(axis=0)[center._serves[g]] == 1).any()
+        counts, most = agents[g] + changes, np.inf if center.groups else column(center, "trunks")[g]
+        change = changes[(changes == 0) | (counts >= is_needed) & (counts <= most)]
+        staffings = agents + np.outer(change, np.arange(len(agents)) == g)
         try:
             used = _affordable(center, model, method, staffings)
             measures, _ = choice.evaluated(center, model, used, staffings, settings)
         except InputError:
             continue  # the model refuses a neighbouring staffing, which leaves the result as it is
-        profit = economics.revenue(measures.throughput) - economics.cost(staffings)
-        levels = None if measures.service_level is None else measures.service_level[:, k]
-        lost = lost_share(center, measures.throughput)[:, k]
+        revenue = economics.revenue(measures.throughput).sum(axis=1)
+        profit = revenue - economics.cost(staffings).sum(axis=1)
+        lost = lost_share(center, measures.throughput)
         is_doubtful = bool(markov.is_doubtful(measures).any())
-        found.append(Sensitivity(k, used, change, levels, lost, profit.sum(axis=1), is_doubtful))
+        found.append(
+            Sensitivity(g, used, change, measures.service_level, lost, profit, is_doubtful)
+        )
     return found
 
 

@@ -1,13 +1,13 @@
 """What `size` chose, and how it reads."""
 
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING
 
 from ...base import display
-from ...base.record import Ints, Result
+from ...base.record import Ints
 from ...errors import shown
 from ...inputs.center import Center
-from ...methods.performance import measures_tables, notes
+from ...methods.performance import OverGroups, measures_tables, notes
 from ..result import Staffing, status_text
 
 if TYPE_CHECKING:
@@ -19,9 +19,11 @@ class Resource:
     """How much of something to have, and what one more `unit` costs and is worth for a period.
 
     `worth` is the gain before that cost: with the other agents held for an agent, and with the
-    center staffed anew for the rest. It is None where one more is not allowed, or where no
-    staffing was found that meets the targets. The two gains are with the agents held: in its own
-    channel's service level, or else the staffed channels' together, and in calls served a minute.
+    center staffed anew for the rest, but for a channel's trunks where groups are simulated. It is
+    None where one more is not allowed, or where no staffing was found that meets the targets. The
+    two gains are with the agents held: in its own channels' service level, or else the staffed
+    channels' together, and in calls served a minute.
+    Agents have a `group` in place of a `channel` where the center has groups.
     """
 
     resource: str
@@ -33,10 +35,16 @@ class Resource:
     worth: float | None = None
     service_level_gain: float | None = None
     throughput_gain: float | None = None
+    group: str | None = None
+
+    @property
+    def owner(self) -> str:
+        """The name of its channel or group, and "" for the whole center's."""
+        return self.channel or self.group or ""
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
-class Sizing(Result):
+class Sizing(OverGroups):
     """`center` with the trunks and processor to have, and its `staffing`.
 
     `profit` is the staffing's, less `technology_cost` for shared trunks and the processor.
@@ -55,7 +63,18 @@ class Sizing(Result):
     def to_frame(self) -> "pd.DataFrame":
         import pandas as pd
 
-        return pd.DataFrame([vars(resource) for resource in self.resources])
+        frame = pd.DataFrame([asdict(resource) for resource in self.resources])
+        groups = frame.pop("group")
+        if self.center.groups:
+            frame.insert(2, "group", groups)
+        return frame
+
+    @property
+    def by_group(self) -> "pd.DataFrame":
+        return self.staffing.by_group
+
+    def _group_frame(self) -> None:
+        """Its own table has the groups' agents."""
 
     def _summary(self) -> display.Summary:
         money = f"cost {display.amount(-self.profit)}"
@@ -64,7 +83,7 @@ class Sizing(Result):
         trunks = sum(row.amount for row in self.resources if row.resource == "trunks")
         bought = [display.counted(self.agents.sum(), "agent")]
         bought += [display.counted(trunks, "trunk")] if trunks else []
-        bought += [f"{r.resource} {r.amount:g}" for r in self.resources if r.channel is None]
+        bought += [f"{r.resource} {r.amount:g}" for r in self.resources if not r.owner]
         status = status_text(self.status, self.ending)
         headline = (
             f"{status}: {', '.join(bought)}; {money} {display.per(self.center.period)} in all."
@@ -72,7 +91,7 @@ class Sizing(Result):
         rows = [
             [
                 row.resource,
-                row.channel or "",
+                row.owner,
                 *(display.MISSING if v is None else f"{v:g}" for v in (row.current, row.amount)),
                 f"+{row.unit:g}",
                 *(display.amount(v and round(v, 4)) for v in (row.cost, row.worth)),
@@ -81,13 +100,16 @@ class Sizing(Result):
             ]
             for row in self.resources
         ]
-        header = ["resource", "channel", "now", "best", "one more", "costs", "is worth"]
+        owner = "group or channel" if self.center.groups else "channel"
+        header = ["resource", owner, "now", "best", "one more", "costs", "is worth"]
         header += ["service level", "served/h"]
         performance = self.staffing.performance
+        is_simulated = self.center.groups and self.staffing.search_method == "simulation"
+        trunks_restaffed = "shared trunks" if is_simulated else "trunks"
         explained = (
-            "Worth is what one more earns or saves before its own cost. For trunks and the "
-            "processor it counts the agents that could then go, and agents go whole. The last two "
-            "columns are what it gains with the agents held."
+            f"Worth is what one more earns or saves before its own cost. For {trunks_restaffed} "
+            "and the processor it counts the agents that could then go, and agents go whole. The "
+            "last two columns are what it gains with the agents held."
         )
         return display.Summary(
             f"{headline} {self.staffing.message}".strip(),
@@ -98,7 +120,7 @@ class Sizing(Result):
     def _passed_over(self) -> list[str]:
         """Why more was not taken where the table shows that it would pay."""
         names = [
-            row.resource + (f" on {shown(row.channel)}" if row.channel else "")
+            row.resource + (f" on {shown(row.owner)}" if row.owner else "")
             for row in self.resources
             if row.worth is not None and row.worth > row.cost
         ]

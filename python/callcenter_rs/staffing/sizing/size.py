@@ -7,7 +7,7 @@ import numpy as np
 
 from ...base import units
 from ...base.progress import Meter, OutOfTime, Progress
-from ...base.record import Floats, Ints
+from ...base.record import Bools, Floats, Ints
 from ...inputs import empty_limits
 from ...inputs.center import Center, checked_center, column
 from ...inputs.target import Measure
@@ -19,6 +19,7 @@ from ...methods.targets import check_objective
 from ..optimizing import Request, read_caps, read_deadline, run
 from ..problem import Score
 from ..result import Staffing
+from ..search.cuts.search import held
 from ..search.searches import quick
 from ..task import Task
 from .result import Resource, Sizing
@@ -45,26 +46,43 @@ class _Design:
 
 
 class _Designs:
-    """Centers that differ in what is bought, each staffed by a quick search."""
+    """Centers that differ in what is bought, each staffed by a quick search.
+
+    Where that search is by simulation, it would take too long for every step of every channel's
+    trunks. Those are judged with the agents held, by one simulation.
+    """
 
     def __init__(self, task: Task, purchases: list[Purchase]) -> None:
         self._task = task
         self.purchases = purchases
         self._known: dict[Center, _Design] = {}
+        self._known_held: dict[tuple[Center, bytes], _Design] = {}
         self.best = self._staffed(task.center, None)
 
     def moved(self, design: _Design, purchase: Purchase, steps: int) -> _Design:
-        center = design.task.center
+        center, agents = design.task.center, design.staffing.agents
         amount = purchase.amount(center) + steps * purchase.step
         amount = min(max(amount, purchase.least(center)), purchase.most)
-        return self._staffed(purchase.set(center, amount), design.staffing.agents)
+        may_hold = design.task.needs_cuts and purchase.channel is not None
+        if may_hold and self._held(center, agents).staffing.meets_targets:
+            return self._held(purchase.set(center, amount), agents)
+        return self._staffed(purchase.set(center, amount), agents)
 
     def _staffed(self, center: Center, start: Ints | None) -> _Design:
         if center not in self._known:
             task = replace(self._task, center=center)
-            cost = sum(purchase.cost(center) for purchase in self.purchases)
-            self._known[center] = _Design(task, quick(task, start), cost)
+            self._known[center] = self._design(task, quick(task, start))
         return self._known[center]
+
+    def _held(self, center: Center, agents: Ints) -> _Design:
+        if (key := (center, agents.tobytes())) not in self._known_held:
+            task = replace(self._task, center=center)
+            self._known_held[key] = self._design(task, held(task, agents))
+        return self._known_held[key]
+
+    def _design(self, task: Task, staffing: Score) -> _Design:
+        cost = sum(purchase.cost(task.center) for purchase in self.purchases)
+        return _Design(task, staffing, cost)
 
     def search(self) -> None:
         """A pattern search. Agents come whole, so profit is jagged in each amount, and a long
@@ -120,10 +138,9 @@ def size(
             designs.search()
             ending = "converged"
         design, staffing = _confirmed(designs, deadline, check)
-        staffing = _with_doubt_of_gains(design.task, staffing)
-        resources = _agents(design, staffing.agents) + _bought(
-            designs, design, staffing.agents, center, deadline
-        )
+        here = design.task.measure(staffing.agents)
+        staffing = _with_doubt_of_gains(staffing, here)
+        resources = _agents(design.task, here) + _bought(designs, design, here, center, deadline)
     return Sizing(
         status="best found" if staffing.meets_targets else "none found",
         ending="time limit" if staffing.ending == "time limit" else ending,
@@ -151,36 +168,35 @@ def _confirmed(designs: _Designs, deadline: float, check: bool) -> tuple[_Design
     return design, staffing
 
 
-def _with_doubt_of_gains(task: Task, staffing: Staffing) -> Staffing:
+def _with_doubt_of_gains(staffing: Staffing, here: Batch) -> Staffing:
     """The check judges the staffing, but what one more brings stays with the search's method."""
     performance = staffing.performance
-    if performance.method == task.search_method or not task.measure(staffing.agents).is_doubtful:
+    if performance.method == here.method or not here.is_doubtful:
         return staffing
     doubt = "What one more is worth and gains is from the approximation, which is weak here."
     return replace(staffing, performance=with_warnings(performance, doubt))
 
 
-def _agents(design: _Design, agents: Ints) -> list[Resource]:
-    task, rows = design.task, []
-    here = task.measure(agents)
-    for k, channel in enumerate(task.center.channels):
-        if channel.automated:
-            continue
-        more = agents + np.eye(len(agents), dtype=np.int64)[k]
+def _agents(task: Task, here: Batch) -> list[Resource]:
+    (agents,), rows = here.agents, []
+    for g in np.flatnonzero(task.center._staffed):
+        more = agents + np.eye(len(agents), dtype=np.int64)[g]
         cost = float(task.problem.economics.cost(more).sum() - here.cost.sum())
-        row = Resource("agents", channel.name, None, int(agents[k]), 1, cost)
+        name = task.center.group_names[g]
+        channel, group = (None, name) if task.center.groups else (name, None)
+        row = Resource("agents", channel, None, int(agents[g]), 1, cost, group=group)
         if task.problem.allows(more):
             there = task.measure(more)
             worth = float(there.revenue.sum() - here.revenue.sum())
-            row = _with_gains(replace(row, worth=worth), here, there, k)
+            row = _with_gains(replace(row, worth=worth), here, there, task.center._serves[g])
         rows.append(row)
     return rows
 
 
 def _bought(
-    designs: _Designs, design: _Design, agents: Ints, given: Center, deadline: float
+    designs: _Designs, design: _Design, here: Batch, given: Center, deadline: float
 ) -> list[Resource]:
-    here, rows = design.task.measure(agents), []
+    rows = []
     for purchase in designs.purchases:
         name = purchase.channel_name(given)
         amounts = purchase.given(given), purchase.amount(design.task.center)
@@ -190,19 +206,22 @@ def _bought(
             more = designs.moved(design, purchase, 1)
             if more.staffing.meets_targets and design.staffing.meets_targets:
                 row = replace(row, worth=more.profit - design.profit + cost)
-            row = _with_gains(row, here, more.task.measure(agents), purchase.channel)
+            lines = column(given, "automated") == 0
+            if purchase.channel is not None:
+                lines = np.arange(len(lines)) == purchase.channel
+            row = _with_gains(row, here, more.task.measure(here.agents), lines)
         rows.append(row)
     return rows
 
 
-def _with_gains(row: Resource, here: Batch, there: Batch, channel: int | None) -> Resource:
+def _with_gains(row: Resource, here: Batch, there: Batch, lines: Bools) -> Resource:
+    """The gain in service level is that of the calls of `lines`."""
+
     def gain(measure: Measure) -> Floats:
         return np.asarray(there.measures[measure][0] - here.measures[measure][0])
 
     row = replace(row, throughput_gain=float(gain("throughput").sum()))
-    calls = column(here.center, "arrival_rate") * (1 - column(here.center, "automated"))
-    if channel is not None:
-        calls = np.eye(len(calls))[channel]
+    calls = lines if lines.sum() == 1 else lines * column(here.center, "arrival_rate")
     if here.model == "paper" or not calls.any():
         return row
     return replace(row, service_level_gain=float(np.average(gain("service_level"), weights=calls)))

@@ -1,8 +1,8 @@
 """What `sweep` found, and how it reads."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ...base import display
 from ...base.record import Floats, Ints, Result
@@ -22,10 +22,12 @@ class Sweep(Result):
 
     `status` is the search's when staffed anew, and otherwise "meets targets", "misses targets",
     "no targets", or "partly judged" where the model lacks a measure that has a target.
+    `agents` has a row for each value and a column for each of `groups`.
     """
 
     parameter: str
     channel: str | None
+    group: str | None = None
     values: Floats
     relative: tuple[bool, ...]
     restaffed: bool
@@ -34,13 +36,32 @@ class Sweep(Result):
     profit: Floats
     performances: tuple[Performance, ...]
 
+    @property
+    def groups(self) -> tuple[str, ...]:
+        """The names of the groups, which are the channels where each has its own agents."""
+        return self.performances[0].groups
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"groups": list(self.groups)}
+
     def to_frame(self) -> "pd.DataFrame":
         """A row for each value and channel."""
+        return self._stacked(Performance.to_frame)
+
+    @property
+    def by_group(self) -> "pd.DataFrame":
+        """A row for each value and group."""
+        return self._stacked(lambda each: each.by_group)
+
+    def _group_frame(self) -> "pd.DataFrame | None":
+        return self.by_group if self.performances[0].center.groups else None
+
+    def _stacked(self, frame_of: Callable[[Performance], "pd.DataFrame"]) -> "pd.DataFrame":
         import pandas as pd
 
         frames = []
         for value, status, each in zip(self.values, self.status, self.performances, strict=True):
-            frame = each.to_frame().assign(status=status, profit=each.profit)
+            frame = frame_of(each).assign(status=status, profit=each.profit)
             frame.insert(0, "value", value)
             frames.append(frame)
         return pd.concat(frames, ignore_index=True)
@@ -92,6 +113,6 @@ class Sweep(Result):
             results.insert(0, f"the count of agents {span_of('total')}")
         elif ends[0].service_level is not None:
             results.insert(0, f"the worst service level {span_of('worst service level')}")
-        of = "" if self.channel is None else f" of {shown(self.channel)}"
+        of = f" of {shown(owner)}" if (owner := self.channel or self.group) else ""
         lost = f"the share of calls lost {span_of('calls lost')}"
         return f"As {name}{of} {span(self.labels())}, {' and '.join(results or [lost])}."

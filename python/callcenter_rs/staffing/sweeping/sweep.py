@@ -21,6 +21,7 @@ from ...inputs.center import (
     patience_from_rate,
     staffing_of,
     with_channel,
+    with_group,
     with_shared,
 )
 from ...methods.choice import for_search, with_sampling
@@ -44,11 +45,13 @@ _OF_CHANNELS: dict[str, Callable[[Any, str], float | str]] = {
     "renege_rate": units.rate,
     "trunks": units.count,
     "revenue": units.number,
+}
+_OF_GROUPS: dict[str, Callable[[Any, str], float | str]] = {
     "agent_cost": units.cost,
     "agents": units.count,
 }
 _OF_PROCESSOR = {"capacity": units.positive, "share": units.share, "speed": units.positive}
-PARAMETERS = (*_OF_CHANNELS, *_OF_PROCESSOR, "shared_trunks")
+PARAMETERS = (*_OF_CHANNELS, *_OF_GROUPS, *_OF_PROCESSOR, "shared_trunks")
 
 
 def sweep(
@@ -57,6 +60,7 @@ def sweep(
     values: Iterable[units.Duration],
     *,
     channel: str | int | None = None,
+    group: str | int | None = None,
     agents: Agents | None = None,
     model: str = "markov",
     method: str = "auto",
@@ -74,7 +78,8 @@ def sweep(
     `parameter` is "volume" (a factor on arrivals), "arrival_rate", "handle_time", "patience",
     "service_rate", "renege_rate", "trunks", "revenue", "agent_cost" or "agents", of every channel
     or of `channel` (a name, or a number from 1); or "capacity", "share", "speed" or
-    "shared_trunks". A value such as "110%" is relative to the present one, but for "share".
+    "shared_trunks". Where there are groups, the agents and their cost are of every group or of
+    `group`. A value such as "110%" is relative to the present one, but for "share".
     Sweeping "agents" without `agents` starts from the best staffing. The searches share
     `time_limit`. The sampling options are `evaluate`'s with agents held, and else `optimize`'s.
     """
@@ -82,7 +87,7 @@ def sweep(
     restaffs = agents is None and parameter != "agents"
     held_method = method if restaffs else with_sampling(model, method, **sampling)
     search_method = for_search(model, method, **sampling) if agents is None else method
-    chosen = _channels(checked_center(center), parameter, channel)
+    chosen = _chosen(checked_center(center), parameter, channel, group)
     read = [_value(center, parameter, value) for value in _listed(values)]
     request = Request(check=units.flag(check, "check"), explain=False)
     held = None if agents is None else staffing_of(center, agents)
@@ -111,6 +116,7 @@ def sweep(
     return Sweep(
         parameter=parameter,
         channel=None if channel is None else center.names[chosen[0]],
+        group=None if group is None else center.group_names[chosen[0]],
         values=np.array([value for value, _ in read], dtype=float),
         relative=tuple(relative for _, relative in read),
         restaffed=restaffs,
@@ -135,7 +141,8 @@ def _searched(
 
 def _held(task: Task, center: Center, wanted: Ints, check: bool) -> tuple[str, Performance]:
     task.meter.tick()
-    agents = np.minimum(wanted, column(center, "trunks")).astype(np.int64)
+    most = wanted if center.groups else column(center, "trunks")
+    agents = np.minimum(wanted, most).astype(np.int64)
     notes = [
         f"Where {shown(center.names[k])} has fewer trunks than its {wanted[k]:,} agents, it keeps "
         "one agent for each trunk."
@@ -166,31 +173,44 @@ def _listed(values: object) -> list[Any]:
     return listed
 
 
-def _channels(center: Center, parameter: object, channel: object) -> list[int]:
+def _chosen(center: Center, parameter: object, channel: object, group: object) -> list[int]:
+    """The channels that change, or the groups for a parameter of theirs."""
     if not isinstance(parameter, str) or parameter not in PARAMETERS:
         raise unknown("parameter", parameter, PARAMETERS)
-    if channel is None:
-        everywhere = parameter != "agents"
-        return [k for k, each in enumerate(center.channels) if everywhere or not each.automated]
-    if parameter not in _OF_CHANNELS:
-        raise InputError(f"{parameter} belongs to the whole center; leave channel out")
-    name = str(channel) if isinstance(channel, int | np.integer) else channel
-    if isinstance(name, str) and name in center.names:
-        k = center.names.index(name)
-    elif isinstance(name, str) and name.isdecimal():
-        k = units.count(name, "channel's number", least=1, most=len(center.names)) - 1
-    else:
-        raise unknown("channel", channel, center.names)
-    if parameter == "agent_cost" and center.channels[k].automated:
-        raise InputError(f"{shown(center.names[k])} is automated; name a channel that has agents")
+    is_of_groups = parameter in _OF_GROUPS
+    kind = "group" if is_of_groups and center.groups else "channel"
+    given = {"channel": channel, "group": group}
+    for field, value in given.items():
+        if value is None:
+            continue
+        if not is_of_groups and parameter not in _OF_CHANNELS:
+            raise InputError(f"{parameter} belongs to the whole center; leave {field} out")
+        if field != kind:
+            why = f"{parameter} belongs to a {kind}" if center.groups else "there are no groups"
+            raise InputError(f"{field} is {shown(value)}, but {why}; name a {kind} instead")
+    names = center.group_names if is_of_groups else center.names
+    if given[kind] is None:
+        return [k for k in range(len(names)) if parameter != "agents" or center._staffed[k]]
+    k = _index(names, given[kind], kind)
+    if parameter == "agent_cost" and not center._staffed[k]:
+        raise InputError(f"{shown(names[k])} is automated; name a channel that has agents")
     return [k]
+
+
+def _index(names: tuple[str, ...], given: object, kind: str) -> int:
+    name = str(given) if isinstance(given, int | np.integer) else given
+    if isinstance(name, str) and name in names:
+        return names.index(name)
+    if isinstance(name, str) and name.isdecimal():
+        return units.count(name, f"{kind}'s number", least=1, most=len(names)) - 1
+    raise unknown(kind, given, names)
 
 
 def _value(center: Center, parameter: str, value: object) -> tuple[float, bool]:
     """The value, and whether it is a factor."""
     if isinstance(value, str) and value.strip().endswith("%") and parameter != "share":
         return units.number(value.strip()[:-1], f"the percentage of {parameter}") / 100, True
-    read = (_OF_CHANNELS | _OF_PROCESSOR).get(parameter, units.number)
+    read = (_OF_CHANNELS | _OF_GROUPS | _OF_PROCESSOR).get(parameter, units.number)
     amount = read(value, parameter)
     if isinstance(amount, str):  # a cost such as 30/h
         amount = units.per_period(amount, center.period)
@@ -217,6 +237,10 @@ def _changed(
         scaled = units.per_period(current, center.period) * value
         return round(scaled) if field.endswith("trunks") else units.Minutes(scaled)
 
+    if parameter in _OF_GROUPS:
+        for g in chosen:
+            center = with_group(center, g, **{field: new((center.groups or center.channels)[g])})
+        return center
     owners: list[object] = [center.channels[k] for k in chosen]
     if parameter not in _OF_CHANNELS:
         owners = [center.processor if parameter in _OF_PROCESSOR else center]

@@ -1,7 +1,7 @@
 """Subset cuts for a start, cutting planes (Cezik and L'Ecuyer, 2008), a polish, and a confirmation
 on fresh callers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ....base.record import Floats, Ints
 from ....inputs.chat import erlangs_of_calls
 from ....methods.evaluator import Batch
 from ...flows import Cut, Tangent
-from ...problem import SearchResult, Step, step
+from ...problem import Score, SearchResult, Step, step
 from ...separate import specialist
 from ...subsets import SubsetProgram
 from ...task import Task
@@ -46,6 +46,22 @@ class Effort:
 THOROUGH, QUICK = Effort(1, 4, 40), Effort(0.35, 2, 12)
 
 
+def _short_calls(task: Task, effort: Effort) -> int:
+    calls = np.clip(_CALLS_AN_ERLANG * erlangs_of_calls(task.center), *_CALLS)
+    return int(effort.calls * min(calls, _CALLS_FOR_A_PLANE / (len(task.problem.free) + 1)))
+
+
+def _long_sample(task: Task, effort: Effort) -> Sample:
+    return Sample(task, 1, _LONG_SAMPLE * _short_calls(task, effort), _CAUTION)
+
+
+def held(task: Task, agents: Ints) -> Score:
+    """A score that compares with a quick search's, and ranks last unless that would accept it."""
+    sample = _long_sample(task, QUICK)
+    (trial,) = sample(agents)
+    return trial.score if sample.passes(trial) else replace(trial.score, rank=(-np.inf, 0))
+
+
 class CuttingSearch:
     """`separate` is the answer for separate lines. `best` is always the best staffing so far."""
 
@@ -53,9 +69,7 @@ class CuttingSearch:
         task = with_chat_settled(task)
         self._task, self._problem = task, task.problem
         self._separate, self._effort = separate, effort
-        calls = np.clip(_CALLS_AN_ERLANG * erlangs_of_calls(task.center), *_CALLS)
-        calls = effort.calls * min(calls, _CALLS_FOR_A_PLANE / (len(task.problem.free) + 1))
-        self._samples = [Sample(task, 0, int(calls))]
+        self._samples = [Sample(task, 0, _short_calls(task, effort))]
         self._plane: Plane | None = None
         self._steps: list[Step] = []
         self._program = SubsetProgram(task, separate)
@@ -95,8 +109,7 @@ class CuttingSearch:
     def confirm(self) -> None:
         """Polishes again on many more callers, whom the search has not seen."""
         agents = self.best.agents
-        calls = _LONG_SAMPLE * self._samples[0].calls
-        self._samples.append(Sample(self._task, 1, calls, _CAUTION))
+        self._samples.append(_long_sample(self._task, self._effort))
         self._polish(self._visit("confirm", agents), "confirm")
         own = self._specialists()
         if own is not None and self._separate.profit[0] >= self.best.score.profit:
