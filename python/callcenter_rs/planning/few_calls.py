@@ -8,19 +8,39 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+import pandas as pd
 
 from ..base import display
 from ..base.record import Bools, Floats, Ints
 from ..inputs.center import Center, own_group
 from ..inputs.horizon import Horizon
+from ..inputs.intervals import Intervals
+from ..methods import team
 from .demand import Demand
-from .parts import teams
+from .parts import parts, teams
 
 # The mean of n exponential times is off by 1 / √n: by 45% at the first, and 18% at the second.
 # And an interval in which the first is expected has no call less than once in a hundred.
 FEW_CALLS = 5
 _ENOUGH_CALLS = 30
 _ENOUGH_SIMULATED = 2000  # fewer callers give a service level to worse than ± 2 points
+_THIN = 0.01  # of a steady state's simulated callers: a share that gives about as few
+
+
+def with_handle_times(intervals: Intervals, notes: list[str]) -> Intervals:
+    """A pool's channel whose few calls were all lost takes the others' mean handle time."""
+    codes, names = pd.factorize(intervals.channel)
+    calls, times = np.nan_to_num(intervals.calls), intervals.handle_time
+    is_timed, totals = (times > 0) & (calls > 0), np.bincount(codes, calls)
+    lacks = (np.bincount(codes, times > 0) == 0) & (totals > 0) & (totals < _ENOUGH_CALLS)
+    if not lacks.any() or not is_timed.any():
+        return intervals
+    notes.append(
+        f"The file has no handle time for the few calls of "
+        f"{display.shortened(', '.join(names[lacks]))}, so the other channels' mean stands in."
+    )
+    mean = np.average(times[is_timed], weights=calls[is_timed])
+    return replace(intervals, handle_time=np.where(lacks[codes], mean, times))
 
 
 def steadied(demand: Demand, notes: list[str]) -> Demand:
@@ -84,7 +104,7 @@ class Queues:
         calls = rates * horizon.interval * (1 + 1e-9)
         in_a_queue = np.isin(np.arange(rates.shape[1]), np.concatenate([[], *members]))
         least = np.where(calls.sum(axis=0) < _ENOUGH_CALLS, FEW_CALLS, 1)
-        few = in_a_queue & (calls > 0) & (calls < least)
+        few = in_a_queue & (calls > 0) & ((calls < least) | _thinly_simulated(center, rates))
         for queue in members:  # of two as busy, the one that is better known
             sizes = rates[:, queue] + 1e-9 * rates[:, queue].mean(axis=0)
             few[np.arange(len(few)), queue[sizes.argmax(axis=1)]] = False
@@ -110,6 +130,15 @@ class Queues:
             own = np.where(self.unsure[:, queue], np.maximum(own, mean), own)
             judged[:, queue] = np.where(self.few[:, queue], mean, own)
         return judged
+
+
+def _thinly_simulated(center: Center, rates: Floats) -> Bools:
+    is_thin = np.zeros(rates.shape, bool)
+    for part in parts(center) if team.obstacle(center) else ():
+        if team.obstacle(part.center):
+            own = rates[:, part.channels]
+            is_thin[:, part.channels] = own < _THIN * own.sum(axis=1, keepdims=True)
+    return is_thin
 
 
 def _shares(center: Center) -> Bools:

@@ -25,6 +25,7 @@ from .check import Check, number_of_runs
 from .demand import Demand, lay_out
 from .interval_results import IntervalResults
 from .own_staffing import is_pooled, own_agents, read_agents
+from .pool_note import pool_note
 from .request import PlanRequest, one_target, with_prices
 from .result import Plan
 from .steady import in_steady_state
@@ -111,6 +112,8 @@ def plan(
             given, own = own_agents(demand, agents, request.shrinkage, notes)
         empty_limits.warn(empty := empty_limits.sentences(demand.center))
         demand, steady = _in_steady_state(demand, request, own, meter, settings.seed, notes)
+        if own is None:
+            notes += pool_note(demand, steady.agents, meter)
         stages = Stages(steady, steady, steady, given, runs)
         if runs:
             meter.label = "checking"
@@ -119,6 +122,8 @@ def plan(
 
 
 def _demand(intervals: Intervals, request: PlanRequest, notes: list[str]) -> Demand:
+    if request.pool and request.center is None and request.handle_time is None:
+        intervals = few_calls.with_handle_times(intervals, notes)
     demand = lay_out(intervals, request.center, request.handle_time, request.patience, notes)
     horizon = replace(demand.horizon, forecast_error=request.forecast_error)
     demand = replace(demand, center=request.applied_to(demand.center), horizon=horizon)

@@ -190,8 +190,8 @@ def _headline(plan: Plan) -> str:
     if automated := round(plan.calls[planned & ~staffed].sum()):
         text += f" (and {display.amount(automated)} automated)"
     goal = _goal(plan.center)
-    if missed := (plan.status == Status.MISSED).sum():
-        intervals = display.counted(len(plan.start), "interval")
+    if missed := _count(plan, plan.status == Status.MISSED):
+        intervals = display.counted(_count(plan, np.ones_like(planned)), "interval")
         text += f", {f'missing {goal}' if goal else 'overloaded'} in {missed:,} of {intervals}"
     elif goal:
         text += f", meeting {goal}"
@@ -204,6 +204,13 @@ def _headline(plan: Plan) -> str:
     if unplanned := (~planned).sum():
         text += f". That leaves out {display.counted(unplanned, 'interval')} with blanks"
     return f"{text}."
+
+
+def _count(plan: Plan, rows: Bools) -> int:
+    """An interval counts for each channel, but only once in a plan by group."""
+    if plan._group_rows is None:
+        return int(rows.sum())
+    return len(np.unique(_moments(Rows(plan.start, plan.channel, plan.utc_offset))[rows]))
 
 
 def _goal(center: Center) -> str:
@@ -336,9 +343,9 @@ def _notes(plan: Plan) -> list[str]:
     if not plan.meets_targets and not plan.own_staffing:
         notes.append(_causes(plan.center))
     if plan._group_rows and (few := plan.status == Status.FEW_CALLS).any():
-        share = display.percent(plan.calls[few].sum() / plan.calls[plan._staffed_rows()].sum())
+        calls = display.amount(round(plan.calls[few].sum(), 1))
         notes.append(
-            f"Short of the target, but with too few calls ({share} of all) to add agents to a "
+            f"Short of the target, but with too few calls ({calls} in all) to add agents to a "
             f"queue that meets it: {_named(plan, few)}."
         )
     notes += plan.notes
@@ -375,8 +382,9 @@ def _how_checked(plan: Plan) -> str:
     if not repaired.any():
         return f"{text}. The repair added {hours}."
     worst = display.percent(plan.service_level_before[repaired].min())
+    intervals = display.counted(_count(plan, repaired), "interval")
     return (
-        f"{text}. The steady-state plan missed in {display.counted(repaired.sum(), 'interval')}, "
+        f"{text}. The steady-state plan missed in {intervals}, "
         f"with a service level as low as {worst}, and {hours} went into them."
     )
 

@@ -11,15 +11,14 @@ from ..inputs.center import Center
 from ..inputs.horizon import Horizon
 from ..inputs.target import Target
 from ..methods import markov, team
-from ..methods.evaluator import Evaluator
 from ..methods.settings import Settings
-from ..staffing.search.searches import solve
+from ..staffing.search.searches import measure, solve
 from .few_calls import Queues
 from .interval_center import center_in, distinct
 from .interval_results import IntervalResults
 from .parts import cheapest_first
+from .usual_mix import UsualMix, has_a_choice, usual_row
 
-_CALLS = 400_000  # in each simulated interval: a service level to about half a point
 _MOST_RAISES = 30  # a safeguard: a queue's few calls take an agent or two at most
 
 
@@ -46,7 +45,7 @@ class _Solver:
         self, center: Center, horizon: Horizon, queues: Queues, meter: Meter, seed: int
     ) -> None:
         self._center, self._horizon, self._few, self._meter = center, horizon, queues.few, meter
-        self._settings = Settings(meter.run_part, seed, calls=_CALLS)
+        self._settings = Settings(meter.run_part, seed)
         self.results = IntervalResults.empty(center, horizon, queues)
 
     def evaluate(self, agents: Ints, rows: Ints) -> None:
@@ -56,8 +55,8 @@ class _Solver:
             return
         sets = distinct(horizon, agents, rows)
         for done, alike in enumerate(sets):
-            evaluator = Evaluator(center_in(center, horizon, alike[0]), "markov", settings=settings)
-            self.results.put_batch(alike, evaluator(agents[alike[0]]))
+            interval = center_in(center, horizon, alike[0])
+            self.results.put_batch(alike, measure(interval, settings, agents[alike[0]]))
             self._meter.tick((done + 1) / len(sets))
 
     def staff(self) -> None:
@@ -68,10 +67,14 @@ class _Solver:
                 rows, team.in_intervals(center, horizon, None, self._settings.run, ~self._few)
             )
             return
-        sets = distinct(horizon, None, rows)
+        usual, mix = usual_row(horizon), None
+        sets = sorted(distinct(horizon, None, rows), key=lambda alike: usual not in alike)
         for done, alike in enumerate(sets):
             interval = _without_targets(center_in(center, horizon, alike[0]), self._few[alike[0]])
-            self.results.put_batch(alike, solve(interval, self._settings))
+            batch = (mix.solve if mix else solve)(interval, self._settings)
+            if not mix and has_a_choice(center):
+                mix = UsualMix(interval, batch.agents[0])
+            self.results.put_batch(alike, batch)
             self._meter.tick((done + 1) / len(sets))
 
     def raise_for_few_calls(self) -> None:

@@ -33,9 +33,10 @@ def in_steady_state(
         solve_rows(center, horizon, agents, np.arange(intervals), results, meter, seed)
         return results
     # Plain queues go through the calculator, a whole channel at a time.
+    bounds = np.column_stack(agent_bounds(with_calls(center)))
     for k in range(width):
         given = None if agents is None else agents[:, k]
-        queue = _one_queue(center, horizon, k, given, _core.Run(meter.threads))
+        queue = _one_queue(center, horizon, k, given, bounds[k], _core.Run(meter.threads))
         results.put(np.s_[:, k], queue.agents, queue)
         results.methods.add(queue.method)
         meter.tick((k + 1) / width)
@@ -43,7 +44,7 @@ def in_steady_state(
 
 
 def _one_queue(
-    center: Center, horizon: Horizon, k: int, agents: Ints | None, run: _core.Run
+    center: Center, horizon: Horizon, k: int, agents: Ints | None, bounds: Ints, run: _core.Run
 ) -> QueuePerformance:
     channel, rates = center.channels[k], horizon.arrival_rates[:, k]
     queue: dict[str, Any] = {
@@ -57,7 +58,7 @@ def _one_queue(
     if channel.concurrency:
         queue["concurrency"] = channel.concurrency
     if agents is None:
-        lower, upper = (bound[k] for bound in agent_bounds(with_calls(center)))
+        lower, upper = bounds
         agents = np.where(rates > 0, lower, 0)
         if channel.target and (limits := channel.target.limits()):
             wanted = {LIMIT_FIELDS[measure]: float(limit) for measure, limit in limits.items()}

@@ -9,6 +9,7 @@ from matplotlib import dates
 from matplotlib.axes import Axes
 
 from ..base import display
+from ..inputs.group import group_table
 from ..inputs.intervals import Intervals
 from ..planning.result import Plan
 from ..scheduling.result import Cover, Schedule
@@ -107,8 +108,10 @@ def _plan(plan: Plan) -> Story:
         ]
         for channel in plan.center.channels
     ]
-    inputs = display.Table(["channel", "target", "patience", "trunks"], rows, labels=2)
-    return Story("Staffing plan", charts, assumptions, [inputs])
+    inputs = [display.Table(["channel", "target", "patience", "trunks"], rows, labels=2)]
+    if plan.center.groups:
+        inputs.append(group_table(plan.center.groups))
+    return Story("Staffing plan", charts, assumptions, inputs)
 
 
 @story.register

@@ -37,7 +37,7 @@ class SubsetProgram:
     def best(self, box: tuple[Ints, Ints] | None = None) -> Ints:
         """Its best staffing within a `box` of bounds; an ample one if the work is too much."""
         found = self._flows.best(self.cuts, self.tangents, box)
-        agents = self._task.upper_guess if found is None else _rounded(found[0])
+        agents = self._task.upper_guess if found is None else rounded(found[0])
         return self._task.problem.confine(agents)
 
 
@@ -58,7 +58,7 @@ def _slowdown(batch: Batch) -> float:
     return float(slowdown[0]) if slowdown is not None and np.isfinite(slowdown[0]) else 1.0
 
 
-def _rounded(agents: Floats) -> Ints:
+def rounded(agents: Floats) -> Ints:
     """To whole agents, keeping the total."""
     whole = np.floor(agents + 1e-9).astype(np.int64)
     spare = int(np.ceil(agents.sum() - 0.25) - whole.sum())

@@ -17,7 +17,7 @@ from ..subsets import SubsetProgram
 from ..task import Task
 from . import additive, decomposition
 from .annealing import anneal
-from .cuts.search import QUICK, CuttingSearch
+from .cuts.search import QUICK, CuttingSearch, long_sample
 from .exhaustive import exhaustive
 from .local import climb, climb_from_best, raise_to_targets, restart
 from .scan import scan, scan_steps
@@ -215,3 +215,9 @@ def solve(center: Center, settings: Settings, start: Ints | None = None) -> Batc
     if task.needs_cuts:
         return _quick_cuts(task, start).figures()
     return task.measure(quick(task, start).agents)
+
+
+def measure(center: Center, settings: Settings, agents: Ints) -> Batch:
+    """The performance of a staffing as `solve` would give it, on the same callers if simulated."""
+    task = Task(center, settings=settings)
+    return long_sample(task, QUICK).evaluate(agents) if task.needs_cuts else task.measure(agents)

@@ -51,13 +51,14 @@ def _short_calls(task: Task, effort: Effort) -> int:
     return int(effort.calls * min(calls, _CALLS_FOR_A_PLANE / (len(task.problem.free) + 1)))
 
 
-def _long_sample(task: Task, effort: Effort) -> Sample:
+def long_sample(task: Task, effort: Effort) -> Sample:
+    """The callers on whom a search confirms its answer."""
     return Sample(task, 1, _LONG_SAMPLE * _short_calls(task, effort), _CAUTION)
 
 
 def held(task: Task, agents: Ints) -> Score:
     """A score that compares with a quick search's, and ranks last unless that would accept it."""
-    sample = _long_sample(task, QUICK)
+    sample = long_sample(task, QUICK)
     (trial,) = sample(agents)
     return trial.score if sample.passes(trial) else replace(trial.score, rank=(-np.inf, 0))
 
@@ -109,7 +110,7 @@ class CuttingSearch:
     def confirm(self) -> None:
         """Polishes again on many more callers, whom the search has not seen."""
         agents = self.best.agents
-        self._samples.append(_long_sample(self._task, self._effort))
+        self._samples.append(long_sample(self._task, self._effort))
         self._polish(self._visit("confirm", agents), "confirm")
         own = self._specialists()
         if own is not None and self._separate.profit[0] >= self.best.score.profit:
