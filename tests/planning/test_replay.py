@@ -1,6 +1,7 @@
 import functools
 import json
 import pickle
+import re
 
 import numpy as np
 import pandas as pd
@@ -59,12 +60,25 @@ def test_chance_is_the_scatter_of_like_hours_where_the_model_is_true():
     missed = hours.predicted_service_level - hours.service_level
     scatter = (missed - missed.groupby(hours.start.dt.hour).transform("mean")).abs().mean()
     assert found.chance_hourly_error.service_level == pytest.approx(scatter, rel=0.2)
+    own = re.search(r"leans pessimistic: by (\S+) points", " ".join(found.notes))
+    assert float(own[1]) / 100 == pytest.approx(-found.bias.service_level, abs=0.015)
 
 
 def test_a_center_unlike_the_model_is_told_so(week):
     found = replay(week.assign(wait=week.wait.where(week.index % 2 > 0, week.wait + 30)))
     assert str(found).startswith("Do not rely on the model here")
     assert "too optimistic" in " ".join(str(found).split())
+
+
+def test_a_bias_near_the_target_is_told_though_the_totals_agree():
+    swamped, calm = pooled(10, 3, days=5).log(), pooled(6, 0.7, break_length=900).log()
+    calm["start"] += pd.Timedelta(weeks=1)
+    assert "near a target" not in str(replay(pd.concat([swamped, calm])))
+    held = (calm.index % 7 == 0) & (calm.wait == 0)
+    calm.loc[held, "start"] -= pd.Timedelta(seconds=21)
+    calm.loc[held, "wait"] = 21
+    said = " ".join(str(replay(pd.concat([swamped, calm]))).split())
+    assert re.search(r"totals here, but near a target of 80% it is \d+ points too optimistic", said)
 
 
 def test_the_tables_add_up_to_the_log(week):

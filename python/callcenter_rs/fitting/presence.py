@@ -13,7 +13,7 @@ from ..base.record import Ints
 from .teams import Teams
 from .timeline import HALF_HOUR, HOUR, MINUTE, SECOND, Spans, Timeline
 
-# Rules of thumb. `benches/replay.py` measures what they give on generated and real logs.
+# Rules of thumb. `benches/replay*.py` measure what they give on generated and real logs.
 _LONGEST_GAP = 30 * MINUTE  # past this an agent was off duty
 _MOMENT = 2 * SECOND  # a wait this short is no queue
 _QUICKEST_CALLS, _QUIETEST_HALF_HOURS = 0.02, 0.1  # shares; if even these wait, it is ringing

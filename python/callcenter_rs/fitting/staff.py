@@ -118,6 +118,8 @@ class Staff:
             yield "The handle times of the scenario and the week include that wrap-up."
         elif self.wrap_up:
             yield "With --groups pools, the scenario and the week would include that wrap-up."
+        if self.kind:
+            yield "Only the scenario has the groups, so plan the week with it as --center."
         if self.kind == "skills" and len(self.teams.names) > 1:
             yield (
                 "The groups cost the same, so a plan will choose those with the most skills; "

@@ -10,7 +10,7 @@ from .timeline import Timeline
 
 KINDS = ("pools", "skills")
 
-# Rules of thumb. `benches/replay.py` measures what they give on generated and real logs.
+# Rules of thumb. `benches/replay*.py` measure what they give on generated and real logs.
 _SHARED = 0.2  # of a channel's calls; another pool that answers less only helps out
 _FEW_CALLS = 50  # which say little of who may answer them
 _RARE = 0.01  # of all calls

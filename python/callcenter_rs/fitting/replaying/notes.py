@@ -15,6 +15,7 @@ from .half_hours import HalfHours
 
 # Of calls, with waits past the threshold: among so many, some always hang up. A rule of thumb.
 _MANY_LATE = 0.1
+_SLIGHT = 0.01  # of service level
 _FAR_APART, _ENOUGH_CALLS = 0.06, 1000  # three standard errors of so many calls' service level
 
 
@@ -33,7 +34,7 @@ def notes(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours)
     yield from on_presence(presence)
     yield (
         "A replay is no forecast: it reads each half hour's calls, handle time and agents from "
-        "the same log. In quiet hours it counts too many agents, and leans optimistic."
+        "the same log."
     )
     yield (
         "An error is the mean distance between predicted and seen, weighted by calls. Chance "
@@ -50,6 +51,15 @@ def notes(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours)
         )
 
 
+def on_own_bias(bias: float) -> Iterator[str]:
+    if bias < -_SLIGHT:
+        yield (
+            "A replay takes the chance in each half hour's calls for its rate, and so leans "
+            f"pessimistic: by {-bias * 100:.1f} points on logs simulated from the model itself. "
+            "Breaks that go unseen lean the other way."
+        )
+
+
 def on_channels(by_channel: Values, kind: str) -> Iterator[str]:
     """Names the channels that the model gets far more wrong than the whole."""
     missed = by_channel.predicted_service_level - by_channel.service_level
@@ -59,6 +69,6 @@ def on_channels(by_channel: Values, kind: str) -> Iterator[str]:
         reason = (
             "treats a pool's channels alike. If their agents differ, try --groups skills"
             if kind == "pools"
-            else "knows of no priorities among channels"
+            else "knows of no priorities, nor of agents who keep to one channel for a while"
         )
         yield f"The split by channel is off for {names}: the model {reason}."

@@ -67,8 +67,9 @@ class Model:
         cells = np.where(total[0, place] > 0, self._as_logged(Tally(*total[:, place])), formula)
         return Tally(*cells).shared_out(np.arange(len(place)), self.rows.seen.calls)
 
-    def chance(self) -> tuple[Service, Service]:
-        """The errors by hour and by day that the order and timing of calls alone would give.
+    def chance(self) -> tuple[Service, Service, float]:
+        """The errors by hour and by day that the order and timing of calls alone would give, and
+        the bias in service level of a replay where the model is true.
 
         Logs are simulated from the model, and replayed. What two of them miss alike, such as a
         queue that carries over, is the formula's fault and not chance, so it is taken out.
@@ -92,7 +93,8 @@ class Model:
             apart = np.hstack(list(np.diff(misses, axis=0))) / np.sqrt(2)
             return mean_distance(apart, np.tile(np.bincount(cells, calls.ravel()), count - 1))
 
-        return error(rows.hour), error(rows.day)
+        too_many = sum(predicted.in_time.sum() - seen.in_time.sum() for predicted, seen in replays)
+        return error(rows.hour), error(rows.day), float(too_many / (count * calls.sum()))
 
     @property
     def _left(self) -> float:

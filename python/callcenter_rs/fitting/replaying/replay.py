@@ -18,6 +18,7 @@ from ..teams import checked_kind, find_teams
 from ..timeline import Timeline
 from . import notes, tables
 from .half_hours import half_hours
+from .near_target import NearTarget
 from .prediction import Model
 from .result import Replay
 
@@ -58,11 +59,12 @@ def replay(
             predicted = replace(model, wrap_up=presence.wrap_up or 0).simulated(
                 teams, rows.available
             )
-        erlang_c, (hourly_chance, daily_chance) = model.erlang_c(), model.chance()
+        erlang_c, (hourly_chance, daily_chance, own_bias) = model.erlang_c(), model.chance()
     doubts = tuple(notes.doubts(timeline, teams, presence, rows))
     hour, day = rows.hour[rows.row], rows.day[rows.row]
     tallies = {"": rows.seen, "predicted_": predicted, "erlang_c_": erlang_c}
     figures = tables.tables(rows, timeline.channels, tallies)
+    near = NearTarget.of(figures.hour)
     return Replay(
         calls=round(rows.seen.calls.sum()),
         within=threshold,
@@ -84,6 +86,8 @@ def replay(
         chance_daily_error=daily_chance,
         warnings=doubts,
         notes=(
+            *([near.note()] if near else []),
+            *(notes.on_own_bias(own_bias) if kind == "pools" else ()),
             *notes.on_channels(figures.channel, kind),
             *notes.notes(timeline, teams, presence, rows),
         ),

@@ -11,6 +11,7 @@ from ...base import display
 from ...base.record import Result, Values, hidden, plain
 from ...errors import unknown
 from ..service import MEASURES, Service
+from .near_target import NearTarget
 
 # Rules of thumb for the verdict, in shares of calls.
 _FAIR_BIAS = 0.03  # less than one agent makes in all but the largest centers
@@ -80,17 +81,22 @@ class Replay(Result):
         return display.Summary(self._verdict(), tables, self.warnings + self.notes)
 
     def _verdict(self) -> str:
+        near = NearTarget.of(self._tables["hour"])
         bias, error = self.bias.service_level, self.hourly_error.service_level
         chance = self.chance_hourly_error.service_level
-        lean = f"{abs(bias) * 100:.0f} points too {'optimistic' if bias > 0 else 'pessimistic'}"
         if self.warnings:
             trust = "This log is no fair test of the model (the first note says why)"
         elif self.calls < _ENOUGH_CALLS:
             trust = f"With {display.counted(self.calls, 'call')}, this log is too short to judge by"
         elif abs(bias) > _ROUGH_BIAS:
-            trust = f"Do not rely on the model here, where it is {lean}"
+            trust = f"Do not rely on the model here, where it is {_lean(bias)}"
         elif abs(bias) > _FAIR_BIAS:
-            trust = f"The model is a rough guide here, {lean}"
+            trust = f"The model is a rough guide here, {_lean(bias)}"
+        elif near and abs(near.bias) > max(_FAIR_BIAS, near.margin):
+            trust = (
+                "You can trust the model's totals here, but near a target of 80% it is "
+                f"{_lean(near.bias)}"
+            )
         elif error > chance + _BEYOND_CHANCE:
             trust = "You can trust the model's totals here, but not its single hours"
         else:
@@ -156,6 +162,10 @@ class Replay(Result):
         header = [by, "calls", "in time", "model", "Erlang C"]
         header += ["abandoned", "model", "mean wait", "model"]
         return display.Table(header, list(zip(*columns, strict=True)), f"By {by}")
+
+
+def _lean(bias: float) -> str:
+    return f"{abs(bias) * 100:.0f} points too {'optimistic' if bias > 0 else 'pessimistic'}"
 
 
 def _less(service: Service, other: Service) -> Service:
