@@ -7,15 +7,14 @@ import numpy as np
 from ..base import units
 from ..base.record import Bools, Floats, Ints
 from ..errors import LimitError
-from ..inputs.chat import serves_chat
 from ..methods.settings import Settings
 from ..methods.targets import Targets
 from ..methods.through_time import through_time
-from ..staffing.problem import agent_bounds
+from .bounds import most_agents, within_bounds
 from .demand import Demand
 from .few_calls import Queues
 from .interval_results import IntervalResults, with_calls
-from .parts import Part, cheapest_first, own_trunks, parts
+from .parts import Part, cheapest_first, parts
 
 _RUNS_IN_A_GROUP = 32  # the core runs a multiple of this
 _CALLS_A_ROUND = 1e7  # a second or two
@@ -58,8 +57,7 @@ class Check:
         self._demand, self._runs, self._settings = demand, runs, settings
         self._parts = parts(demand.center)
         self._queues = Queues.of(demand.center, demand.horizon, runs)
-        most = agent_bounds(with_calls(demand.center))[1]
-        self._most = np.minimum(most, own_trunks(demand.center)).astype(np.int64)
+        self._most = most_agents(demand.center)
 
     def simulate(self, agents: Ints, earlier: IntervalResults | None = None) -> IntervalResults:
         """What `agents` deliver. Channels that a change since `earlier` cannot touch are kept."""
@@ -89,7 +87,7 @@ class Check:
             wanted = np.maximum(np.rint(np.maximum(usual, steps * growth)), gaps > 0)
             steps = np.maximum(wanted, self._for_occupancy(results)).astype(np.int64)
             steps[~self._serving(repairable)] = 0
-            agents = self._bounded(results.agents, steps)
+            agents = within_bounds(self._demand.center, results.agents, steps, self._most)
             if np.array_equal(agents, results.agents):
                 break
             results = self.simulate(agents, results)
@@ -146,16 +144,6 @@ class Check:
         caps = np.array([(c.target and c.target.max_occupancy) or np.inf for c in center.channels])
         caps = np.where(center._serves, caps, np.inf).min(axis=1)
         return np.asarray(np.ceil(results.agents * (results.measures["occupancy"] / caps - 1)))
-
-    def _bounded(self, agents: Ints, steps: Ints) -> Ints:
-        center = self._demand.center
-        steps = np.minimum(steps, self._most - agents)
-        if center.shared_trunks:
-            calls = ~serves_chat(center)
-            room = center.shared_trunks - agents[:, calls].sum(axis=1, keepdims=True)
-            added = np.minimum(steps[:, calls].cumsum(axis=1), room.clip(0))
-            steps[:, calls] = np.diff(added, axis=1, prepend=0)
-        return np.asarray(agents + steps)
 
     def _simulate_part(self, part: Part, agents: Ints) -> IntervalResults:
         horizon = part.demand(self._demand.horizon)
