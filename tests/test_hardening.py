@@ -103,7 +103,7 @@ CALLS = [
         {"intervals": DAY, "service_level": 0.8},
         f"{TARGET} target handle_time patience shrinkage agent_cost center agents check "
         "observed_handle_time "
-        f"forecast_error runs {RUN}",
+        f"confidence forecast_error runs {RUN}",
     ),
     (
         cc.schedule,
@@ -144,7 +144,8 @@ COMMANDS = {
     "erlang --calls 100 --per 1h --handle-time 3min --service-level 80/20": "--calls --per "
     "--handle-time --service-level --patience --agents --trunks --shrinkage --max-occupancy",
     "plan day.csv --service-level 80/20": "--service-level --handle-time --patience --shrinkage "
-    "--center --agents --column --sheet --interval --timezone --encoding --forecast-error",
+    "--center --agents --column --sheet --interval --timezone --encoding --forecast-error "
+    "--confidence",
     "forecast day.csv --days 1": "--days --holidays --daily --growth --adjust --ignore",
     "fit log.csv": "--interval --column --duration-unit -o",
     "schedule day.csv --shifts shifts.toml": "--shifts --max-total-agents --gap --time-limit",

@@ -45,11 +45,14 @@ def command(
     agents: Annotated[
         str | None, option("N|FILE", "Judge your own staffing: a count, or a file that has it.")
     ] = None,
+    confidence: Annotated[
+        str | None, option("90%", "The share of days on which the day's target must hold.")
+    ] = None,
     check: Annotated[
         bool, typer.Option("--check", help="Simulate the plan, and repair intervals that miss.")
     ] = False,
     forecast_error: Annotated[
-        str | None, option("10%", "In the check, the standard deviation of a day's volume.")
+        str | None, option("10%", "A day's standard deviation, for --confidence or --check.")
     ] = None,
     runs: Annotated[
         int | None, option("N", "The check's runs; more give narrower margins.")
@@ -74,6 +77,7 @@ def command(
         "patience": time_flag(patience, "--patience"),
         "concurrency": checked_concurrency(concurrency, "--concurrency"),
         "shrinkage": share_flag(shrinkage, "--shrinkage"),
+        "confidence": share_flag(confidence, "--confidence"),
         "forecast_error": share_flag(forecast_error, "--forecast-error"),
         "agent_cost": None if agent_cost is None else units.cost(agent_cost, "--agent-cost"),
         "agents": _own(agents),

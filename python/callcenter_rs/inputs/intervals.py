@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ..base import display
 from ..base.record import Floats, hidden
 from .dated_rows import SHOWN_ROWS, DatedRows
-from .uncertainty import ERRORS
+from .uncertainty import CARRIED
 
 _WAITS = ("speed_of_answer", "time_to_abandon")
 _COUNTS = ("agents", "scheduled", "answered", "abandoned")
@@ -30,6 +30,7 @@ class Intervals(DatedRows):
     has groups, which `channel` names.
     A forecast has errors, each a relative standard deviation: of the rate of the row's whole day,
     of its interval given the day, of its week, and of its day's mean handle time.
+    `confidence_share` is the share of a plan's agents that its confidence added.
     """
 
     start: NDArray[np.datetime64]
@@ -51,9 +52,10 @@ class Intervals(DatedRows):
     interval_error: Floats | None = None
     week_error: Floats | None = None
     handle_time_error: Floats | None = None
+    confidence_share: Floats | None = None
 
     def to_frame(self) -> pd.DataFrame:
-        names = ("start", "channel", *_MEASURES, *ERRORS, "utc_offset")
+        names = ("start", "channel", *_MEASURES, *CARRIED, "utc_offset")
         columns = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
         return pd.DataFrame(columns | {"interval_minutes": self.interval})
 

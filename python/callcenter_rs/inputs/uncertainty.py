@@ -6,6 +6,8 @@ another in each interval. Every error is a standard deviation, relative to the f
 
 # The fields of `Intervals`, and the columns of a forecast's files.
 ERRORS = ("day_error", "interval_error", "week_error", "handle_time_error")
+OF_WEEKS = ERRORS[2:]  # those that hiring needs, which a plan also gives by group
+CARRIED = (*ERRORS, "confidence_share")  # from a plan to the steps after it
 MOST_ERROR = 3.0
 
 # So much of an interval's own error carries on into the next ones, and fades by 1/e in that time.

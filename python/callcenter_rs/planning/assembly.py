@@ -1,17 +1,19 @@
 """From the tables by interval and channel to a `Plan`, with a row for each of the file's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from .. import erlang
 from ..base import display
-from ..base.record import Bools, Floats, Values
+from ..base.record import Bools, Floats, Ints, Values
 from ..inputs import chat, empty_limits
 from ..inputs.channel import Channel
 from ..inputs.economics import Economics
 from ..inputs.target import Measure
+from ..inputs.uncertainty import ERRORS, OF_WEEKS
+from .confidence import Reserve, held_note
 from .demand import Demand
 from .group_layout import GroupLayout
 from .interval_results import IntervalResults
@@ -24,13 +26,16 @@ _SHOWN: tuple[Measure, ...] = ("service_level", "abandonment", "occupancy", "mea
 @dataclass(frozen=True)
 class Stages:
     """The results in steady state, as first simulated, and as repaired; without a check of `runs`,
-    all three are the same. `given` are the user's own agents, by row of the plan's `by_group`."""
+    all three are the same. `given` are the user's own agents, by row of the plan's `by_group`.
+    `held` is the share of days on which each channel's target holds, if the volumes may be off."""
 
     steady: IntervalResults
     unrepaired: IntervalResults
     final: IntervalResults
     given: Floats | None
     runs: int | None
+    reserve: Reserve | None = None
+    held: dict[str, float] = field(default_factory=dict)
 
 
 def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[str]) -> Plan:
@@ -55,13 +60,14 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
 
     scheduled = erlang.scheduled(final.agents, request.shrinkage)
     economics, periods = Economics(center), intervals.interval / center.period
-    if center.groups is None:
-        paid = economics.cost(final.agents) + (scheduled - final.agents) * economics.agent_cost
-        cost = _total(by_row(paid)) * periods
-    else:
-        trunks = economics._trunks_cost(final.agents @ center._serves, slice(None))
-        wages = scheduled * economics.agent_cost
-        cost = (_total(by_group(wages)) + _total(by_row(trunks))) * periods
+
+    def cost_of(agents: Ints) -> float:
+        at_hand = agents @ center._serves if center.groups else agents
+        trunks = economics._trunks_cost(at_hand, slice(None))
+        wages = erlang.scheduled(agents, request.shrinkage) * economics.agent_cost
+        return (_total(by_group(wages)) + _total(by_row(trunks))) * periods
+
+    cost = cost_of(final.agents)
     revenue = _total(by_row(economics.revenue(final.measures["throughput"])))
     is_priced = request.center is not None or request.agent_cost is not None
     method = " and ".join(sorted(stages.steady.methods, reverse=True))
@@ -70,6 +76,18 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
     if not runs and (doubtful := stages.steady.doubtful[cells[0]] & ~unplanned).any():
         notes = [*notes, _doubt(np.unique(intervals.start[doubtful]))]
     notes = [*notes, *chat.notes(center, None if runs else final.agents)]
+    errors = {name: getattr(intervals, name) for name in ERRORS}
+    if stages.held:
+        notes = [held_note(stages.held, request, is_own=stages.given is not None), *notes]
+    of_confidence: dict[str, Any] = {}
+    if stages.reserve:
+        reserve = stages.reserve.agents
+        of_confidence = {
+            "confidence": request.confidence,
+            "confidence_hours": _total(by_group(reserve)) * intervals.interval / 60,
+            "confidence_cost": cost - cost_of(final.agents - reserve) if is_priced else None,
+            "confidence_share": by_group((reserve / final.agents.clip(1)).round(4)),
+        }
     return Plan(
         center=center,
         method="simulation" if runs else method,
@@ -98,9 +116,24 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
         added=by_group(final.agents - before.agents) if runs else None,
         service_level_before=by_row(before.measures["service_level"]) if runs else None,
         notes=tuple(notes),
+        **errors,
+        **of_confidence,
+        days_held=min(stages.held.values(), default=None),
+        _group_errors=_of_groups(layout, errors) if center.groups else None,
         _group_rows=layout.rows if center.groups else None,
         _service=layout.service() if center.groups else None,
     )
+
+
+def _of_groups(layout: GroupLayout, errors: dict[str, Any]) -> Values:
+    """Each group's errors are those of its channels, weighted by their work."""
+    demand, found = layout.demand, {}
+    work, serves = demand.horizon.arrival_rates * demand.horizon.handle_times, demand.center._serves
+    for name in OF_WEEKS:
+        if errors[name] is not None:
+            total = (np.nan_to_num(demand.spread(errors[name])) * work) @ serves.T
+            found[name] = (total / np.maximum(work @ serves.T, 1e-12))[layout.cells].round(4)
+    return Values(found)
 
 
 def _blanked(values: Any, blank: Bools) -> Any:
@@ -150,4 +183,5 @@ def _missed(demand: Demand, stages: Stages) -> Bools:
         return measure == "mean_wait" or limit != (0 if measure == "service_level" else 1)
 
     binds = [any(can_show(c, m) for m in empty_limits.binding(center, c)) for c in center.channels]
-    return np.where(binds, stages.final.misses_any(center), stages.steady.misses_any(center))
+    missed = np.where(binds, stages.final.misses_any(center), stages.steady.misses_any(center))
+    return missed | stages.reserve.fails if stages.reserve else missed

@@ -22,6 +22,7 @@ from ..methods.settings import Settings
 from . import chat, few_calls, observed
 from .assembly import Stages, assembled
 from .check import Check, number_of_runs
+from .confidence import reserve_for, shares_held
 from .demand import Demand, lay_out
 from .interval_results import IntervalResults
 from .own_staffing import is_pooled, own_agents, read_agents
@@ -50,6 +51,7 @@ def plan(
     center: Center | FilePath | None = None,
     pool: bool = False,
     agents: Any = None,
+    confidence: units.Share | None = None,
     check: bool = False,
     forecast_error: units.Share = 0,
     runs: int | None = None,
@@ -72,6 +74,9 @@ def plan(
     simulates all intervals in turn, `runs` times, and adds agents where a target is missed, though
     never to your own. In each run a day's volumes are off by a factor whose standard deviation is
     `forecast_error`.
+
+    With `confidence`, as "90%", each channel's target, taken over the day, holds on that share of
+    days. The errors are then a forecast's own or `forecast_error`, and the check leaves them out.
     Other keywords go to `read_intervals`.
     """
     request = PlanRequest.checked(
@@ -92,6 +97,7 @@ def plan(
         concurrency=concurrency,
         shrinkage=shrinkage,
         agent_cost=agent_cost,
+        confidence=confidence,
         check=check,
         forecast_error=forecast_error,
         runs=runs,
@@ -110,22 +116,32 @@ def plan(
         given = own = None
         if (agents := _own_or_none(demand, agents, notes)) is not None:
             given, own = own_agents(demand, agents, request.shrinkage, notes)
+        if request.confidence:
+            _check_confidence(demand, request, is_own=own is not None)
         empty_limits.warn(empty := empty_limits.sentences(demand.center))
         demand, steady = _in_steady_state(demand, request, own, meter, settings.seed, notes)
         if own is None:
             notes += pool_note(demand, steady.agents, meter)
-        stages = Stages(steady, steady, steady, given, runs)
+        reserve = None
+        if request.confidence:
+            reserve = reserve_for(demand, request, steady.agents, meter, settings.seed)
+            raised = steady.agents + reserve.agents
+            steady = in_steady_state(demand.center, demand.horizon, raised, meter, settings.seed)
+        stages = Stages(steady, steady, steady, given, runs, reserve)
         if runs:
             meter.label = "checking"
             stages = _checked(demand, stages, Check(demand, runs, settings))
-    return assembled(demand, request, stages, [*notes, *empty])
+        held = shares_held(demand, request, stages.final.agents, meter, settings.seed)
+    return assembled(demand, request, replace(stages, held=held), [*notes, *empty])
 
 
 def _demand(intervals: Intervals, request: PlanRequest, notes: list[str]) -> Demand:
     if request.pool and request.center is None and request.handle_time is None:
         intervals = few_calls.with_handle_times(intervals, notes)
     demand = lay_out(intervals, request.center, request.handle_time, request.patience, notes)
-    horizon = replace(demand.horizon, forecast_error=request.forecast_error)
+    horizon = replace(
+        demand.horizon, forecast_error=0.0 if request.confidence else request.forecast_error
+    )
     demand = replace(demand, center=request.applied_to(demand.center), horizon=horizon)
     return few_calls.steadied(demand, notes)
 
@@ -144,6 +160,21 @@ def _own_or_none(demand: Demand, agents: Any, notes: list[str]) -> Any:
             "--center with targets or revenue, or --agents of your own to be judged"
         )
     return intervals
+
+
+def _check_confidence(demand: Demand, request: PlanRequest, *, is_own: bool) -> None:
+    if is_own:
+        raise InputError(
+            "confidence adds agents, and your own are only judged; leave out --confidence, or "
+            "give a target and no --agents"
+        )
+    if not any(c.target and c.target.limits() for c in demand.center.channels):
+        raise InputError("confidence needs a target to hold; give one, as --service-level 80/20")
+    if not request.forecast_error and demand.intervals.day_error is None:
+        raise InputError(
+            "confidence needs to know how far the volumes may be off; plan what `callcenter "
+            "forecast` wrote, or give a day's standard deviation, as in --forecast-error 10%"
+        )
 
 
 def _in_steady_state(

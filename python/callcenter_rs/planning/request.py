@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import erlang, examples
 from ..base import units
-from ..errors import InputError
+from ..errors import InputError, shown
 from ..inputs.center import Center, checked_center
 from ..inputs.concurrency import Stretch, checked_concurrency
 from ..inputs.target import Target
@@ -30,6 +30,7 @@ class PlanRequest:
     shrinkage: float
     agent_cost: float | str | None
     check: bool
+    confidence: float | None
     forecast_error: float
     runs: int | None
 
@@ -51,6 +52,7 @@ class PlanRequest:
             shrinkage=optional("shrinkage", units.share, 0.0),
             agent_cost=optional("agent_cost", units.cost),
             check=units.flag(given["check"], "check"),
+            confidence=optional("confidence", _confidence),
             forecast_error=optional("forecast_error", units.share, 0.0),
             runs=given["runs"],
         )
@@ -59,9 +61,13 @@ class PlanRequest:
             raise InputError(
                 "both concurrency and a center are given; put concurrency on its chat channels"
             )
-        if not request.check and (request.forecast_error or request.runs is not None):
-            option = "forecast_error" if request.runs is None else "runs"
-            raise InputError(f"{option} is for the check by simulation; add --check, or check=True")
+        if not request.check and request.runs is not None:
+            raise InputError("runs is for the check by simulation; add --check, or check=True")
+        if request.forecast_error and not (request.check or request.confidence):
+            raise InputError(
+                "forecast_error changes nothing alone; add --confidence 90% to plan for it, or "
+                "--check to simulate it"
+            )
         return request
 
     def applied_to(self, center: Center) -> Center:
@@ -98,6 +104,12 @@ def one_target(target: Target | None, **fields: Any) -> Target:
     if given := [name for name, value in fields.items() if value is not None]:
         raise InputError(f"both target and {given[0]} are given; keep one of them")
     return target
+
+
+def _confidence(value: object, field: str) -> float:
+    if not 0.01 <= (share := units.share(value, field)) <= 0.999 + 1e-12:
+        raise InputError(f"{field} is {shown(value)}; give a share of days from 1% to 99.9%")
+    return share
 
 
 def _patience(value: object, field: str) -> float:

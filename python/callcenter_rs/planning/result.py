@@ -12,13 +12,14 @@ from ..base import display
 from ..base.record import Bools, Floats, Ints, Result, Values, hidden, plain
 from ..inputs import empty_limits
 from ..inputs.center import Center, column
+from ..inputs.uncertainty import CARRIED, OF_WEEKS
 
 _COLUMNS = (
     *("start", "channel", "calls", "handle_time", "agents", "scheduled", "service_level"),
     *("abandonment", "occupancy", "mean_wait", "blocking", "status", "added"),
-    *("service_level_before", "utc_offset"),
+    *("service_level_before", "utc_offset", *CARRIED),
 )
-_OF_AGENTS = ("agents", "scheduled", "occupancy", "added", "occupancy_margin")
+_OF_AGENTS = ("agents", "scheduled", "occupancy", "added", "occupancy_margin", "confidence_share")
 SHARED, AUTOMATED = -1, -2  # in place of a row of a channel's own group
 _TOTALS = (
     *("calls", "agent hours", "scheduled", "peak", "service level", "abandon", "occupancy"),
@@ -76,6 +77,11 @@ class Plan(Result):
     "no agents given". A row of "few calls" misses its target, but the queue that it shares does
     not. After a check the measures are simulated: `margin` has their 95% half-widths, `added` the
     agents that the repair put in, and `service_level_before` what the plan delivered without them.
+
+    A plan of a forecast keeps its errors, as `Intervals` has them. `days_held` is the share of days
+    on which the day's target should hold, in the channel where that is least. A `confidence` takes
+    `confidence_hours` of the `agent_hours`, `confidence_cost` of the `cost`, and `confidence_share`
+    of each row's agents.
     """
 
     center: Center = hidden()
@@ -110,7 +116,17 @@ class Plan(Result):
     added: NDArray[Any] | None
     service_level_before: Floats | None
     notes: tuple[str, ...]
+    confidence: float | None = None
+    confidence_hours: float | None = None
+    confidence_cost: float | None = None
+    confidence_share: Floats | None = None
+    days_held: float | None = None
+    day_error: Floats | None = None
+    interval_error: Floats | None = None
+    week_error: Floats | None = None
+    handle_time_error: Floats | None = None
     _group_rows: Rows | None = hidden(default=None)
+    _group_errors: Values | None = hidden(default=None)
     _service: Service | None = hidden(default=None)
 
     @property
@@ -127,6 +143,8 @@ class Plan(Result):
         rows, columns = self._agent_rows, self._columns()
         table = {"start": rows.start, "group": rows.name}
         table |= {name: columns[name] for name in _OF_AGENTS if name in columns}
+        table |= {name: columns[name] for name in OF_WEEKS if name in columns}
+        table |= dict(self._group_errors or {})
         table |= {} if rows.utc_offset is None else {"utc_offset": rows.utc_offset}
         return pd.DataFrame(table | {"interval_minutes": self.interval})
 
@@ -195,6 +213,8 @@ def _headline(plan: Plan) -> str:
         text += f", {f'missing {goal}' if goal else 'overloaded'} in {missed:,} of {intervals}"
     elif goal:
         text += f", meeting {goal}"
+    if plan.confidence:
+        text += f" with {plan.confidence * 100:g}% confidence"
     if plan.cost is not None:
         text += f": cost {display.amount(plan.cost)}"
     if plan.profit is not None:
@@ -348,10 +368,23 @@ def _notes(plan: Plan) -> list[str]:
             f"Short of the target, but with too few calls ({calls} in all) to add agents to a "
             f"queue that meets it: {_named(plan, few)}."
         )
+    notes += [_price_of_confidence(plan)] if plan.confidence else []
     notes += plan.notes
     if plan.cost is None:
         notes.append("For the cost, give an agent's price, as in --agent-cost 25/h.")
     return [*notes, _how_checked(plan), f"Model: markov. Method: {_method(plan)}."]
+
+
+def _price_of_confidence(plan: Plan) -> str:
+    hours = plan.confidence_hours or 0
+    if not hours:
+        return "The confidence adds no agents to the plan for the mean."
+    text = f"The confidence takes {display.counted(hours, 'agent hour')}"
+    if rest := plan.agent_hours - hours:
+        text += f", {hours / rest:.1%}"
+    text += " more than the plan for the mean"
+    cost = plan.confidence_cost
+    return f"{text}." if cost is None else f"{text}, and costs {display.amount(cost)}."
 
 
 def _causes(center: Center) -> str:
@@ -370,7 +403,7 @@ def _how_checked(plan: Plan) -> str:
         return "Each interval is in steady state; --check simulates the queue that carries over."
     rows = plan._staffed_rows() & (plan.calls > 0)
     text = f"Checked by {plan.runs:,} simulated runs"
-    if plan.forecast_error:
+    if plan.forecast_error and not plan.confidence:
         text += f" with a forecast error of {plan.forecast_error:.0%}"
     if rows.any():
         margin = display.percent(np.median(plan.margin.service_level[rows]))

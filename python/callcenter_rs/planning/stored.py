@@ -17,11 +17,12 @@ from ..files.reading.intervals import read_staffing
 from ..files.reading.table import Source
 from ..files.reading.workbook import Workbook
 from ..inputs.intervals import Intervals
+from ..inputs.uncertainty import CARRIED
 from .result import Plan
 
 PlanSource = Plan | Intervals | Source
 
-_COLUMNS = ("start", "channel", "agents", "scheduled", "utc_offset")
+_COLUMNS = ("start", "channel", "agents", "scheduled", "utc_offset", *CARRIED)
 _FIELDS = (*_COLUMNS, "calls", "handle_time", "interval")
 
 
@@ -39,6 +40,8 @@ def read_plan(plan: PlanSource, reading: dict[str, Any], groups: Collection[str]
             scheduled=plan.scheduled,
             utc_offset=rows.utc_offset,
             of_groups=True,
+            confidence_share=plan.confidence_share,
+            **dict(plan._group_errors or {}),
         )
     if isinstance(plan, Result) and not isinstance(plan, Intervals):
         raise InputError(f"plan is a {type(plan).__name__}; give the result of cc.plan")

@@ -12,7 +12,7 @@ from ...base import display, units
 from ...base.calendar import weekday_of
 from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
-from ...inputs.uncertainty import ERRORS
+from ...inputs.uncertainty import CARRIED
 from . import headers
 from .channels import ONLY_CHANNEL, coded_channels
 from .clock import as_datetimes, local_clock
@@ -31,7 +31,7 @@ _COUNTS = ("calls", "answered", "abandoned")
 # Means, and the count over which each is taken.
 _MEANS = {"handle_time": "calls", "patience": "calls"}
 _MEANS |= {"speed_of_answer": "answered", "time_to_abandon": "abandoned"}
-_MEANS |= dict.fromkeys(ERRORS, "calls")
+_MEANS |= dict.fromkeys(CARRIED, "calls")
 
 
 class _Steps(NamedTuple):

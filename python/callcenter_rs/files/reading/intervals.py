@@ -9,7 +9,7 @@ import numpy as np
 from ...base.record import Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.intervals import Intervals
-from ...inputs.uncertainty import ERRORS, MOST_ERROR
+from ...inputs.uncertainty import CARRIED, MOST_ERROR
 from . import doubts, durations, grid, group_rows, handling, headers, hints, saved_forecast
 from .clutter import drop_clutter
 from .column import Column, stacked
@@ -224,7 +224,7 @@ def _measures(extract: Extract, channel: Ints) -> dict[str, Floats]:
     for field, over in (("speed_of_answer", answered), ("time_to_abandon", abandoned)):
         if (waits := _waits(extract, field, blank if over is None else over)) is not None:
             found[field] = waits
-    found |= {field: _error(extract, field) for field in ERRORS if field in extract}
+    found |= {field: _error(extract, field) for field in CARRIED if field in extract}
     if "observed_handle_time" in extract.table.header and "handle_time" in extract:
         _note_slowdown(extract)
     return found

@@ -105,6 +105,7 @@ INTERVALS = _SHARED | names(
     interval_error="intervalerror",
     week_error="weekerror",
     handle_time_error="handletimeerror",
+    confidence_share="confidenceshare",
 )
 
 CALLS = _SHARED | names(
