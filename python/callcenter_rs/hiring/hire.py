@@ -39,8 +39,9 @@ def hire(
     """The hires, moves and releases that give each team its hours in each week, at least cost.
 
     `need` is a plan of many weeks or any of its files, or a table of `week` (a date or a number),
-    `team` and `hours`; further keywords go to the reader. With a column `spread`, the standard
-    deviation of the hours as a share of them, the result has each week's chance of falling short.
+    `team` and `hours`; further keywords go to the reader. From a plan of a forecast, or with a
+    column `spread`, the standard deviation of the hours as a share of them, the result has each
+    week's chance of falling short.
     `teams` is a TOML file or a list of `Team`, and `moves` a list of `Move`, beside the file's.
 
     The search goes on until the cost is within `gap` of the least possible: by default to the
@@ -94,7 +95,8 @@ def _result(need: WeeklyHours, workforce: Workforce, got: Outcome, solved: list[
         name: getattr(got, name).astype(np.int64)
         for name in ("hires", "moved_in", "moved_out", "released")
     }
-    chance = None if need.spread is None else chance_short(need.hours, need.spread, teams, got)
+    mean = need.hours if need.reserve is None else (need.hours - need.reserve).clip(0)
+    chance = None if need.spread is None else chance_short(mean, need.spread, teams, got)
     least_short = sum(part.least_short for part in solved)
     is_least = all(part.shortfall_is_least for part in solved)
     room = sum(part.room for part in solved)

@@ -53,16 +53,24 @@ def _by_week(plan: Intervals) -> WeeklyHours:
     week = (days - monday) // _WEEK
     check_weeks(count := int(week.max()) + 1)
     codes, names = pd.factorize(plan.channel)
-    hours, totals = np.nan_to_num(agents) * plan.interval / 60, np.zeros((len(names), count))
-    np.add.at(totals, (codes, week), hours)
+    hours = np.nan_to_num(agents) * plan.interval / 60
+    for_mean = hours * (1 - _or_zero(plan.confidence_share))
+    error = np.hypot(_or_zero(plan.week_error), _or_zero(plan.handle_time_error))
+    by_row = np.column_stack([hours, for_mean, for_mean * error])
+    sums = np.zeros((len(names), count, 3))
+    np.add.at(sums, (codes, week), by_row)
     notes = [f"The need is the plan's `{column}` column."]
+    # A closed weekend before the first Monday is no week to hire in, nor a closed day at the end.
+    is_kept = np.ones(count, bool)
     for name, at, beside, is_lacking in (
         ("first", 0, 1, plan.start - _WEEK < plan.start.min()),
         ("last", count - 1, count - 2, plan.start + _WEEK > plan.start.max()),
     ):
         rows = is_lacking & (week == beside)
-        totals[:, at] += np.bincount(codes[rows], hours[rows], len(names))
-        if hours[rows].any():
+        if hours[rows].any() and not hours[week == at].any():
+            is_kept[at] = False
+        elif hours[rows].any():
+            np.add.at(sums[:, at], codes[rows], by_row[rows])
             notes.append(f"The plan's {name} week is filled out from the week beside it.")
     weeks = monday + np.arange(count) * _WEEK
     doubts = []
@@ -75,7 +83,14 @@ def _by_week(plan: Intervals) -> WeeklyHours:
             f"The plan has no rows in {display.counted(len(absent), 'week')}, from "
             f"{weeks[absent[0]]}, taken as closed."
         )
-    return WeeklyHours(weeks, list(names), totals, notes=(*_warned(doubts), *notes))
+    totals, means, deviations = np.moveaxis(sums[:, is_kept], 2, 0)
+    spread = None if plan.week_error is None else deviations / np.where(means > 0, means, 1)
+    notes = [*_warned(doubts), *notes]
+    return WeeklyHours(weeks[is_kept], list(names), totals, spread, totals - means, tuple(notes))
+
+
+def _or_zero(values: Floats | None) -> Floats | float:
+    return 0.0 if values is None else np.nan_to_num(values)
 
 
 def _by_team(table: WeeklyHours, teams: list[str]) -> WeeklyHours:
@@ -103,6 +118,7 @@ def _by_team(table: WeeklyHours, teams: list[str]) -> WeeklyHours:
         names=teams,
         hours=by_team(table.hours),
         spread=None if table.spread is None else by_team(table.spread),
+        reserve=None if table.reserve is None else by_team(table.reserve),
         notes=(*_warned(doubts), *table.notes),
     )
 

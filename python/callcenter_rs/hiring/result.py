@@ -177,7 +177,7 @@ class Hiring(Result):
     def _method(self) -> str:
         proof = "No cheaper plan covers as much."
         if self.bound < self.cost:
-            proof = f"The cheapest may cost up to {1 - self.bound / self.cost:.2%} less."
+            proof = f"The cheapest may cost up to {max(1 - self.bound / self.cost, 1e-4):.2%} less."
         return f"Method: {self.method}. {proof}"
 
 

@@ -46,12 +46,14 @@ _ISO_WEEK = re.compile(r"(\d{4})[ -]?w(\d\d?)", re.IGNORECASE)
 @dataclass(frozen=True)
 class WeeklyHours:
     """`weeks` are first days or numbers, with none left out. The arrays are by name and week, and
-    `spread` is the standard deviation of the hours over their mean."""
+    `spread` is the standard deviation of the hours over their mean. That mean leaves out the
+    `reserve`, the hours that a plan's confidence added."""
 
     weeks: NDArray[Any]
     names: list[str]
     hours: Floats
     spread: Floats | None = None
+    reserve: Floats | None = None
     notes: tuple[str, ...] = ()
 
 
