@@ -105,6 +105,7 @@ def _headline(forecast: Forecast) -> str:
 def _periods(name: str, sums: pd.DataFrame) -> display.Table:
     """Channels' errors move together, so their ranges add up."""
     totals = sums.groupby("period")[["calls", "low", "high"]].sum().round()
+    totals = totals[(totals["high"] > 0).cummax()]
     labels = pd.DatetimeIndex(totals.index).strftime("%a %Y-%m-%d")
     rows = [
         [label, *map(display.amount, values)]
