@@ -162,7 +162,38 @@ def test_one_seed_gives_one_answer_on_any_number_of_threads():
 
 def test_a_time_limit_of_nothing_still_has_an_answer():
     found = cc.optimize(skills.ring(), time_limit="0s")
-    assert (found.ending, found.evaluations) == ("time limit", 1)
+    assert (found.ending, found.evaluations) == ("time limit", 2)
+    assert (found.status, found.performance.cost) == ("best found", 94)  # separate lines
+
+
+def test_a_team_under_an_occupancy_cap_alone_is_staffed_as_one_queue():
+    lines = [cc.Channel(name, 1, 4, 3, target=cc.Target(max_occupancy=0.8)) for name in "ab"]
+    team = cc.optimize(cc.Center(lines, groups=[cc.Group("team", ["a", "b"])]))
+    assert team.agents.tolist() == [cc.erlang.staff(2, 4, patience=3, max_occupancy=0.8).agents]
+
+
+@pytest.mark.parametrize("target", [None, cc.Target(max_occupancy=0.8)])
+def test_every_line_with_calls_keeps_an_agent_who_can_take_them(target):
+    lines = [cc.Channel("a", 0.2, 4, 3, target=target), skills.small().channels[0]]
+    found = cc.optimize(cc.Center(lines), cross_train="50%")
+    assert found.meets_targets
+    assert found.performance.throughput.min() > 0.05
+
+
+def test_a_line_that_the_cap_leaves_without_an_agent_is_named():
+    lines = [cc.Channel(name, 0.1, 4, 3, target=cc.Target(max_occupancy=0.8)) for name in "ab"]
+    center = cc.Center(
+        lines, groups=[cc.Group(name, [name[0]]) for name in ("a1", "a2", "b1", "b2")]
+    )
+    found = cc.optimize(center, max_total_agents=1)
+    assert not found.meets_targets
+    assert "has no agent" in found.message
+
+
+def test_separate_lines_keep_their_specialists_minimum():
+    center = two_lines()
+    groups = [replace(center.groups[0], min_agents=12), *center.groups[1:]]
+    assert cc.optimize(replace(center, groups=groups)).separate.agents[1] == 12
 
 
 @pytest.mark.parametrize(

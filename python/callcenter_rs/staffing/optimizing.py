@@ -211,6 +211,8 @@ def _search_by_cuts(task: Task, request: Request) -> tuple[verdict.Proven, Findi
             search.confirm()
             figures = search.fresh_run()
         ending = "converged"
+    if ending == "time limit":
+        search.fall_back()
     figures = figures or search.figures()
     return proven, Finding(task, search.outcome(), figures, search.evaluations), ending
 

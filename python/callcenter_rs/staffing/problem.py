@@ -185,8 +185,19 @@ class Problem:
 
     def scores_of(self, batch: Batch) -> list[Score]:
         profit, miss = batch.profit, self.targets.miss(batch)
+        if self.center.groups:
+            miss = np.where(self.unserved(batch.agents), np.maximum(miss, 1), miss)
         ranks = self._rank(batch.agents, profit, miss)
         return list(map(Score, ranks, batch.agents, profit.tolist(), miss))
+
+    def unserved(self, agents: Ints) -> Bools:
+        """[staffing, channel]: calls that no agent of any group can take. A line's own agents
+        start from one, but no bound on a single group can say that."""
+        return np.asarray(self._shared_lines & (agents @ self.center._serves == 0))
+
+    @cached_property
+    def _shared_lines(self) -> Bools:
+        return np.asarray(_able(self.center, self.upper).sum(axis=0) > 1)
 
     def missing_groups(self, miss: Floats) -> Bools:
         """The groups that serve a channel which misses its target."""
@@ -222,8 +233,10 @@ def agent_bounds(center: Center) -> tuple[Ints, Ints]:
     shared = min(center.shared_trunks or limits.AGENTS, limits.AGENTS)
     most = np.where(serves_chat(center), limits.AGENTS, shared)
     if center.groups:
-        least = np.array([group.min_agents for group in center.groups])
         allowed = [limits.AGENTS if g.max_agents is None else g.max_agents for g in center.groups]
+        able = _able(center, np.array(allowed))
+        is_needed = able[:, able.sum(axis=0) == 1].any(axis=1)
+        least = np.maximum([group.min_agents for group in center.groups], is_needed)
         return least, np.maximum(np.minimum(allowed, most), least)
     upper = np.minimum(column(center, "max_agents"), column(center, "trunks")).clip(max=most)
     upper[column(center, "automated") > 0] = 0
@@ -231,3 +244,10 @@ def agent_bounds(center: Center) -> tuple[Ints, Ints]:
     usual = np.minimum(column(center, "arrival_rate") > 0, upper)
     lower = np.where(np.isfinite(given), given, usual)
     return lower.astype(np.int64), np.maximum(upper, lower).astype(np.int64)
+
+
+def _able(center: Center, most_agents: Ints) -> Bools:
+    """[group, channel]: whether the channel has calls, and the group may have agents for them."""
+    return np.asarray(
+        center._serves & np.outer(most_agents > 0, column(center, "arrival_rate") > 0)
+    )

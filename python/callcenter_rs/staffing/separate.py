@@ -1,7 +1,7 @@
 """The same calls with other agents: each line's own, or cross-trained in every useful way."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from ..base import limits, units
@@ -17,14 +17,22 @@ _LINES_FOR_EVERY_PAIR = 7
 
 
 def separate_lines(center: Center) -> Center:
-    """Each line with agents of its own, at the cost and pace of its `specialist`."""
+    """Each line with agents of its own, at the cost and pace of its `specialist`, and with that
+    group's minimum if it serves no other."""
 
     def own(channel: Channel) -> Channel:
         if channel.automated:
             return channel
         group = specialist(center, channel.name)
         handle_time = units.Minutes(channel.handle_time * group._factor(channel.name))
-        return replace(channel, handle_time=handle_time, agent_cost=group.agent_cost, route=None)
+        least = min(group.min_agents, channel.trunks or limits.AGENTS) * (len(group.skills) == 1)
+        return replace(
+            channel,
+            handle_time=handle_time,
+            agent_cost=group.agent_cost,
+            min_agents=least or None,
+            route=None,
+        )
 
     return replace(center, channels=tuple(map(own, center.channels)), groups=None)
 
@@ -38,9 +46,17 @@ def specialist(center: Center, channel: str) -> Group:
     return min((group for group in center.groups or () if channel in group.skills), key=rank)
 
 
+def specialists_pace(center: Center, skills: Iterable[str]) -> dict[str, float]:
+    """The `handle_time_factor` of a new group that works as each line's `specialist` does."""
+    factors = {name: specialist(center, name)._factor(name) for name in skills}
+    return {name: factor for name, factor in factors.items() if factor != 1}
+
+
 def cross_trained(center: Center, premium: float) -> Center:
     """With further groups, whose agents cost `premium` more for each skill past the first."""
-    center = _with_specialists(center)
+    if all(channel.automated for channel in center.channels):
+        raise InputError("cross_train needs lines with agents, but all are automated; leave it out")
+    center = with_specialists(center)
     assert center.groups
     lines = [c for c in center.channels if c.arrival_rate and not (c.automated or c.concurrency)]
     if len(lines) < 2:
@@ -61,12 +77,11 @@ def cross_trained(center: Center, premium: float) -> Center:
     return replace(center, groups=tuple(groups))
 
 
-def _with_specialists(center: Center) -> Center:
+def with_specialists(center: Center) -> Center:
+    """The same center, with a group for each line's own agents."""
     if center.groups:
         return center
     staffed = [channel for channel in center.channels if not channel.automated]
-    if not staffed:
-        raise InputError("cross_train needs lines with agents, but all are automated; leave it out")
     groups = [
         Group(c.name, [c.name], c.agent_cost, None, c.min_agents or 0, c.max_agents)
         for c in staffed
@@ -93,16 +108,16 @@ def _combinations(lines: list[Channel]) -> Iterator[tuple[str, ...]]:
 
 
 def _combined(center: Center, skills: tuple[str, ...], premium: float, taken: set[str]) -> Group:
-    sources = {name: specialist(center, name) for name in skills}
-    dearest = max(sources.values(), key=lambda group: _price(center, group))
+    dearest = max(
+        (specialist(center, name) for name in skills), key=lambda group: _price(center, group)
+    )
     price = _price(center, dearest) * (1 + premium * (len(skills) - 1))
-    factors = {name: f for name, group in sources.items() if (f := group._factor(name)) != 1}
     name = " + ".join(skills)
     while name in taken:
         name += " (cross-trained)"
     is_hourly = isinstance(dearest.agent_cost, str)
     cost = f"{price * 60 / center.period:.12g}/h" if is_hourly else float(f"{price:.12g}")
-    return Group(name, skills, cost, factors)
+    return Group(name, skills, cost, specialists_pace(center, skills))
 
 
 def _price(center: Center, group: Group) -> float:

@@ -55,7 +55,8 @@ def doubts(task: Task) -> list[str]:
 
 def misses(task: Task, final: Batch) -> list[str]:
     """Each target that the staffing misses by more than the method's error, worst first."""
-    found = []
+    unserved = np.flatnonzero(task.problem.unserved(final.agents)[0])
+    found = [(-np.inf, f"{shown(task.center.names[k])} has no agent") for k in unserved]
     for measure, miss in task.problem.targets.misses(final, lenient=True).items():
         for k in np.flatnonzero(miss[0] > 0):
             channel = task.center.channels[k]

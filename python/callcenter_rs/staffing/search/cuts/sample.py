@@ -76,7 +76,7 @@ class Sample:
         assert measures.margin is not None
         assert measures.overloaded is not None
         none = np.zeros((len(batch.agents), 0))
-        rooms, noises, hopeless = [none], [none], np.zeros_like(measures.overloaded)
+        rooms, noises, hopeless = [none], [none], self._problem.unserved(batch.agents)
         for measure, limited in self._limited.items():
             values, limits = targets.by_channel(measures, measure), targets.limits[measure]
             margin = np.nan_to_num(targets.by_channel(measures.margin, measure), posinf=0)

@@ -116,6 +116,11 @@ class CuttingSearch:
         if own is not None and self._separate.profit[0] >= self.best.score.profit:
             self._visit("separate lines", own)
 
+    def fall_back(self) -> None:
+        """For a search that is cut short: separate lines may do what it has not done yet."""
+        if not self.best.score.meets_targets and (own := self._specialists()) is not None:
+            self._visit("separate lines", own)
+
     def fresh_run(self) -> Batch:
         """The best staffing on callers who had no say in it, repaired if they show a clear miss."""
         settings, calls = self._task.settings, 2 * self._samples[-1].calls
