@@ -106,3 +106,46 @@ def test_the_check_repairs_a_group_that_serves_the_late_channel():
     again = cc.plan(table, center=center, agents=checked, check=True, seed=5, runs=512, quiet=True)
     levels = again.to_frame()
     assert (levels.service_level + 2 * levels.service_level_margin > 0.8).all()
+
+
+def test_a_pool_works_at_the_pace_of_those_whom_it_replaces():
+    lines = [cc.Channel(name, 1, 3, 2) for name in CALLS]
+    slow = cc.Center(lines, groups=[cc.Group("slow", CALLS.keys(), handle_time_factor=2)])
+    plan = cc.plan(volumes(**CALLS), center=slow, pool=True, **TARGET)
+    whole = cc.erlang.staff(np.array([2, 3, 5, 0]), 6, patience=2, service_level=0.8)
+    assert plan.agents.tolist() == whole.agents.tolist()
+
+
+@pytest.mark.parametrize("groups", [None, [cc.Group("all", [[*CALLS], ["z"]])]])
+def test_a_pool_leaves_out_a_channel_that_the_file_lacks(groups):
+    lines = [cc.Channel(name, 5, 3, 2) for name in (*CALLS, "z")]
+    center = cc.Center(lines, shared_trunks=500, groups=groups)
+    plan = cc.plan(volumes(**CALLS), center=center, pool=True, **TARGET)
+    assert (
+        plan.agents.tolist()
+        == cc.plan(volumes(**CALLS), pool=True, patience=2, **TARGET).agents.tolist()
+    )
+
+
+def test_a_team_too_large_to_plan_gets_no_note():
+    plan = cc.plan(volumes(a=[600_000] * 2, b=[600_000] * 2, c=[9, 9], d=[9, 9]), **TARGET)
+    assert plan.meets_targets
+    assert "--pool" not in str(plan)
+
+
+def test_a_group_and_a_channel_named_na_come_back_from_a_csv_file(tmp_path):
+    lines = [cc.Channel(name, 1, 3, 2) for name in ("EU", "NA")]
+    center = cc.Center(lines, groups=[cc.Group(line.name, [line.name]) for line in lines])
+    plan = cc.plan(volumes(EU=[30, 60], NA=[50, 20]), center=center, **TARGET)
+    plan.save(path := tmp_path / "plan.csv")
+    assert (
+        cc.plan(path, center=center, agents=path, **TARGET).agents.tolist() == plan.agents.tolist()
+    )
+    assert cc.read_intervals(path).calls.sum() == 160
+
+
+def test_an_occupancy_cap_alone_leaves_no_line_without_an_agent():
+    lines = [cc.Channel(name, 1, 3, 2) for name in "ab"]
+    center = cc.Center(lines, groups=skills.groups(lines, [(0,), (1,), (0, 1)]))
+    plan = cc.plan(volumes(a=[30, 3], b=[20, 3]), center=center, max_occupancy=0.85)
+    assert plan.abandonment.max() < 0.9

@@ -33,6 +33,11 @@ class Demand:
     horizon: Horizon
     cells: tuple[Ints, Ints]
 
+    @property
+    def planned(self) -> list[str]:
+        """The center's channels that the file has."""
+        return [self.center.names[k] for k in np.flatnonzero(np.bincount(self.cells[1]))]
+
     def spread(self, values: Any, fill: float = np.nan) -> Floats:
         """A value for each row of the file, as a table."""
         table = np.full(self.horizon.arrival_rates.shape, fill)
@@ -105,7 +110,8 @@ def _matched(names: list[str], center: Center | None, notes: list[str]) -> tuple
     elif others := [c.name for c in center.channels if c not in found]:
         notes.append(
             f"Not in the intervals, and so not planned: {', '.join(others)}. Their calls load "
-            "the center at the scenario's rate whenever it is open."
+            "the center at the scenario's rate whenever it is open"
+            + (", and a group that serves them is staffed for those too." if center.groups else ".")
         )
     return center, np.array([center.channels.index(channel) for channel in found])
 

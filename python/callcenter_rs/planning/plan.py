@@ -142,7 +142,8 @@ def _demand(intervals: Intervals, request: PlanRequest, notes: list[str]) -> Dem
     horizon = replace(
         demand.horizon, forecast_error=0.0 if request.confidence else request.forecast_error
     )
-    demand = replace(demand, center=request.applied_to(demand.center), horizon=horizon)
+    center = request.applied_to(demand.center, demand.planned)
+    demand = replace(demand, center=center, horizon=horizon)
     return few_calls.steadied(demand, notes)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from ..base import display
 from ..base.progress import Meter
 from ..base.record import Ints
+from ..errors import InputError
 from ..inputs.center import Center, column
 from . import few_calls
 from .demand import Demand
@@ -38,10 +39,14 @@ def pool_note(demand: Demand, agents: Ints, meter: Meter) -> list[str]:
     apart = Center(replace(c, trunks=None, waiting_room=None, trunk_cost=0) for c in lines)
     part = Part(apart, staffed, staffed)
     own = in_steady_state(apart, part.demand(horizon[rows]), None, meter)
-    as_pooled = few_calls.steadied(replace(demand, center=pooled(center)), []).horizon
-    team = in_steady_state(pooled(apart), part.demand(as_pooled[rows]), None, meter)
+    try:
+        together = pooled(apart, apart.names)
+        as_pooled = few_calls.steadied(replace(demand, center=pooled(center, apart.names)), [])
+        team = in_steady_state(together, part.demand(as_pooled.horizon[rows]), None, meter)
+    except InputError:  # as for a team past the limit, which this plan never asked for
+        return []
     saving = 1 - team.agents.sum() / max(own.agents[is_planned[np.ix_(rows, staffed)]].sum(), 1)
-    misses = (own.misses_any(apart) | team.misses_any(pooled(apart))) & (own.agents > 0)
+    misses = (own.misses_any(apart) | team.misses_any(together)) & (own.agents > 0)
     if saving < _LEAST_SAVING or misses.any():
         return []
     hours = float(f"{saving * totals.sum() * horizon.interval / 60:.2g}")

@@ -1,7 +1,7 @@
 """What a plan is asked for, checked once."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -70,7 +70,7 @@ class PlanRequest:
             )
         return request
 
-    def applied_to(self, center: Center) -> Center:
+    def applied_to(self, center: Center, planned: Container[str]) -> Center:
         """The center with this target on each staffed channel, and this price on its agents."""
         channels = [
             c if c.automated else replace(c, target=self.target._over(c.target))
@@ -79,7 +79,7 @@ class PlanRequest:
         if self.concurrency:
             channels = [replace(c, concurrency=self.concurrency) for c in channels]
         center = replace(center, channels=tuple(channels))
-        center = pooled(center) if self.pool else center
+        center = pooled(center, planned) if self.pool else center
         if self.agent_cost is None:
             return center
         return with_prices(center, [self.agent_cost] * len(center.group_names))

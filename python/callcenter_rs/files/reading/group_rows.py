@@ -34,4 +34,4 @@ def of_one_kind(places: dict[str, int], table: Sheet, wanted: Wanted) -> dict[st
 def keep_one_kind(extract: Extract, wanted: Wanted) -> None:
     if extract.table.has_group_rows and extract.table.has_served_rows and "channel" in extract:
         others = "channels' calls" if wanted.is_staffing else "groups' agents"
-        extract.drop(extract["channel"].blank, f"of the {others}")
+        extract.drop(extract["channel"].among(""), f"of the {others}")
