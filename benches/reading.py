@@ -21,7 +21,8 @@ from callcenter_rs.methods.simulated_log import simulated_log
 
 QUEUES = 10
 BLOCK = 250_000  # rows, written at a time
-REPEATS = 3
+REPEATS = 5
+YEAR = 365 * 96  # quarter hours
 
 
 def intervals(first: int, rows: int) -> dict:
@@ -31,6 +32,14 @@ def intervals(first: int, rows: int) -> dict:
         "Queue": np.char.add("queue ", (number % QUEUES).astype(str)),
         "Calls Offered": rng.poisson(80, rows),
         "AHT": rng.gamma(50, 6, rows).round(2),
+    }
+
+
+def intervals_by_queue(first: int, rows: int) -> dict:
+    queue, quarter = np.divmod(np.arange(first, first + rows), YEAR)
+    return intervals(first, rows) | {
+        "Interval Start": stamps(quarter * 900),
+        "Queue": np.char.add("queue ", queue.astype(str)),
     }
 
 
@@ -154,7 +163,9 @@ def line(name: str, work, path: Path, rows: int, dates: list[str]) -> list[str]:
 if __name__ == "__main__":
     longest, fitted = [*map(int, sys.argv[1:]), *(10_000_000, 5_000_000)[len(sys.argv) - 1 :]]
     logs = (durations, timestamps, asterisk_legs, asterisk_events)
-    jobs = [(intervals, cc.read_intervals, 365 * 96 * QUEUES, True)]
+    jobs = [
+        (year, cc.read_intervals, YEAR * QUEUES, True) for year in (intervals, intervals_by_queue)
+    ]
     jobs += [(log, cc.read_calls, 1_000_000, True) for log in logs]
     jobs += [(log, cc.read_calls, longest, False) for log in logs if longest]
     lines = []

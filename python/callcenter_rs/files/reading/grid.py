@@ -92,17 +92,30 @@ def channels(extract: Extract) -> tuple[Ints, list[str]]:
 
 def _again(clock: Floats, channel: Ints) -> Bools:
     """The later row in time of any two that a channel has for one reading of the clock."""
+    if _is_by_channel(clock, channel):
+        return np.zeros(len(clock), dtype=bool)
     keys = pd.Index(clock.astype(np.int64) * (channel.max() + 1) + channel)
     return np.asarray(keys.duplicated(keep="first" if clock[0] <= clock[-1] else "last"))
 
 
 def _steps(instant: Ints, channel: Ints) -> _Steps:
-    order = np.argsort(instant, kind="stable")
     small = channel.astype(np.min_scalar_type(channel.max()))  # NumPy sorts these in linear time
-    order = order[np.argsort(small[order], kind="stable")]
+    if _is_by_channel(instant, small):
+        before = np.flatnonzero(small[1:] == small[:-1])
+        return _Steps(before, before + 1, np.diff(instant)[before])
+    if (instant[1:] >= instant[:-1]).all():
+        order = np.argsort(small, kind="stable")
+    else:
+        order = np.lexsort((instant, small))
     seconds = np.diff(instant[order])
     is_step = (np.diff(small[order]) == 0) & (seconds > 0)
     return _Steps(order[:-1][is_step], order[1:][is_step], seconds[is_step])
+
+
+def _is_by_channel(time: Floats | Ints, channel: Ints) -> bool:
+    """Whether one channel follows another, each in order of time, which spares a sort."""
+    before, after = channel[:-1], channel[1:]
+    return bool((after >= before).all() and ((after > before) | (time[1:] > time[:-1])).all())
 
 
 def _is_end_only(extract: Extract) -> bool:
