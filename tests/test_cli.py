@@ -48,7 +48,7 @@ def test_missed_targets_exit_with_3(callcenter):
     [
         ("optimize nowhere.toml", "no scenario file 'nowhere.toml'"),
         ("evaluate retail --agents 1,x,3", "channel 'support' is 'x'"),
-        ("evaluate retail --agents sales=1,sales=2", "name each channel once"),
+        ("evaluate retail --agents sales=1,sales=2", "give each name once"),
         ("evaluate bank --agents 1,1,1,1,1,1 --model paper --method enumeration", "convolution"),
         ("optimize retail --time-limit 5", "needs a unit"),
         ("optimize retail -o answer.doc", ".xlsx"),
