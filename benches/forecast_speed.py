@@ -1,6 +1,7 @@
 """CPU seconds of `forecast` on two years of quarter hours, and of planning what it gives."""
 
 import time
+import warnings
 
 import numpy as np
 import pandas as pd
@@ -41,6 +42,7 @@ def row(channels):
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore")  # of a holiday never seen
     cc.forecast(history(1)[:4000], quiet=True)  # loads the libraries
     header = ["channels", "rows", "28 days", "550 days", "plan 28 days", "at 90%"]
     print(Table(header, [row(2), row(20)]).text())

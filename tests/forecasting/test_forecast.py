@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 import callcenter_rs as cc
-from callcenter_rs.forecasting.ranges import call_range
+from callcenter_rs.forecasting.ranges import call_range, is_in_range
 from histories import MONDAY, date, day_of, forecast, history
 
 WHOLE = history(84)
@@ -51,12 +51,24 @@ def test_the_range_holds_four_outcomes_in_five():
     assert both["day_error"].mean() == pytest.approx(missed_by, rel=0.2)
 
 
+def test_the_range_widens_for_a_level_that_wanders():
+    rng, lines = np.random.default_rng(0), []
+    for k in range(40):
+        line = history(154, peak=1000, day_error=0.03, seed=k, channel=f"c{k}")
+        lines.append(scaled(line, True, np.exp(rng.normal(0, 0.04, 154).cumsum())[day_of(line)]))
+    record = forecast(pd.concat(lines)).record
+    assert 0.7 < record.inside[pd.isna(record.channel) & (record.days_ahead == 7)] < 0.85
+
+
 def test_the_range_is_the_negative_binomials():
     rng = np.random.default_rng(0)
     mean, variance = 10 ** rng.uniform(-2, 4, 2000), 10 ** rng.uniform(-4, -0.5, 2000)
     law = stats.nbinom(1 / variance, 1 / (1 + variance * mean))
     for ours, level in zip(call_range(mean, variance), (0.1, 0.9), strict=True):
         assert (np.abs(ours - law.ppf(level)) <= 0.05 * law.std() * (law.std() >= 30)).all()
+    came = law.rvs(random_state=rng)
+    is_inside = (law.ppf(0.1) <= came) & (came <= law.ppf(0.9))
+    np.testing.assert_array_equal(is_in_range(came, mean, variance), is_inside)
 
 
 @pytest.mark.parametrize("has_daily", [False, True])

@@ -8,7 +8,7 @@ from ..base.calendar import weekday_of
 from ..base.record import Floats, Values
 from .history import History
 from .learner import SHORT_DAYS, Learner
-from .ranges import call_range
+from .ranges import is_in_range
 
 _SCORED_DAYS = 91
 _LEADS, _LONG_LEADS = (1, 7, 14), (28, 91)
@@ -80,8 +80,7 @@ def _scores(calls: Floats, made: _Made) -> Floats:
     """The rival is not charged for days that were known to be closed."""
     is_open = (calls > 0) | (made.calls > 0)
     is_scored = ~np.isnan(calls + made.rival) & is_open.any(axis=1, keepdims=True)
-    low, high = call_range(made.calls, made.variance)
-    is_inside = is_open & (low <= calls) & (calls <= high)
+    is_inside = is_open & is_in_range(calls, made.calls, made.variance)
     errors = made.calls - calls
     terms = [calls, np.abs(errors), np.abs(made.rival - calls), errors, is_open, is_inside]
     calls, miss, rival_miss, excess, slots, inside = np.sum(terms, axis=2, where=is_scored)

@@ -15,7 +15,7 @@ from .like_weekdays import LikeWeekdays
 from .profile import Profile, Scatter
 from .runs import TELLING_CALLS, run_totals
 from .special_days import SpecialDays
-from .totals import SEASON_DAYS, Day, Totals
+from .totals import SEASON_DAYS, WEEK, Day, Totals
 
 SHORT_DAYS = 21  # a shorter history is forecast by like weekdays
 _SHORT_ERROR = 0.1  # the least error of such a forecast's day: a rule of thumb
@@ -124,6 +124,8 @@ class Learner:
             self._usual += np.nan_to_num(rate * (total - self._usual))
         self._was_closed.append(bool((is_closed | (factor == 0) | (self.began > today)).all()))
         self.today += 1
+        if today + WEEK < self.length:
+            self.totals.foresee(self._day(today + WEEK))
         return calls
 
     def _screened(self, calls: Floats, expected: Floats) -> tuple[Floats, Floats, Floats]:

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from ..base.record import Floats
+from ..base.record import Bools, Floats
 
 LEVEL = 0.8
 _EXACT_BELOW = 30  # calls' standard deviation; above it, a call more or less is of no account
@@ -17,6 +17,14 @@ def call_range(mean: Floats, variance: Floats) -> tuple[Floats, Floats]:
     mean, variance = mean[is_open], np.maximum(np.broadcast_to(variance, low.shape)[is_open], 1e-9)
     low[is_open], high[is_open] = (_quantile(mean, variance, (1 + s * LEVEL) / 2) for s in (-1, 1))
     return low, high
+
+
+def is_in_range(calls: Floats, mean: Floats, variance: Floats) -> Bools:
+    """Whether the `calls` lie in the `call_range`, at a fraction of its cost."""
+    variance, is_above = np.maximum(variance, 1e-9), calls > mean
+    count = np.where(is_above, np.ceil(calls), np.floor(calls) + 1)
+    fewer = special.betainc(1 / variance, count, 1 / (1 + variance * mean))
+    return np.asarray(np.where(is_above, fewer < (1 + LEVEL) / 2, fewer >= (1 - LEVEL) / 2))
 
 
 def _quantile(mean: Floats, variance: Floats, level: float) -> Floats:

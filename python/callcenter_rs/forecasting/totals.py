@@ -3,7 +3,7 @@
     log calls = level + swing + weekday + day of the month + season + holiday + day after + noise
 
 The level drifts, the swing fades, and the weekdays drift a little. Variances are in units of a
-`scale` that each channel learns from its own errors. The constants were tuned on three public
+scale that each channel learns from its own errors. The constants were tuned on three public
 series, which docs/forecast.md names.
 """
 
@@ -25,6 +25,7 @@ _AFTER_OPEN, _AFTER_CLOSED, _AFTER = 0.06, 0.17, 0.04
 _MONTH_DAY, _MONTH_DAY_REACH = 0.04, 3
 _EVEN_DAYS = 60  # ahead, at which both filters count alike
 SEASON_DAYS = 380
+WEEK = 7
 
 _CLIP, _SCALE_CLIP, _SCALE_RATE = 2.0, 3.0, 0.03
 _SCALES = (0.05, 400.0)
@@ -54,6 +55,20 @@ class Day(NamedTuple):
     was_closed: bool
 
 
+class _Scale:
+    """By channel, a fading mean of squared errors over the variances that the model gave them."""
+
+    def __init__(self, channels: int) -> None:
+        self.value, self._errors = np.ones(channels), np.zeros(channels)
+
+    def observe(self, z: Floats, telling: Floats) -> None:
+        """`telling` is the part of the variance that bears on the scale: all but Poisson's."""
+        self._errors += telling
+        rate = telling * np.maximum(_SCALE_RATE, 1 / (self._errors + 5))
+        self.value *= 1 + rate * (np.minimum(z, _SCALE_CLIP) ** 2 - 1)
+        np.clip(self.value, *_SCALES, out=self.value)
+
+
 class Totals:
     """A filter whose level drifts. Past a year of history a second one, which puts the same moves
     down to the season, takes over for days far ahead, and sooner if it has forecast better."""
@@ -63,12 +78,25 @@ class Totals:
         self._filters = [_Filter(days, holidays, channels, trend) for trend in trends]
         self._evidence = np.zeros((channels, 1))  # the log of the odds that the second has earned
         self._second_year = days[0] + YEAR
+        self._week_scale = _Scale(channels)
+        self._foreseen: dict[int, tuple[Floats, Floats]] = {}
 
     def predict(self, days: list[Day], ahead: Ints) -> tuple[Floats, Floats]:
         """By channel: the calls of `days`, and the covariance of their log rates."""
         logs = [each.logs(days, ahead) for each in self._filters]
-        # The drifting filter's range is the wider, and so the safer.
-        return self._mixed(logs, ahead), self._filters[0].covariance(days, ahead)
+        # The drifting filter's range is the wider, and so the safer. A level that wanders more
+        # than it allows hardly shows in the next day's errors, but does in those a week ahead.
+        first, far = self._filters[0], np.minimum((ahead - 1) / (WEEK - 1), 1)
+        excess = np.maximum(self._week_scale.value - first.scale.value, 0)
+        scale = first.scale.value[:, None] + np.outer(excess, far)
+        return self._mixed(logs, ahead), first.covariance(days, ahead, scale)
+
+    def foresee(self, day: Day) -> None:
+        """Keeps the forecast of the `day` a week ahead, to learn from its error."""
+        ahead = np.array([WEEK])
+        calls = self._mixed([each.logs([day], ahead) for each in self._filters], ahead)
+        variance = self._filters[0].covariance([day], ahead, np.ones_like(calls))
+        self._foreseen[day.number] = calls[:, 0], variance[:, 0, 0]
 
     def expected(self, day: Day) -> Floats:
         """As `predict` for the next day, without its costly covariance."""
@@ -80,6 +108,14 @@ class Totals:
         likelihoods = [each.observe(day, calls, part) for each in self._filters]
         if len(likelihoods) > 1 and day.number > self._second_year:
             self._evidence[:, 0] += likelihoods[1] - likelihoods[0]
+        if day.number in self._foreseen:
+            expected, spread = self._foreseen.pop(day.number)
+            counts = ~np.isnan(calls) & (spread < _FIRST_SIGHT)
+            expected, calls = np.where(counts, [expected * part, calls], 1)
+            spread = spread * self._week_scale.value
+            variance = spread + 1 / expected
+            z = np.abs(_error(calls, expected)) / np.sqrt(variance)
+            self._week_scale.observe(z, counts * spread / variance)
 
     def holiday_effect(self, name: str) -> Floats:
         """By channel, the factor on the holiday's calls."""
@@ -102,12 +138,12 @@ class _Filter:
         self._mean = np.zeros((channels, len(covariance)))
         self._mean[:, at : at + 3] = _ANY_HOLIDAY[0], _AFTER_OPEN, _AFTER_CLOSED
         self._covariance = np.tile(covariance, (channels, 1, 1))
-        self._scale, self._errors = np.ones(channels), np.zeros(channels)
+        self.scale = _Scale(channels)
 
     def logs(self, days: list[Day], ahead: Ints) -> Floats:
         return self._mean @ self._rows(days, ahead).T
 
-    def covariance(self, days: list[Day], ahead: Ints) -> Floats:
+    def covariance(self, days: list[Day], ahead: Ints, scale: Floats) -> Floats:
         x = self._rows(days, ahead)
         shared, apart = np.minimum.outer(ahead, ahead), np.abs(np.subtract.outer(ahead, ahead))
         swing = _SWING**2 * _FADE**apart * (1 - _FADE ** (2 * shared)) / (1 - _FADE**2)
@@ -116,7 +152,7 @@ class _Filter:
         covariance = known + self._drift**2 * shared + swing + noise
         variance = np.einsum("cii->ci", covariance)
         novel = np.maximum(np.einsum("cii->ci", known) - _SCALED, 0)
-        wanted = np.minimum(self._scale[:, None] * (variance - novel) + novel, _MOST_VARIANCE)
+        wanted = np.minimum(scale * (variance - novel) + novel, _MOST_VARIANCE)
         stretch = np.sqrt(wanted / variance)
         return np.asarray(covariance * stretch[:, :, None] * stretch[:, None, :])
 
@@ -136,31 +172,22 @@ class _Filter:
         gain = covariance @ x
         spread = gain @ x + _noise(day)
         is_new = spread > _FIRST_SIGHT
-        # Logs of small counts are biased, and 0 has none.
-        padded = expected + _FEW_CALLS
-        error = np.log((calls + _FEW_CALLS) / padded) * padded / expected + 0.5 / padded
+        error = _error(calls, expected)
         # Where little is known, that is too coarse: step to the likeliest rate, given the calls.
         likeliest = wrightomega(np.log(spread * expected) + spread * calls) / spread
-        variance = spread + 1 / np.where(is_new, likeliest, expected * self._scale)
+        variance = spread + 1 / np.where(is_new, likeliest, expected * self.scale.value)
         error = np.where(is_new, np.log(likeliest / expected) * variance / spread, error)
-        z = np.abs(error) / np.sqrt(variance * self._scale)
+        z = np.abs(error) / np.sqrt(variance * self.scale.value)
         weight = is_known * np.where(is_new, 1, _CLIP / np.maximum(z, _CLIP)) / variance
         mean += gain * (error * weight)[:, None]
         covariance -= gain[:, :, None] * (gain * weight[:, None])[:, None, :]
         clipped = np.minimum(z, _CLIP)
-        likelihood = -np.log(variance * self._scale) / 2 - clipped * (z - clipped / 2)
-        self._rescale(z, is_known & ~is_new, spread / variance)
+        likelihood = -np.log(variance * self.scale.value) / 2 - clipped * (z - clipped / 2)
+        self.scale.observe(z, (is_known & ~is_new) * spread / variance)
         return np.asarray(likelihood * (is_known & ~is_new))
 
     def holiday_log(self, name: str) -> Floats:
         return self._mean[:, self._any] + self._mean[:, self._own[name]]
-
-    def _rescale(self, z: Floats, counts: Bools, telling: Floats) -> None:
-        """`telling` is the part of the variance that bears on the scale: all but Poisson's."""
-        self._errors += counts * telling
-        rate = counts * telling * np.maximum(_SCALE_RATE, 1 / (self._errors + 5))
-        self._scale *= 1 + rate * (np.minimum(z, _SCALE_CLIP) ** 2 - 1)
-        np.clip(self._scale, *_SCALES, out=self._scale)
 
     def _rows(self, days: list[Day], ahead: Ints) -> Floats:
         x = np.array([self._row(day) for day in days])
@@ -177,6 +204,12 @@ class _Filter:
         if day.follows or day.was_closed:
             x[self._after + day.was_closed] = 1
         return x
+
+
+def _error(calls: Floats, expected: Floats) -> Floats:
+    """Of the log. Logs of small counts are biased, and 0 has none."""
+    padded = expected + _FEW_CALLS
+    return np.asarray(np.log((calls + _FEW_CALLS) / padded) * padded / expected + 0.5 / padded)
 
 
 def _noise(day: Day) -> float:
