@@ -47,3 +47,8 @@ def test_the_page_has_the_history_the_back_test_and_the_holidays(tmp_path):
     for words in ("The history and the forecast", "The back-test", "Holidays", "&lt;b&gt;fair"):
         assert words in page
     assert "<b>fair" not in page
+
+
+@pytest.mark.parametrize(("days", "lead"), [(12, "a day"), (29, "a day"), (35, "a week")])
+def test_the_headline_does_not_rest_on_a_day_or_two_of_a_week_ahead(days, lead):
+    assert f"On the history, {lead} ahead" in " ".join(str(forecast(history(days))).split())

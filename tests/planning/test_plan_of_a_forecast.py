@@ -36,3 +36,10 @@ def test_a_plan_and_its_files_keep_the_errors(pool, tmp_path):
         plan.save(path)
     for source in (plan, *paths):
         assert read_plan(source, {"quiet": True}).week_error == pytest.approx(expected, abs=1e-4)
+
+
+def test_a_thin_channel_that_was_never_answered_takes_the_others_handle_time():
+    lost = history(35, peak=0.1, channel="lost").assign(handle_time=None)
+    plan = cc.plan(forecast(pd.concat([PAST[0], lost]), 4), **OPTIONS)
+    assert plan.handle_time == pytest.approx(5)
+    assert "no handle time for the few calls of lost" in " ".join(plan.notes)

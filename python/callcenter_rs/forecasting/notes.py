@@ -56,9 +56,11 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
         )
     if len(odd := np.flatnonzero(learner.is_left_out.any(axis=(1, 2)))):
         dates = _listed(str(date_of(history.first + day)) for day in odd[::-1])
+        names = np.array(history.names)[learner.is_left_out.any(axis=(0, 2))]
+        of = f" of {_listed(names)}" if len(names) < len(history.names) else ""
         notes.append(
-            f"On {display.counted(len(odd), 'day')} ({dates}), calls all but stopped when they "
-            "were due. Those times are left out, as outages, closures or lost data."
+            f"On {display.counted(len(odd), 'day')} ({dates}), calls{of} all but stopped when "
+            "they were due. Those times are left out, as outages, closures or lost data."
         )
     if not has_holidays:
         notes.append("No holidays are given; name a country, as in --holidays US, or dates.")

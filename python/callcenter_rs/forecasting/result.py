@@ -16,6 +16,7 @@ from .ranges import LEVEL, call_range
 
 _COLUMNS = ("start", "channel", "calls", "low", "high", "handle_time", "patience", *ERRORS)
 _DAYS_SHOWN = 36
+_TELLING_DAYS = 5  # of a back-test
 _METHODS = {
     "kalman": "a Kalman filter for each day's calls, times its weekday's profile",
     "like weekdays": "the mean of like weekdays",
@@ -91,15 +92,21 @@ def _headline(forecast: Forecast) -> str:
     calls = display.counted(round(forecast.calls.sum()), "call")
     text = f"{calls} in {forecast._channels_and_span(None)}."
     record = forecast.record
-    if not len(rows := np.flatnonzero(pd.isna(record.channel) & (record.days_ahead <= 7))):
+    if not len(rows := np.flatnonzero(pd.isna(record.channel))):
         return text
-    at = rows[-1]
+    at = rows[record.days_ahead[rows] == _lead(record)][0]
     return (
         f"{text} On the history, {'a week' if record.days_ahead[at] == 7 else 'a day'} ahead, "
         f"intervals were {record.error[at]:.1%} off against {record.like_weekdays_error[at]:.1%} "
         f"for the mean of {WEEKS} like weekdays, and the {LEVEL:.0%} range held "
         f"{record.inside[at]:.0%} of them."
     )
+
+
+def _lead(record: Values) -> int:
+    """The days ahead of the record that is shown first."""
+    is_telling = (record.days_ahead == 7) & (record.days >= _TELLING_DAYS)
+    return 7 if is_telling.any() else int(record.days_ahead.min(initial=7))
 
 
 def _periods(name: str, sums: pd.DataFrame) -> display.Table:
@@ -117,7 +124,7 @@ def _periods(name: str, sums: pd.DataFrame) -> display.Table:
 def _channels(forecast: Forecast) -> display.Table:
     sums = forecast._sums(np.zeros(len(forecast), "M8[D]"), 0)
     record = forecast.record
-    lead = record.days_ahead[record.days_ahead <= 7].max(initial=1)
+    lead = _lead(record)
     scored = {record.channel[at]: at for at in np.flatnonzero(record.days_ahead == lead)}
     rows = [
         [

@@ -28,7 +28,7 @@ _THIN = 0.01  # of a steady state's simulated callers: a share that gives about 
 
 
 def with_handle_times(intervals: Intervals, notes: list[str]) -> Intervals:
-    """A pool's channel whose few calls were all lost takes the others' mean handle time."""
+    """A channel whose few calls were all lost takes the others' mean handle time."""
     codes, names = pd.factorize(intervals.channel)
     calls, times = np.nan_to_num(intervals.calls), intervals.handle_time
     is_timed, totals = (times > 0) & (calls > 0), np.bincount(codes, calls)

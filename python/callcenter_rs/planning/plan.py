@@ -136,7 +136,8 @@ def plan(
 
 
 def _demand(intervals: Intervals, request: PlanRequest, notes: list[str]) -> Demand:
-    if request.pool and request.center is None and request.handle_time is None:
+    is_forecast = intervals.day_error is not None
+    if (request.pool or is_forecast) and request.center is None and request.handle_time is None:
         intervals = few_calls.with_handle_times(intervals, notes)
     demand = lay_out(intervals, request.center, request.handle_time, request.patience, notes)
     horizon = replace(
