@@ -49,6 +49,11 @@ class Floor:
     ringing: float = 0  # on average, likewise; it holds the agent and counts as waiting
     pace_spread: float = 0  # of the log of the agents' own factors on handle time
     peak_pace: float = 1  # that factor for a team's last agent, against 1 for its first
+    day_spread: float = 0  # likewise, of a further factor for each agent's day
+    floor_spread: float = 0  # and of one for everybody's day
+    second_skill: float = 1  # the factor on all but the first line that a team serves
+    fastest_first: bool = False  # of the idle agents; otherwise the one idle longest
+    stuck: float = 0  # the share of calls that take 30 times as long
     slowdown: Callable[[int], float] | None = None  # times as long, by calls in progress
 
     def log(self, seed=0):
@@ -77,6 +82,11 @@ def pooled(agents, occupancy=0.85, **options):
     calls = occupancy * present * HOUR / (240 + blank.wrap_up + blank.ringing)
     lines = [Line("sales", calls / 3, 180), Line("support", calls * 2 / 3, 270)]
     return Floor(lines, [Team(["sales", "support"], agents)], **options)
+
+
+def beyond(calls, rise):
+    """A slowdown: none up to so many calls in progress, and `rise` at twice as many."""
+    return lambda load: 1 + rise * max(load / calls - 1, 0)
 
 
 @dataclass(eq=False)
@@ -108,6 +118,7 @@ class Run:
         self.order = itertools.count()
         self.events, self.talking = [], []  # by time, and by the work done when each call ends
         self.idle, self.calls = [], []
+        self.moods = {}  # factors on handle time, by day and by agent's day
         self.queues = {line.name: deque() for line in floor.lines}
         for number, team in enumerate(floor.teams):
             self.add_shifts(number, team)
@@ -167,7 +178,8 @@ class Run:
     def arrive(self, line):
         call = Call(line, self.now, self.now - line.patience * math.log(1 - self.random.random()))
         self.calls.append(call)
-        if agent := next((agent for agent in self.idle if line.name in agent.serves), None):
+        idle = sorted(self.idle, key=lambda a: a.pace) if self.floor.fastest_first else self.idle
+        if agent := next((agent for agent in idle if line.name in agent.serves), None):
             self.idle.remove(agent)
             self.ring(agent, call)
         else:
@@ -198,9 +210,18 @@ class Run:
 
     def answer(self, agent, call):
         call.agent, call.answer = agent.name, self.now
-        work = self.gamma(call.line.handle_time * agent.pace, self.floor.cv)
+        work = self.gamma(call.line.handle_time * self.pace(agent, call.line), self.floor.cv)
         entry = (self.work_done + work, next(self.order), self.end, (agent, call))
         heapq.heappush(self.talking, entry)
+
+    def pace(self, agent, line):
+        floor, day = self.floor, self.now // DAY
+        pace = agent.pace * (1 if line.name == agent.serves[0] else floor.second_skill)
+        for key, spread in ((day, floor.floor_spread), ((agent, day), floor.day_spread)):
+            if spread and key not in self.moods:
+                self.moods[key] = self.random.lognormvariate(-(spread**2) / 2, spread)
+            pace *= self.moods.get(key, 1)
+        return pace * (30 if floor.stuck and self.random.random() < floor.stuck else 1)
 
     def end(self, agent, call):
         call.end = self.now

@@ -10,7 +10,7 @@ from ..inputs.calls import Calls
 from .arrivals import Week
 from .result import ChannelFit
 from .slowdown import Slowdown
-from .work import Work
+from .work import Work, names_agents
 
 
 def notes(log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work) -> Iterator[str]:
@@ -18,6 +18,8 @@ def notes(log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work) ->
         yield "The handle time is as given, so nothing is known of its spread or of a slowdown."
     else:
         yield _on_slowdown(work.slowdown)
+        if work.slowdown and work.slowdown.low[-1] > 1 and not names_agents(log):
+            yield _on_what_is_unseen(len(channels))
     silent = int(week.days[-1] - week.days[0]) + 1 - len(week.days)
     left_out = f", leaving out {display.counted(silent, 'day')} without calls" if silent else ""
     yield (
@@ -38,16 +40,34 @@ def notes(log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work) ->
 
 
 def _on_slowdown(slowdown: Slowdown | None) -> str:
-    if slowdown is None:
-        return "The log is too short, or its load too steady, to tell whether calls slow with load."
-    change = (
-        f"at like times of day and week, a call takes {slowdown.factor[-1]:.2f} times as long "
-        f"({slowdown.low[-1]:.2f} to {slowdown.high[-1]:.2f}) with {slowdown.calls[-1]:g} calls in "
-        f"progress as with {slowdown.calls[0]:g}"
-    )
+    unknown = "We cannot tell whether calls slow down with load"
+    if slowdown is None or (slowdown._is_vague and not slowdown.found):
+        return f"{unknown}: the log is too short, or its load too steady."
+    bounds = f"{slowdown.low[-1]:.2f} to {slowdown.high[-1]:.2f}"
+    loads = f"with {slowdown.calls[-1]:g} calls in progress as with {slowdown.calls[0]:g}"
+    if slowdown.verdict == "cannot tell":
+        return (
+            f"{unknown}: among like calls, one may take anywhere from {bounds} times as long "
+            f"{loads}. The scenario has no slowdown."
+            + (" A longer log would narrow this." if slowdown.low[-1] <= 1 else "")
+        )
+    factor = f"{slowdown.factor[-1]:.2f}"
+    change = f"among like calls, one takes {factor} times as long ({bounds}) {loads}"
     if not slowdown.found:
         return f"No evidence of a slowdown: {change}."
     return (
         f"Calls slow down with load: {change}. The scenario has this curve as its processor, and "
         "it and the week have handle times before the slowdown, so plan with both."
+    )
+
+
+def _on_what_is_unseen(channels: int) -> str:
+    if channels > 1:
+        return (
+            "Slower agents who take calls only under load would look the same. To rule that out, "
+            "export each call's agent."
+        )
+    return (
+        "Longer kinds of calls, or slower agents, that come with load would look the same. To rule "
+        "that out, export each call's queue and agent."
     )

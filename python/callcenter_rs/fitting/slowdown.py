@@ -2,15 +2,15 @@
 
 A call's work is its duration with each moment divided by the slowdown then. Under the true curve,
 the work of a call is unrelated to the load at which it began, among calls of one channel at one
-time of the week. So the curve is the one that makes them uncorrelated: an instrumental-variable
-estimate, which holds for any distribution of work.
+time of the week, and of one agent on one day. So the curve is the one that makes them uncorrelated:
+an instrumental-variable estimate, which holds for any distribution of work.
 
 Regressing handle time on load fails twice. The load at the start understates the effect, because
 it drifts during the call, and the mean load over a call depends on the call's own length.
 """
 
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,17 +18,22 @@ from scipy import optimize
 
 from .. import _core
 from ..base import display
-from ..base.record import Floats, Ints, Result, Values
+from ..base.record import Floats, Result, Values
 from ..inputs.processor import Processor
+from .answered_calls import AnsweredCalls
 from .durations import Z_95
 
-# Rules of thumb. `benches/fit_coverage.py` measures the intervals and verdicts that they give.
+# Rules of thumb. `benches/fit_coverage.py` and `slowdown.py` measure what they give.
 _FEWEST_CALLS = 200
+_CLEAR = 2.2  # standard errors; 1.96 leaves too many false alarms, as the error is itself estimated
 _SMALLEST_SLOWDOWN = 1.02  # a long log finds effects too small to matter
+_SLOWDOWN_OF_A_MIX = 1.1  # what unseen kinds of calls and agents can pass for
+_RULED_OUT = 1.2  # an interval that reaches past this has not shown that there is none
+_WIDEST_REACH = 3  # times either way, past which a factor is not worth stating
 _Z_FOR_ANOTHER_POINT = (4, 8, 16, 32, 64)  # each doubling of the evidence earns one
 _OUTER_SHARE = 0.02  # of calls beyond the first point, and beyond the last
+_SCORE_SCALE = 2  # medians
 _LOAD_GROUPS = 12  # points on the chart of handle time against load
-_BALANCING_PASSES = 3  # between weekdays and strata, each of which upsets the other a little
 # Past these a solution is taken to have failed, and one with fewer points is tried.
 _LOG_FACTOR_BOUNDS = (-5, 5)
 _LARGEST_IMBALANCE = 1e-3
@@ -41,7 +46,7 @@ class Slowdown(Result):
     """How many times longer a call takes with `calls` in progress than with the first of them.
 
     `low` and `high` bound each `factor` with 95% confidence. `z` is the evidence of a slowdown in
-    standard errors, and `found` whether it is both significant and large enough to matter.
+    standard errors, and `found` whether it is significant, measurable and large enough to matter.
     """
 
     found: bool
@@ -51,6 +56,21 @@ class Slowdown(Result):
     low: Floats
     high: Floats
 
+    @property
+    def verdict(self) -> Literal["found", "none", "cannot tell"]:
+        """It is "none" only where the interval rules out a slowdown of 20%."""
+        if self.found:
+            return "found"
+        is_ruled_out = self.high.max() <= _RULED_OUT and self.low[-1] < _SMALLEST_SLOWDOWN
+        return "none" if is_ruled_out and not self._is_vague else "cannot tell"
+
+    @property
+    def _is_vague(self) -> bool:
+        return bool(self.high[-1] > _WIDEST_REACH * self.factor[-1])
+
+    def to_dict(self) -> dict[str, Any]:
+        return super().to_dict() | {"verdict": self.verdict}
+
     def _summary(self) -> display.Summary:
         rows = [
             [f"{calls:g}", f"{factor:.3f}", f"{low:.3f} to {high:.3f}"]
@@ -59,82 +79,7 @@ class Slowdown(Result):
             )
         ]
         table = display.Table(["calls in progress", "slowdown", "95% interval"], rows, labels=0)
-        return display.Summary("", [table])
-
-
-class AnsweredCalls:
-    """The answered calls of a log, grouped by `stratum` and in order of time within each."""
-
-    def __init__(
-        self, begin: Floats, length: Floats, stratum: Ints, scale: Floats, weekday: Ints | None
-    ) -> None:
-        """`scale` is each call's channel's mean handle time. `weekday` is for mixed strata."""
-        by_time = np.argsort(begin, kind="stable")
-        self.order = by_time[np.argsort(stratum[by_time], kind="stable")].astype(np.int32)
-        sizes = np.bincount(stratum)
-        self._sizes = sizes[sizes > 0]
-        self._firsts = np.cumsum(self._sizes) - self._sizes
-        self.length, self.scale = length[self.order], scale[self.order]
-        self._weekday = None if weekday is None else weekday[self.order]
-
-        # Ends come first among equal times, so that an agent's next call does not meet the last.
-        begin = begin[self.order]
-        times = np.concatenate([begin + self.length, begin])
-        events = np.argsort(times, kind="stable")
-        self._durations = np.diff(times[events], append=times.max())
-        self._levels = np.cumsum(
-            np.where(events < len(begin), np.int32(-1), np.int32(1)), dtype=np.int32
-        )
-        places = np.empty(len(events), dtype=np.int32)
-        places[events] = np.arange(len(events), dtype=np.int32)
-        self._ends, self._begins = np.split(places, 2)
-        self.load = self._levels[self._begins]
-
-    def work(self, slowdown: Floats) -> Floats:
-        """Each call's length at full speed, given the slowdown at each number of calls."""
-        done = np.zeros(len(self._levels) + 1)
-        np.cumsum(self._durations / slowdown[self._levels], out=done[1:])
-        return np.asarray(done[self._ends] - done[self._begins])
-
-    def time_by_load(self, weights: Floats) -> Floats:
-        """The weighted sum over calls of the time that each spent at every load."""
-        active = np.empty(len(self._levels))
-        active[self._begins], active[self._ends] = weights, -weights
-        np.cumsum(active, out=active)
-        active *= self._durations
-        return np.bincount(self._levels, active).astype(float)
-
-    def centered(self, values: Floats) -> Floats:
-        """Less their stratum's mean, and scaled up for the variance that this removes."""
-        stretch = np.sqrt(self._sizes / np.maximum(self._sizes - 1, 1))
-        return np.asarray(self._less_means(values) * self._each(stretch))
-
-    def instrument(self, values: Floats) -> Floats:
-        """Weights that sum to 0 in each stratum and depend on earlier calls only.
-
-        A long call raises the load that later calls meet, so centering on the stratum's mean
-        would tie each weight to its own call's work. Instead each value, less the mean of those
-        before it, counts for its call and against those after it.
-        """
-        before = np.arange(len(values)) - self._each(self._firsts)
-        after = self._each(self._sizes) - before - 1
-        surprise = (before * values - self._sum_before(values)) / (before + 1) / (after + 1)
-        weights = after * surprise - self._sum_before(surprise)
-        if (day := self._weekday) is not None:  # a busy weekday may also have longer calls
-            for _ in range(_BALANCING_PASSES):
-                means = np.bincount(day, weights) / np.maximum(np.bincount(day), 1)
-                weights = self._less_means(weights - means[day])
-        return np.asarray(weights / self.scale)
-
-    def _less_means(self, values: Floats) -> Floats:
-        return np.asarray(values - self._each(np.add.reduceat(values, self._firsts) / self._sizes))
-
-    def _sum_before(self, values: Floats) -> Floats:
-        sums = np.cumsum(values) - values
-        return np.asarray(sums - self._each(sums[self._firsts]))
-
-    def _each(self, by_stratum: NDArray[Any]) -> NDArray[Any]:
-        return np.repeat(by_stratum, self._sizes)
+        return display.Summary(f"Slowdown: {self.verdict}.", [table])
 
 
 @dataclass(frozen=True)
@@ -157,34 +102,46 @@ class FittedSlowdown:
         return float(slope @ self.covariance @ slope)
 
 
-def fit_curve(calls: AnsweredCalls) -> FittedSlowdown | None:
-    """None where the log is too short, or its load too steady, to tell."""
+def fit_curve(calls: AnsweredCalls, median: Floats, *, is_mixed: bool) -> FittedSlowdown | None:
+    """None where the log is too short, or its load too steady, to tell.
+
+    `median` is the median handle time of each call's channel. `is_mixed` says that the log tells
+    neither channels nor agents apart.
+    """
     if len(calls.load) < _FEWEST_CALLS:
         return None
     # Unclipped, the few calls at which an empty center fills up would outweigh all others.
     usual = np.quantile(calls.load, [_OUTER_SHARE, 1 - _OUTER_SHARE], method="nearest")
     weights = calls.instrument(np.clip(calls.load.astype(float), *usual))
-    noise = float(np.linalg.norm(weights * calls.centered(calls.length)))
+    scores = _scores(calls.length / median)
+    noise = float(np.linalg.norm(weights * calls.residuals(scores)))
     if noise < 1e-6:
         return None
-    z = float(weights @ calls.length) / noise
+    z = float(weights @ scores) / noise
     # The stronger the evidence, the more points it can carry.
     for points in range(2 + int(np.searchsorted(_Z_FOR_ANOTHER_POINT, z)), 1, -1):
         shares = np.linspace(_OUTER_SHARE, 1 - _OUTER_SHARE, points)
         knots = np.unique(np.quantile(calls.load, shares, method="nearest")).astype(float)
-        if len(knots) > 1 and (solved := _solve(calls, knots)):
+        if len(knots) > 1 and (solved := _solve(calls, median, knots)):
             logs, covariance = solved
             factor = np.exp(np.append(0, logs))
             reach = np.exp(np.append(0, Z_95 * np.sqrt(np.diag(covariance))))
-            found = bool(z > Z_95 and factor[-1] >= _SMALLEST_SLOWDOWN)
-            return FittedSlowdown(
-                Slowdown(found, z, knots, factor, factor / reach, factor * reach), covariance
-            )
+            curve = Slowdown(False, z, knots, factor, factor / reach, factor * reach)
+            return FittedSlowdown(replace(curve, found=_holds_up(curve, is_mixed)), covariance)
     return None
 
 
-def load_curve(calls: AnsweredCalls, mean: float) -> Values:
-    """Mean handle time by `calls` in progress at the answer, with the mix of channels held even."""
+def _holds_up(curve: Slowdown, is_mixed: bool) -> bool:
+    is_clear = curve.z > (_Z_FOR_ANOTHER_POINT[0] if curve._is_vague else _CLEAR)
+    least = _SLOWDOWN_OF_A_MIX if is_mixed else 1
+    return bool(is_clear and curve.low[-1] > least and curve.factor[-1] >= _SMALLEST_SLOWDOWN)
+
+
+def load_curve(calls: AnsweredCalls, mean: Floats) -> Values:
+    """Mean handle time by `calls` in progress at the answer, with the mix of channels held even.
+
+    `mean` is the mean handle time of each call's channel.
+    """
     edges = np.unique(np.quantile(calls.load, np.linspace(0, 1, _LOAD_GROUPS + 1)[1:-1]))
     group = np.searchsorted(edges, calls.load)
     sizes = np.bincount(group)
@@ -192,36 +149,48 @@ def load_curve(calls: AnsweredCalls, mean: float) -> Values:
     def by_group(values: Floats | NDArray[np.int32]) -> Floats:
         return np.bincount(group, values)[sizes > 0] / sizes[sizes > 0]
 
-    handle_time = mean * by_group(calls.length / calls.scale)
+    handle_time = calls.length.mean() * by_group(calls.length / mean)
     return Values({"calls": by_group(calls.load), "handle_time": handle_time})
 
 
-def _solve(calls: AnsweredCalls, knots: Floats) -> tuple[Floats, Floats] | None:
+def _scores(medians: Floats) -> Floats:
+    """From 0 to 1, rising with a call's length in `medians` of its channel.
+
+    A call of ten hours then counts hardly more than one of twenty minutes. It also sharpens the
+    test, since the load at a call's start says most about its first minutes.
+    """
+    return np.asarray(-np.expm1(-medians / _SCORE_SCALE))
+
+
+def _solve(calls: AnsweredCalls, median: Floats, knots: Floats) -> tuple[Floats, Floats] | None:
     """One equation for each stretch between knots: work is unrelated to the load within it."""
     weights = np.empty((len(knots) - 1, len(calls.load)), dtype=np.float32)
-    moments = []
     for row, low, high in zip(weights, knots, knots[1:], strict=False):
         instrument = calls.instrument(np.clip(calls.load.astype(float), low, high))
-        instrument /= np.linalg.norm(instrument * calls.scale) or 1
-        moments.append(calls.time_by_load(instrument))
-        row[:] = instrument
-    mean_time = calls.time_by_load(1 / calls.scale) / len(calls.load)
-    most = len(mean_time) - 1
+        row[:] = instrument / (np.linalg.norm(instrument) or 1)
+    # Work keeps the size of the lengths, or a curve that made every score 0 would be a solution.
+    ordinary = (1 - _scores(calls.length / median)) / median
+    size = ordinary @ calls.length
+
+    def scores(logs: Floats) -> Floats:
+        work = calls.work(_factors(knots, logs.clip(*_LOG_FACTOR_BOUNDS), calls.most))
+        return _scores(work / median * (size / (ordinary @ work)))
 
     def imbalance(logs: Floats) -> Floats:
-        speed = 1 / _factors(knots, logs, most)
-        return np.asarray(np.array(moments) @ speed / (mean_time @ speed))
+        return np.asarray(np.einsum("ki,i->k", weights, scores(logs)))
 
-    fit = optimize.least_squares(imbalance, np.zeros(len(weights)), bounds=_LOG_FACTOR_BOUNDS)
-    if np.abs(fit.fun).max() > _LARGEST_IMBALANCE or np.linalg.cond(fit.jac) > _LARGEST_CONDITION:
+    logs = optimize.root(imbalance, np.zeros(len(weights)), tol=1e-4, options={"eps": 1e-10}).x
+    slope = np.atleast_2d(optimize.approx_fprime(logs, imbalance, 1e-5))
+    if np.abs(imbalance(logs)).max() > _LARGEST_IMBALANCE or not slope.any():
         return None
-    slowdown = _factors(knots, fit.x, most)
-    weights *= calls.centered(calls.work(slowdown)) / (mean_time @ (1 / slowdown))
-    inverse = np.linalg.inv(fit.jac)
+    if np.linalg.cond(slope) > _LARGEST_CONDITION:
+        return None
+    weights *= calls.residuals(scores(logs))
+    inverse = np.linalg.inv(slope)
     covariance = inverse @ (weights @ weights.T) @ inverse.T
     variances = np.diag(covariance)
     if np.all((variances >= 0) & (variances < _LARGEST_LOG_VARIANCE)):
-        return fit.x, covariance
+        return logs, covariance
     return None
 
 

@@ -4,12 +4,14 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from ..base.calendar import DAY, weekday_of
 from ..base.record import Bools, Floats, Ints, Values
 from ..inputs.calls import Calls
-from .slowdown import AnsweredCalls, Slowdown, fit_curve, load_curve
+from .answered_calls import AnsweredCalls
+from .slowdown import Slowdown, fit_curve, load_curve
 
 # Rules of thumb.
 _DAYS_FOR_EACH_WEEKDAY = 21  # three of each, to compare with one another
@@ -40,6 +42,11 @@ def known_times(minutes: Floats, own: Ints) -> Floats:
     return times if times.any() else minutes[~np.isnan(minutes)].mean(keepdims=True)
 
 
+def names_agents(log: Calls) -> bool:
+    """Whether it tells them apart."""
+    return log.agent is not None and pd.Series(log.agent).nunique() > 1
+
+
 def automated_lines(log: Calls, members: list[Ints]) -> Bools:
     """The lines whose callers hang up though none served ever waited, while elsewhere they do."""
     served = [log.wait[own][log.answered[own]] for own in members]
@@ -65,19 +72,26 @@ def work_in(
 
 def _without_slowdown(log: Calls, codes: Ints, members: list[Ints], is_given: bool) -> Work:
     used = np.flatnonzero(log.handle_time > 1e-6)
-    means = np.array([known_times(log.handle_time, own).mean() for own in members])
+    times = [known_times(log.handle_time, own) for own in members]
     wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
-    stratum, weekday = _strata(log.start[used], wait, channel)
-    begin = log.elapsed[used] + wait
-    calls = AnsweredCalls(begin, log.handle_time[used], stratum, means[channel], weekday)
-    by_load = load_curve(calls, float(calls.length.mean()))
-    curve, minutes = None if is_given else fit_curve(calls), log.handle_time.copy()
+    calls = AnsweredCalls(
+        log.elapsed[used] + wait,
+        log.handle_time[used],
+        _strata(log.start[used], wait, channel),
+        _paces(log, used, channel),
+    )
+    channel = channel[calls.order]
+    mean = np.array([own.mean() for own in times])[channel]
+    median = np.array([np.median(own[own > 0]) for own in times])[channel]
+    by_load = load_curve(calls, mean)
+    is_mixed = len(members) == 1 and not names_agents(log)
+    curve = None if is_given else fit_curve(calls, median, is_mixed=is_mixed)
+    minutes = log.handle_time.copy()
     if curve is None or not curve.slowdown.found:
         slowdown = curve.slowdown if curve else None
         return Work(minutes, [0.0] * len(members), slowdown, by_load, is_given)
-    everyone = calls.time_by_load(1 / calls.scale)
-    minutes[used[calls.order]] = calls.work(curve.at_each_load(len(everyone) - 1))
-    channel = channel[calls.order]
+    everyone = calls.time_by_load(1 / mean)
+    minutes[used[calls.order]] = calls.work(curve.at_each_load(calls.most))
     extra = [
         curve.variance_of_mean_work(calls.time_by_load(own * 1.0) if own.any() else everyone)
         for own in (channel == k for k in range(len(members)))
@@ -85,16 +99,22 @@ def _without_slowdown(log: Calls, codes: Ints, members: list[Ints], is_given: bo
     return Work(minutes, extra, curve.slowdown, by_load)
 
 
-def _strata(
-    start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int16]
-) -> tuple[Ints, Ints | None]:
+def _paces(log: Calls, used: Ints, channel: NDArray[np.int16]) -> list[Ints]:
+    """The calls of each agent in a channel, and of each agent's day. The unnamed count as one."""
+    day = pd.factorize(log.start[used].astype("datetime64[D]").astype(np.int64))[0]
+    if log.agent is None:
+        return [day]
+    agent = pd.factorize(log.agent[used], use_na_sentinel=False)[0]
+    return [pd.factorize(agent * (int(of.max()) + 1) + of)[0] for of in (channel, day)]
+
+
+def _strata(start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int16]) -> Ints:
     """Groups the calls of one channel that arrived, and were answered, at like times of the week.
 
-    A short log has too little of each weekday, so it pools workdays, and weekend days. Then the
-    calls' weekdays come back too.
+    A short log has too little of each weekday, so it pools workdays, and weekend days.
     """
     day, of_day = np.divmod(start.astype("datetime64[ms]").astype(np.int64) / 60_000, DAY)
     weekday, is_short = weekday_of(day), np.ptp(day) < _DAYS_FOR_EACH_WEEKDAY
     period, into = np.divmod((weekday >= 5 if is_short else weekday) * DAY + of_day, _LIKE_TIMES)
     like_times = period.astype(np.int64) * 2 + (into + wait >= _LIKE_TIMES)
-    return like_times * (int(channel.max()) + 1) + channel, weekday if is_short else None
+    return np.asarray(like_times * (int(channel.max()) + 1) + channel)
