@@ -14,7 +14,7 @@ from scipy.linalg import block_diag
 from scipy.special import expit, wrightomega
 
 from ..base.calendar import YEAR, weekday_of
-from ..base.record import Bools, Floats, Ints
+from ..base.record import Floats, Ints
 
 # Standard deviations of a day's step, and the share of a swing that is left a day later.
 _SWING, _WEEKDAY, _NOISE, _FADE = 0.02, 0.001, 0.02, 0.7
