@@ -32,8 +32,11 @@ def command(
         bool,
         typer.Option("--observed-handle-time", help="Handle times already hold the slowdown."),
     ] = False,
-    patience: targets.Patience = None,
     concurrency: targets.Concurrency = None,
+    patience: Annotated[
+        str | None,
+        option("TIME|auto", "Mean time to a hang-up, or unlimited; auto takes it from the file."),
+    ] = None,
     shrinkage: targets.Shrinkage = None,
     agent_cost: Annotated[str | None, option("25/h", "The price of a scheduled agent.")] = None,
     center: Annotated[
@@ -74,8 +77,8 @@ def command(
     )
     options: dict[str, Any] = {
         "handle_time": time_flag(handle_time, "--handle-time"),
-        "patience": time_flag(patience, "--patience"),
         "concurrency": checked_concurrency(concurrency, "--concurrency"),
+        "patience": _patience(patience),
         "shrinkage": share_flag(shrinkage, "--shrinkage"),
         "confidence": share_flag(confidence, "--confidence"),
         "forecast_error": share_flag(forecast_error, "--forecast-error"),
@@ -103,6 +106,11 @@ def command(
     emit(result, as_json, output)
     if not result.meets_targets and not result.own_staffing:
         raise typer.Exit(TARGETS_MISSED)
+
+
+def _patience(text: str | None) -> str | float | None:
+    is_word = text is not None and text.strip().lower() in ("auto", "unlimited")
+    return text if is_word else time_flag(text, "--patience")
 
 
 def _own(agents: str | None) -> int | Path | None:

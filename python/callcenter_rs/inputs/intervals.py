@@ -13,7 +13,7 @@ from .uncertainty import CARRIED
 
 _WAITS = ("speed_of_answer", "time_to_abandon")
 _COUNTS = ("agents", "scheduled", "answered", "abandoned")
-_MEASURES = ("calls", "handle_time", "patience", *_COUNTS, *_WAITS)
+_MEASURES = ("calls", "handle_time", "patience", *_COUNTS, *_WAITS, "service_level")
 _FORMATS = dict.fromkeys(("handle_time", "patience", *_WAITS), display.time)
 
 
@@ -24,7 +24,8 @@ class Intervals(DatedRows):
     `start` is the time on the center's own clock, and durations are minutes. A blank cell is
     NaN. Without their column, `calls` and `handle_time` are all NaN, and the others are None.
     `answered` are those of the `calls` that reached an agent, and `abandoned` those who hung up;
-    `speed_of_answer` and `time_to_abandon` are the mean waits of each.
+    `speed_of_answer` and `time_to_abandon` are the mean waits of each. `service_level` is read
+    only beside hang-ups and in place of a mean wait.
     `utc_offset` is the clock's minutes ahead of UTC, if the clock changes within the file.
     `notes` say how the file was understood. With `of_groups`, these are the agents of a plan that
     has groups, which `channel` names.
@@ -53,6 +54,7 @@ class Intervals(DatedRows):
     week_error: Floats | None = None
     handle_time_error: Floats | None = None
     confidence_share: Floats | None = None
+    service_level: Floats | None = None
 
     def to_frame(self) -> pd.DataFrame:
         names = ("start", "channel", *_MEASURES, *CARRIED, "utc_offset")

@@ -78,10 +78,10 @@ def lay_out(
         handle_times=np.nan_to_num(times, nan=1),
         patience=_times(demand, "patience", patience, column(center, "patience"), notes),
     )
-    return replace(demand, center=_with_patience(center, horizon), horizon=horizon)
+    return replace(demand, center=with_patience(center, horizon), horizon=horizon)
 
 
-def _with_patience(center: Center, horizon: Horizon) -> Center:
+def with_patience(center: Center, horizon: Horizon) -> Center:
     """The center with the least patience of each channel, so that it tells who can hang up."""
     least = zip(center.channels, horizon.patience.min(axis=0), strict=True)
     channels = [

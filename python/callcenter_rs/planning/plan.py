@@ -26,6 +26,7 @@ from .confidence import reserve_for, shares_held
 from .demand import Demand, lay_out
 from .interval_results import IntervalResults
 from .own_staffing import is_pooled, own_agents, read_agents
+from .patience import from_the_file
 from .pool_note import pool_note
 from .request import PlanRequest, one_target, with_prices
 from .result import Plan
@@ -69,6 +70,9 @@ def plan(
     Agents are by group if the center has groups. With `pool`, one team serves all channels.
     Without a center, `concurrency` makes every channel chat, as in `Channel`.
 
+    `patience` may also be "unlimited", or "auto", which takes it from the file's hang-ups and
+    waits. That is the default for a channel with a limit on abandonment and no patience.
+
     `agents` is a staffing of your own to be judged instead: a count, a mapping by channel or
     group, a count for each row, a `Plan` or its file, or a table with an agents column. `check`
     simulates all intervals in turn, `runs` times, and adds agents where a target is missed, though
@@ -111,7 +115,7 @@ def plan(
         agents = read_agents(agents, request.center, volumes.interval, reading)
         if is_pooled(agents, request.center):
             request = replace(request, pool=True)
-        demand = _demand(volumes, request, notes)
+        demand = _demand(volumes, request, meter, notes)
         runs = number_of_runs(demand, request.runs) if request.check else None
         given = own = None
         if (agents := _own_or_none(demand, agents, notes)) is not None:
@@ -135,7 +139,7 @@ def plan(
     return assembled(demand, request, replace(stages, held=held), [*notes, *empty])
 
 
-def _demand(intervals: Intervals, request: PlanRequest, notes: list[str]) -> Demand:
+def _demand(intervals: Intervals, request: PlanRequest, meter: Meter, notes: list[str]) -> Demand:
     is_forecast = intervals.day_error is not None
     if (request.pool or is_forecast) and request.center is None and request.handle_time is None:
         intervals = few_calls.with_handle_times(intervals, notes)
@@ -145,6 +149,8 @@ def _demand(intervals: Intervals, request: PlanRequest, notes: list[str]) -> Dem
     )
     center = request.applied_to(demand.center, demand.planned)
     demand = replace(demand, center=center, horizon=horizon)
+    if request.patience is None:
+        demand = from_the_file(demand, request.estimates_patience, meter.run_part, notes)
     return few_calls.steadied(demand, notes)
 
 

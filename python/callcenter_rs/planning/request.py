@@ -27,6 +27,7 @@ class PlanRequest:
     is_observed: bool
     patience: float | None
     concurrency: Stretch | None
+    estimates_patience: bool
     shrinkage: float
     agent_cost: float | str | None
     check: bool
@@ -41,14 +42,16 @@ class PlanRequest:
 
         if isinstance(center, str | os.PathLike):
             center = examples.scenario(center)
+        is_auto = _is_word(given["patience"], "auto")
         request = cls(
             target=target,
             center=None if center is None else checked_center(center),
             pool=units.flag(given["pool"], "pool"),
             handle_time=optional("handle_time", units.call_duration),
             is_observed=units.flag(given["observed_handle_time"], "observed_handle_time"),
-            patience=optional("patience", _patience),
             concurrency=checked_concurrency(given["concurrency"]),
+            patience=None if is_auto else optional("patience", _patience),
+            estimates_patience=is_auto,
             shrinkage=optional("shrinkage", units.share, 0.0),
             agent_cost=optional("agent_cost", units.cost),
             check=units.flag(given["check"], "check"),
@@ -113,4 +116,9 @@ def _confidence(value: object, field: str) -> float:
 
 
 def _patience(value: object, field: str) -> float:
-    return np.inf if units.is_unlimited(value) else units.call_duration(value, field)
+    is_unlimited = units.is_unlimited(value) or _is_word(value, "unlimited")
+    return np.inf if is_unlimited else units.call_duration(value, field)
+
+
+def _is_word(value: object, word: str) -> bool:
+    return isinstance(value, str) and value.strip().lower() == word

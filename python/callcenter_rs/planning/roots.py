@@ -14,8 +14,10 @@ class Roots:
     """The secant method, held within a bracket. Where a function jumps across 0, the last `guess`
     is just below the jump."""
 
-    def __init__(self, guess: Floats, tolerance: float) -> None:
-        self.guess, self._tolerance = guess, tolerance
+    def __init__(
+        self, guess: Floats, tolerance: float, longest_step: float = _LONGEST_STEP
+    ) -> None:
+        self.guess, self._tolerance, self._steps = guess, tolerance, (-longest_step, longest_step)
         self._low, self._high = np.full_like(guess, -np.inf), np.full_like(guess, np.inf)
         self._last = np.full_like(guess, np.nan), np.full_like(guess, np.nan)
         self._last_width = np.full_like(guess, np.inf)
@@ -28,7 +30,7 @@ class Roots:
         width = high - low
         with np.errstate(invalid="ignore", divide="ignore"):
             slope = (values - last_values) / (guess - last_guess)
-            step = (values / np.where(slope < 0, -slope, 1)).clip(-_LONGEST_STEP, _LONGEST_STEP)
+            step = (values / np.where(slope < 0, -slope, 1)).clip(*self._steps)
             is_useful = (low < guess + step) & (guess + step < high)
             is_closing = width <= self._last_width / 2  # true of two infinities
             proposed = np.where(is_useful & is_closing, guess + step, (low + high) / 2)

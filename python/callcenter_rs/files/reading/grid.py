@@ -29,7 +29,7 @@ _ENOUGH_STEPS = 8  # to take a channel's spacing for its interval, not for rows 
 _SHORTEST_PIECE = 300  # seconds, into which rows of unequal length may be cut
 _COUNTS = ("calls", "answered", "abandoned")
 # Means, and the count over which each is taken.
-_MEANS = {"handle_time": "calls", "patience": "calls"}
+_MEANS = {"handle_time": "calls", "patience": "calls", "service_level": "calls"}
 _MEANS |= {"speed_of_answer": "answered", "time_to_abandon": "abandoned"}
 _MEANS |= dict.fromkeys(CARRIED, "calls")
 

@@ -1,5 +1,6 @@
 """Reads interval files."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
@@ -34,6 +35,7 @@ from .vocabulary import (
 
 _WHOLE_DAYS = "each row is a whole day or more, with no time of day"
 _SIDE_BY_SIDE = "calls of "
+_PERCENT = re.compile(".*%")
 
 
 def read_intervals(
@@ -100,6 +102,8 @@ def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[s
     _prefer_inbound(fields)
     if table.is_our_own:
         places = {field: at for field, at in places.items() if field not in DURATIONS[-2:]}
+    if "service_level" not in given and ("speed_of_answer" in places or "abandoned" not in places):
+        places.pop("service_level", None)  # only a patience needs it, for want of a mean wait
     places = group_rows.of_one_kind(places, table, wanted)
     places = handling.without_unused_parts(places, given)
     if ends_at := _end_of_range(table, places):
@@ -225,6 +229,8 @@ def _measures(extract: Extract, channel: Ints) -> dict[str, Floats]:
         if (waits := _waits(extract, field, blank if over is None else over)) is not None:
             found[field] = waits
     found |= {field: _error(extract, field) for field in CARRIED if field in extract}
+    if (levels := _service_levels(extract, calls)) is not None:
+        found["service_level"] = levels
     if "observed_handle_time" in extract.table.header and "handle_time" in extract:
         _note_slowdown(extract)
     return found
@@ -272,6 +278,28 @@ def _waits(extract: Extract, field: str, calls: Floats) -> Floats | None:
         if extract.is_given(field):
             raise
         extract.note(f"Left out {field}: {error}.")
+    del extract.columns[field]
+    return None
+
+
+def _service_levels(extract: Extract, calls: Floats) -> Floats | None:
+    """As shares. A plan can do without, so a column that leaves doubt is left out."""
+    if (field := "service_level") not in extract:
+        return None
+    column, is_given = extract[field], extract.is_given(field)
+    if has_signs := column.shaped_like(_PERCENT).any():
+        extract.columns[field] = column.rewritten(text.rstrip("% ") for text in column.strings())
+    try:
+        levels = extract.counts(field)
+        column.refuse(levels > 100, "write a share, such as 0.8 or 80%")
+    except InputError:
+        if is_given:
+            raise
+    else:
+        is_percent = has_signs or "percent" in headers.heading(column.name).whole
+        could_count = not ((levels % 1 > 0) | (levels > calls)).any()  # the calls answered in time
+        if is_given or is_percent or not could_count:
+            return levels / 100 if has_signs or (levels > 1).any() else levels
     del extract.columns[field]
     return None
 

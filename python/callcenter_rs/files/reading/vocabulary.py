@@ -96,6 +96,8 @@ INTERVALS = _SHARED | names(
     speed_of_answer="asa speedofanswer speedanswer speedans answerspeed queueanswertime "
     f"timetoanswer answertime anstime waittime waitingtime wait queuetime tme dma {_WAITED}",
     time_to_abandon="timetoabandon abandontime queueabandontime abantime abntime ata abandon",
+    service_level="servicelevel servicelevelpercent percentservicelevel percentwithinservicelevel "
+    "sl slpercent",
     patience="patience callerpatience",
     agents="agents agentsrequired requiredagents agentsneeded requirement requirements "
     "staffrequired requiredstaff agentrequirement agentsstaffed staffedagents staff staffing "
@@ -155,6 +157,7 @@ VOLUMES = frozenset({"calls", "answered", "agents", "scheduled"})  # any one mak
 DURATIONS = ("handle_time", "talk", "hold", "wrap_up", "speed_of_answer", "time_to_abandon")
 # A file can do without these, so that doubt about one never stops the reader.
 EXTRAS = frozenset({"media", "speed_of_answer", "time_to_abandon", "transfer", "call_id", "agent"})
+EXTRAS |= {"service_level"}
 
 AVERAGES = frozenset({"aht", "att", "asa", "ata", "dmt", "dmc", "dma", "tmo", "tma", "tme"})
 
