@@ -161,6 +161,7 @@ def test_most_calls_just_meet_the_target():
 def test_patient_chats_overload_at_the_pace_of_full_agents():
     found = cc.erlang.evaluate([1.24, 1.25], 6, 4, concurrency=STRETCH)
     assert found.overloaded.tolist() == [False, True]
+    assert "every slot full" in " ".join(str(found).split())
 
 
 def test_extreme_loads_give_numbers():

@@ -157,7 +157,7 @@ def test_a_team_is_blank_only_where_all_its_volumes_are():
     plan = cc.plan(table, pool=True, **TARGET)
     whole = cc.erlang.staff(4, 3, service_level=0.8).agents
     np.testing.assert_equal(plan.agents, [whole, whole, np.nan, whole])
-    assert "leaves out 3 intervals" in str(plan)
+    assert "Those calls leave out 3 intervals" in str(plan)
 
 
 def test_the_hour_that_a_clock_change_repeats_keeps_its_own_rows(tmp_path):

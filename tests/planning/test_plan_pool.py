@@ -21,6 +21,20 @@ def test_a_pool_of_like_queues_is_one_queue():
     assert plan.service_level[:9] == pytest.approx(whole.service_level[:3].repeat(3))
 
 
+def test_the_agents_of_pooled_queues_are_summed():
+    table = volumes(a=[30, 60, 30], b=[20, 10, 20]).assign(agents=[4, 6, 4, 3, 2, None])
+    plan = cc.plan(table, pool=True, patience=2, quiet=True)
+    assert plan.agents.tolist() == pytest.approx([7, 8, np.nan], nan_ok=True)
+    whole = cc.erlang.evaluate(50 / 30, 3, 7, patience=2)
+    assert plan.service_level[0] == pytest.approx(whole.service_level)
+
+
+def test_the_command_takes_a_count_for_each_name(callcenter, tmp_path):
+    volumes(a=[30, 60], b=[20, 10]).to_csv(path := tmp_path / "day.csv", index=False)
+    status, out, _ = callcenter("plan", path, "--patience", "2min", "--agents", "a=7,b=3")
+    assert (status, out.split()[0]) == (0, "10")
+
+
 def test_a_pool_of_unlike_queues_holds_in_simulation():
     table = volumes(a=[120, 120], b=[45, 45]).assign(handle_time=["2min"] * 2 + ["8min"] * 2)
     plan = cc.plan(table, pool=True, patience=3, **TARGET)

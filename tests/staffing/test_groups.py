@@ -60,6 +60,21 @@ def test_the_curve_of_cross_training_is_lowest_between_its_ends():
     assert max(points[0].profit, points[-1].profit) < found.profit
 
 
+def test_the_curve_has_no_share_that_only_idle_agents_reach():
+    lines = two_lines().channels
+    found = cc.optimize(cc.Center(lines, groups=skills.groups(lines, [(0,), (0, 1)])))
+    assert max(-point.profit for point in found._cross_training()) < 1.2 * found.separate.cost
+
+
+def test_a_group_left_without_a_price_draws_a_warning():
+    center = two_lines()
+    assert not cc.optimize(center, check=False).performance.warnings
+    *others, last = center.groups
+    groups = [*(replace(g, agent_cost="28/h") for g in others), replace(last, agent_cost=1)]
+    found = cc.optimize(replace(center, groups=groups), check=False)
+    assert f"{last.name!r} costs the default of 1" in " ".join(found.performance.warnings)
+
+
 def test_combined_groups_cost_more_for_each_further_skill_of_the_dearest():
     costs = {"a": "20/h", "b": "30/h", "c": "25/h"}
     lines = [cc.Channel(name, 1, 3, agent_cost=cost, min_agents=2) for name, cost in costs.items()]

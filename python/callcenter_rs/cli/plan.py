@@ -11,6 +11,7 @@ from ..errors import InputError, shown
 from ..inputs.concurrency import checked_concurrency
 from . import targets
 from .reading import Reading, reads_a_file
+from .scenario import read_agents
 from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
 from .targets import option, share_flag, time_flag
 
@@ -46,7 +47,8 @@ def command(
         bool, typer.Option("--pool", help="One team serves all channels; chat keeps its own.")
     ] = False,
     agents: Annotated[
-        str | None, option("N|FILE", "Judge your own staffing: a count, or a file that has it.")
+        str | None,
+        option("N|FILE", "Judge your own staffing: a count, sales=6,support=9, or a file."),
     ] = None,
     confidence: Annotated[
         str | None, option("90%", "The share of days on which the day's target must hold.")
@@ -113,14 +115,16 @@ def _patience(text: str | None) -> str | float | None:
     return text if is_word else time_flag(text, "--patience")
 
 
-def _own(agents: str | None) -> int | Path | None:
+def _own(agents: str | None) -> int | Path | list[str] | dict[str, str] | None:
     if agents is None:
         return None
     if os.path.exists(path := os.path.expanduser(agents)):
         return Path(path)
+    if "=" in agents:
+        return read_agents(agents, "--agents")
     if not agents.isdecimal():
         raise InputError(
-            f"--agents is {shown(agents)}; give a count, or a file with an agents column, "
-            "which may be the file of volumes itself"
+            f"--agents is {shown(agents)}; give a count for all, one for each name (sales=6,"
+            "support=9), or a file with an agents column, which may be the file of volumes itself"
         )
     return units.count(agents, "--agents")

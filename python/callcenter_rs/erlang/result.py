@@ -195,7 +195,10 @@ class QueuePerformance(Result):
     def _notes(self) -> list[str]:
         notes = []
         if np.any(self.overloaded):
-            notes.append("Overloaded: the load reaches the agents, so the queue grows without end.")
+            why = "the load reaches the agents"
+            if self.concurrency:
+                why = "chats come as fast as agents with every slot full can end them"
+            notes.append(f"Overloaded: {why}, so the queue grows without end.")
         if self.definition != "offered" or self.patience is not None:
             notes.append(f"Service level: {DEFINITIONS[self.definition]}.")
         if self.concurrency:

@@ -11,6 +11,8 @@ from ..errors import InputError, shown, unknown
 
 # Past this, a factor is a percentage or a time, and no pace.
 _MOST_FACTOR = 20
+# Below this, costs may be relative to a cheapest group of 1.
+_LEAST_REAL_PRICE = 5
 
 
 @dataclass(frozen=True, repr=False, init=False)
@@ -70,6 +72,18 @@ class Group(Record):
 
     def _summary(self) -> display.Summary:
         return display.Summary("", [group_table([self])])
+
+
+def unpriced(groups: Sequence[Group] | None, period: float) -> list[str]:
+    """A warning if some groups seem to have the default cost beside others' real prices."""
+    prices = [units.per_period(group.agent_cost, period) for group in groups or ()]
+    free = [shown(group.name) for group in groups or () if group.agent_cost == 1]
+    if not free or max(prices) < _LEAST_REAL_PRICE:
+        return []
+    return [
+        f"An agent of {display.shortened(', '.join(free))} costs the default of 1, where others "
+        f"cost up to {display.amount(max(prices))}; give every group its agent_cost."
+    ]
 
 
 def group_table(groups: Sequence[Group]) -> display.Table:

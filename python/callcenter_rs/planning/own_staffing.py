@@ -116,7 +116,9 @@ def _aligned(layout: GroupLayout, table: Intervals, counts: Any) -> Floats:
         )
     wanted = pd.unique(layout.rows.name).tolist()
     is_one_queue = len(table.names) == len(wanted) == 1
-    _check_groups(layout.demand.center, table, wanted, is_one_queue=is_one_queue)
+    is_summed = not is_one_queue and _is_of_pooled_channels(layout.demand.center, table)
+    if not is_summed:
+        _check_groups(layout.demand.center, table, wanted, is_one_queue=is_one_queue)
 
     def keys(of: Rows) -> pd.MultiIndex:
         frame = pd.DataFrame({"start": of.start, "name": "" if is_one_queue else of.name})
@@ -124,8 +126,18 @@ def _aligned(layout: GroupLayout, table: Intervals, counts: Any) -> Floats:
         frame["repeat"] = frame.groupby(["start", "name"]).cumcount()
         return pd.MultiIndex.from_frame(frame)
 
-    given = keys(Rows(table.start, table.channel, table.utc_offset))
-    return pd.Series(counts, given).reindex(keys(layout.rows)).to_numpy(dtype=float)
+    given = pd.Series(counts, keys(Rows(table.start, table.channel, table.utc_offset)))
+    if is_summed:
+        moments = given.rename(lambda _: POOL, level="name").groupby(level=[0, 1, 2])
+        given = moments.sum().where(moments.count() == moments.size())
+    return given.reindex(keys(layout.rows)).to_numpy(dtype=float)
+
+
+def _is_of_pooled_channels(center: Center, table: Intervals) -> bool:
+    """Whether the agents are those of the queues that are planned as one pool."""
+    if table.of_groups or not center.groups or center.group_names != (POOL,):
+        return False
+    return set(table.names) == set(center.groups[0].skills)
 
 
 def _check_groups(

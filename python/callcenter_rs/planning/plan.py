@@ -16,6 +16,7 @@ from ..inputs.center import Center
 from ..inputs.chat import is_chat
 from ..inputs.concurrency import Concurrency
 from ..inputs.economics import Economics
+from ..inputs.group import unpriced
 from ..inputs.intervals import Intervals
 from ..inputs.target import Target
 from ..methods.settings import Settings
@@ -125,6 +126,7 @@ def plan(
         empty_limits.warn(empty := empty_limits.sentences(demand.center))
         demand, steady = _in_steady_state(demand, request, own, meter, settings.seed, notes)
         if own is None:
+            notes += unpriced(demand.center.groups, demand.center.period)
             notes += pool_note(demand, steady.agents, meter)
         reserve = None
         if request.confidence:

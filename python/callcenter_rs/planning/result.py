@@ -222,7 +222,8 @@ def _headline(plan: Plan) -> str:
     if not goal and empty_limits.sentences(plan.center):
         text += f"; {empty_limits.NOTHING_BINDS}"
     if unplanned := (~planned).sum():
-        text += f". That leaves out {display.counted(unplanned, 'interval')} with blanks"
+        what = "That leaves" if plan._group_rows is None else "Those calls leave"
+        text += f". {what} out {display.counted(unplanned, 'interval')} with blanks"
     return f"{text}."
 
 
@@ -360,6 +361,8 @@ def _notes(plan: Plan) -> list[str]:
     ):
         if (rows := plan.status == status).any():
             notes.append(f"{why}: {_named(plan, rows)}.")
+    if plan._group_rows and not plan.own_staffing and (plan.status == Status.NO_VOLUME).any():
+        notes.append("Where such a channel shares agents, they allow for an interpolated volume.")
     if not plan.meets_targets and not plan.own_staffing:
         notes.append(_causes(plan.center))
     if plan._group_rows and (few := plan.status == Status.FEW_CALLS).any():
@@ -418,12 +421,12 @@ def _how_checked(plan: Plan) -> str:
     intervals = display.counted(_count(plan, repaired), "interval")
     return (
         f"{text}. The steady-state plan missed in {intervals}, "
-        f"with a service level as low as {worst}, and {hours} went into them."
+        f"with a service level as low as {worst}, and the repair added {hours}."
     )
 
 
 def _method(plan: Plan) -> str:
-    is_repaired = plan.runs and not plan.own_staffing
+    is_repaired = plan.runs and not plan.own_staffing and plan.steady_method != "simulation"
     return f"{plan.steady_method}, then simulation" if is_repaired else plan.method
 
 

@@ -41,6 +41,8 @@ def curve(separate: Performance, best: Performance) -> list[Point]:
             caps = Caps(cross_trained=(0, share) if share < own else (share, 1))
             task = Task(center, caps=caps, settings=Settings(meter.run_part), meter=meter)
             found = quick(task)
-            if found.meets_targets and task.problem.allows(found.agents):
+            # A line without specialists keeps to a low share only by adding idle agents elsewhere.
+            is_padded = share < own and found.profit < separate.profit
+            if found.meets_targets and task.problem.allows(found.agents) and not is_padded:
                 points.append(Point(share_of(center, found.agents), found.profit))
     return sorted(points, key=lambda point: point.share)

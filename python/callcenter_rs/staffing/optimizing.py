@@ -13,6 +13,7 @@ from ..base.record import Ints
 from ..errors import InputError, unknown
 from ..inputs import empty_limits
 from ..inputs.center import Agents, Center, checked_center, group_loads, staffing_of
+from ..inputs.group import unpriced
 from ..methods.choice import check_names, for_search
 from ..methods.evaluation import with_reality_check
 from ..methods.performance import Performance, with_warnings
@@ -141,7 +142,8 @@ def run(task: Task, request: Request) -> Staffing:
     proven, finding, ending = (_search_by_cuts if task.needs_cuts else _search)(task, request)
     final = finding.simulated or finding.task.measure(finding.outcome.best.agents)
     performance, misses = with_empty_limits(final[0]), verdict.misses(task, final)
-    performance = with_warnings(performance, *verdict.doubts(task))
+    prices = unpriced(task.center.groups, task.center.period)
+    performance = with_warnings(performance, *verdict.doubts(task), *prices)
     status, bound = verdict.status(finding, performance.profit, proven, bool(misses))
     remedies: list[diagnosis.Remedy] = []
     alone = separate = None

@@ -215,7 +215,9 @@ def _alone_table(alone: Performance, together: Performance) -> display.Table:
 def _saving(separate: Performance, shared: Performance) -> str:
     gain, per = shared.profit - separate.profit, display.per(shared.center.period)
     if gain <= 1e-9 * abs(separate.profit):
-        return "Sharing agents this way gains nothing over separate lines"
+        is_bounded = any(group.max_agents is not None for group in shared.center.groups or ())
+        but = ", though those are not held to max_agents" if is_bounded else ""
+        return f"Sharing agents this way gains nothing over separate lines{but}"
     if shared.center.has_revenue:
         return f"That is {display.amount(gain)} {per} more than separate lines earn"
     return (
