@@ -90,8 +90,32 @@ def test_a_channel_of_few_hang_ups_leans_on_the_whole_file():
         ({"asa (s)": None}, "has no waits"),
         ({"abandoned": 0}, "nobody hung up"),
         ({"asa (s)": 0, "time to abandon (s)": 0}, "check their columns and units"),
+        ({"asa (s)": [20, 20, 20, 86_400]}, "check their columns and units"),
+        ({"asa (s)": np.nan}, "no row has both"),
+        ({"abandoned": [10, 10, 9999, 10]}, "2025-03-03T10:00 makes 9,999 hang-ups of 100"),
+        ({"abandoned": [1, 0, 0, 0], "asa (s)": 1}, "too few or too uneven"),
+        ({"abandoned": None, "answered": [80, 115, 80, 115]}, "too few or too uneven"),
     ],
 )
 def test_a_file_that_cannot_tell_is_refused(columns, said):
     with pytest.raises(cc.InputError, match=said):
         plan(export(**columns), service_level=0.8, patience="auto")
+
+
+@pytest.mark.parametrize("wait", [1, 12.5])
+def test_a_bare_wait_beside_minutes_is_not_taken_for_minutes(wait):
+    table = export(**{"aht (s)": None, "aht (min)": 4, "asa (s)": None, "asa": wait})
+    read = cc.read_intervals(table, quiet=True)
+    assert read.speed_of_answer is None
+    assert "end its name with (s) or (min)" in " ".join(read.notes)
+
+
+def test_a_fraction_of_a_minute_beside_minutes_is_minutes():
+    table = export(**{"aht (s)": None, "aht (min)": 4, "asa (s)": None, "asa": 1 / 3})
+    assert seconds(plan(table, service_level=0.8, patience="auto")) == pytest.approx([210])
+
+
+@pytest.mark.parametrize("name", ["Abandon %", "Abandon rate"])
+def test_a_share_is_refused_as_the_hang_ups(name):
+    with pytest.raises(cc.InputError, match="which is a share"):
+        plan(export(abandoned=None, **{name: 5}), service_level=0.8, columns={"abandoned": name})

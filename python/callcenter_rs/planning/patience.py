@@ -11,11 +11,13 @@ from ..base.record import Bools, Floats
 from ..errors import InputError, shown
 from ..files.reading.headers import listed
 from ..inputs.center import column
+from ..inputs.intervals import Intervals
 from .demand import Demand, with_patience
 from .waiting import Waiting, hang_ups_in, lack_in
 
 _ENOUGH_HANG_UPS = 20  # which give a patience to a factor of 1.6; the whole file makes up the rest
-_PATIENCES = (1 / 60, 1440)  # minutes; beyond these the columns are not what they seem
+_PATIENCES = (1 / 60, 120)  # minutes; beyond these the columns are not what they seem
+_WIDEST_INTERVAL = 10  # times from end to end, past which the file tells nothing
 _CHANNELS_NAMED = 20
 
 
@@ -40,7 +42,7 @@ def from_the_file(demand: Demand, is_asked: bool, run: _core.Run, notes: list[st
     if not wanted.any():
         return demand
     waiting = Waiting.of(demand, staffed, run)
-    if doubt := _doubt(waiting):
+    if doubt := _impossible_row(demand.intervals) or _doubt(waiting):
         if is_asked:
             raise _refusal(doubt)
         notes.append(f"No patience is taken from the file, as {doubt}.")
@@ -55,7 +57,21 @@ def _refusal(why: str) -> InputError:
     return InputError(f"patience is 'auto', but {why}; or give one, as in --patience 3min")
 
 
+def _impossible_row(rows: Intervals) -> str | None:
+    """Some who hang up in an interval called in the one before, but not this many."""
+    hang_ups = hang_ups_in(rows)
+    most = _ENOUGH_HANG_UPS + 2 * np.nanmax(rows.calls, initial=0)
+    for at in np.flatnonzero(np.abs(hang_ups) > most):
+        return (
+            f"its row for {rows.start[at].astype('datetime64[m]')} makes {hang_ups[at]:,.0f} "
+            f"hang-ups of {rows.calls[at]:,.0f} calls; correct that row"
+        )
+    return None
+
+
 def _doubt(waiting: Waiting) -> str | None:
+    if not len(waiting.hang_ups):
+        return "no row has both its hang-ups and its waits; fill in their columns"
     if waiting.hang_ups.sum() < 1:
         return "nobody hung up in the intervals that have waits; export a longer time"
     if not _PATIENCES[0] <= waiting.patience <= _PATIENCES[1]:
@@ -63,6 +79,9 @@ def _doubt(waiting: Waiting) -> str | None:
             f"its waits and hang-ups give {display.time(waiting.patience)}, which is not between "
             f"{' and '.join(map(display.time, _PATIENCES))}; check their columns and units"
         )
+    low, high = waiting.bounds()
+    if high > _WIDEST_INTERVAL * low:
+        return "its hang-ups are too few or too uneven to tell one; export a longer time"
     return None
 
 

@@ -10,12 +10,13 @@ from . import headers
 from .column import Codes
 from .extract import Extract, sample_of
 from .options import flag
-from .vocabulary import IN_SECONDS
+from .vocabulary import IN_SECONDS, WAITS
 
 # The typical bare handle time that each unit accounts for. Between these there is doubt.
 _PLAUSIBLE = {"d": (0, 0.04), "min": (0.2, 15), "s": (60, 3600)}
 # Units differ 60-fold at least, and a few calls of two files by far less than this.
 _UNLIKE, _ENOUGH_IN_A_FILE = 20, 3
+_LONG_WAIT = 2  # minutes, as a mean over many calls
 
 
 def minutes(
@@ -82,6 +83,12 @@ def _likely_unit(extract: Extract, field: str, bare: Floats, like: str | None) -
     if like in extract.bare_units:
         unit = extract.bare_units[like]
         if typical * SECONDS_IN[unit] <= 20 * 60 or unit == "s":
+            # Reports often give waits in seconds beside handle times in minutes.
+            if field in WAITS and unit == "min" and (typical > _LONG_WAIT or not (bare % 1).any()):
+                raise InputError(
+                    f"{shown(extract[field].name)} is typically {typical:.4g}, which could be "
+                    "seconds or minutes; end its name with (s) or (min)"
+                )
             return unit, f", like {like}"
     for unit, (least, most) in _PLAUSIBLE.items():
         if least <= typical <= most and (like is None or unit != "min"):

@@ -31,11 +31,13 @@ from .vocabulary import (
     OUTBOUND_CALLS,
     TIME_FIELDS,
     VOLUMES,
+    WAITS,
 )
 
 _WHOLE_DAYS = "each row is a whole day or more, with no time of day"
 _SIDE_BY_SIDE = "calls of "
 _PERCENT = re.compile(".*%")
+_SHARE = re.compile("percent|pct|rate$")
 
 
 def read_intervals(
@@ -101,7 +103,7 @@ def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[s
     _require_times_and_volume(fields, source, volume)
     _prefer_inbound(fields)
     if table.is_our_own:
-        places = {field: at for field, at in places.items() if field not in DURATIONS[-2:]}
+        places = {field: at for field, at in places.items() if field not in WAITS}
     if "service_level" not in given and ("speed_of_answer" in places or "abandoned" not in places):
         places.pop("service_level", None)  # only a patience needs it, for want of a mean wait
     places = group_rows.of_one_kind(places, table, wanted)
@@ -257,6 +259,8 @@ def _outcome(extract: Extract, field: str) -> Floats | None:
     """The calls answered or abandoned. A column that is not needed may hold something else."""
     if field not in extract:
         return None
+    if _SHARE.search(headers.heading(name := extract[field].name).whole):
+        raise InputError(f"{field} is {shown(name)}, which is a share; name a count of calls")
     has_sums = any(handling.is_sum(extract, part) for part in handling.fields_of(extract))
     try:
         return extract.counts(field)

@@ -154,7 +154,8 @@ def before_usual(usual: dict[str, list[str]], but: str = "", **fields: str) -> d
 TIME_FIELDS = frozenset({"start", "date", "year", "month", "day", "weekday", "hour", "minute"})
 COUNTS = frozenset({"calls", "answered", "abandoned", "handled", "held"})
 VOLUMES = frozenset({"calls", "answered", "agents", "scheduled"})  # any one makes an interval file
-DURATIONS = ("handle_time", "talk", "hold", "wrap_up", "speed_of_answer", "time_to_abandon")
+WAITS = ("speed_of_answer", "time_to_abandon")
+DURATIONS = ("handle_time", "talk", "hold", "wrap_up", *WAITS)
 # A file can do without these, so that doubt about one never stops the reader.
 EXTRAS = frozenset({"media", "speed_of_answer", "time_to_abandon", "transfer", "call_id", "agent"})
 EXTRAS |= {"service_level"}
