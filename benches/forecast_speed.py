@@ -8,6 +8,7 @@ import pandas as pd
 
 import callcenter_rs as cc
 from callcenter_rs.base.display import Table
+from harness import best_time
 
 DAYS = 730
 
@@ -26,9 +27,10 @@ def history(channels):
 
 
 def timed(work, *args, **options):
-    begin = time.process_time()
-    result = work(*args, **options, quiet=True)
-    return f"{time.process_time() - begin:.1f} s", result
+    spent, result = best_time(
+        lambda: work(*args, **options, quiet=True), repeats=1, clock=time.process_time
+    )
+    return f"{spent:.1f} s", result
 
 
 def row(channels):

@@ -111,8 +111,9 @@ def command(
 
 
 def _patience(text: str | None) -> str | float | None:
-    is_word = text is not None and text.strip().lower() in ("auto", "unlimited")
-    return text if is_word else time_flag(text, "--patience")
+    from ..planning.request import patience_word
+
+    return patience_word(text) or time_flag(text, "--patience")
 
 
 def _own(agents: str | None) -> int | Path | list[str] | dict[str, str] | None:

@@ -10,7 +10,7 @@ from ..inputs.calls import Calls
 from .arrivals import Week
 from .result import ChannelFit
 from .slowdown import Slowdown
-from .work import Work, names_agents
+from .work import Work, tells_agents_apart
 
 
 def notes(log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work) -> Iterator[str]:
@@ -18,7 +18,7 @@ def notes(log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work) ->
         yield "The handle time is as given, so nothing is known of its spread or of a slowdown."
     else:
         yield _on_slowdown(work.slowdown)
-        if work.slowdown and work.slowdown.low[-1] > 1 and not names_agents(log):
+        if work.slowdown and work.slowdown.low[-1] > 1 and not tells_agents_apart(log):
             yield _on_what_is_unseen(len(channels))
     silent = int(week.days[-1] - week.days[0]) + 1 - len(week.days)
     left_out = f", leaving out {display.counted(silent, 'day')} without calls" if silent else ""

@@ -42,8 +42,7 @@ def known_times(minutes: Floats, own: Ints) -> Floats:
     return times if times.any() else minutes[~np.isnan(minutes)].mean(keepdims=True)
 
 
-def names_agents(log: Calls) -> bool:
-    """Whether it tells them apart."""
+def tells_agents_apart(log: Calls) -> bool:
     return log.agent is not None and pd.Series(log.agent).nunique() > 1
 
 
@@ -84,7 +83,7 @@ def _without_slowdown(log: Calls, codes: Ints, members: list[Ints], is_given: bo
     mean = np.array([own.mean() for own in times])[channel]
     median = np.array([np.median(own[own > 0]) for own in times])[channel]
     by_load = load_curve(calls, mean)
-    is_mixed = len(members) == 1 and not names_agents(log)
+    is_mixed = len(members) == 1 and not tells_agents_apart(log)
     curve = None if is_given else fit_curve(calls, median, is_mixed=is_mixed)
     minutes = log.handle_time.copy()
     if curve is None or not curve.slowdown.found:

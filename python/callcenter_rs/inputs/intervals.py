@@ -11,10 +11,10 @@ from ..base.record import Floats, hidden
 from .dated_rows import SHOWN_ROWS, DatedRows
 from .uncertainty import CARRIED
 
-_WAITS = ("speed_of_answer", "time_to_abandon")
+MEAN_WAITS = ("speed_of_answer", "time_to_abandon")
 _COUNTS = ("agents", "scheduled", "answered", "abandoned")
-_MEASURES = ("calls", "handle_time", "patience", *_COUNTS, *_WAITS, "service_level")
-_FORMATS = dict.fromkeys(("handle_time", "patience", *_WAITS), display.time)
+_MEASURES = ("calls", "handle_time", "patience", *_COUNTS, *MEAN_WAITS, "service_level")
+_FORMATS = dict.fromkeys(("handle_time", "patience", *MEAN_WAITS), display.time)
 
 
 @dataclass(frozen=True, repr=False, eq=False)

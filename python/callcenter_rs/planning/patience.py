@@ -18,6 +18,7 @@ from .waiting import Waiting, hang_ups_in, lack_in
 _ENOUGH_HANG_UPS = 20  # which give a patience to a factor of 1.6; the whole file makes up the rest
 _PATIENCES = (1 / 60, 120)  # minutes; beyond these the columns are not what they seem
 _WIDEST_INTERVAL = 10  # times from end to end, past which the file tells nothing
+_CARRIED_OVER = 20  # hang-ups that any row may have, past twice the calls of the busiest
 _CHANNELS_NAMED = 20
 
 
@@ -33,7 +34,8 @@ def from_the_file(demand: Demand, is_asked: bool, run: _core.Run, notes: list[st
     lacking = staffed & np.isinf(demand.horizon.patience).all(axis=0)
     is_limited = [bool(c.target and "abandonment" in c.target.limits()) for c in center.channels]
     wanted = staffed if is_asked else lacking & is_limited
-    if (hang_ups_in(demand.intervals)[(lacking & ~wanted)[channel]] > 0).any():
+    hang_ups = hang_ups_in(demand.intervals)
+    if (hang_ups[(lacking & ~wanted)[channel]] > 0).any():
         where = f" in {_named(demand, lacking & ~wanted)}" if wanted.any() else ""
         notes.append(
             f"The file shows hang-ups, but the plan assumes none{where}. "
@@ -42,7 +44,7 @@ def from_the_file(demand: Demand, is_asked: bool, run: _core.Run, notes: list[st
     if not wanted.any():
         return demand
     waiting = Waiting.of(demand, staffed, run)
-    if doubt := _impossible_row(demand.intervals) or _doubt(waiting):
+    if doubt := _impossible_row(demand.intervals, hang_ups) or _doubt(waiting):
         if is_asked:
             raise _refusal(doubt)
         notes.append(f"No patience is taken from the file, as {doubt}.")
@@ -57,16 +59,16 @@ def _refusal(why: str) -> InputError:
     return InputError(f"patience is 'auto', but {why}; or give one, as in --patience 3min")
 
 
-def _impossible_row(rows: Intervals) -> str | None:
+def _impossible_row(rows: Intervals, hang_ups: Floats) -> str | None:
     """Some who hang up in an interval called in the one before, but not this many."""
-    hang_ups = hang_ups_in(rows)
-    most = _ENOUGH_HANG_UPS + 2 * np.nanmax(rows.calls, initial=0)
-    for at in np.flatnonzero(np.abs(hang_ups) > most):
-        return (
-            f"its row for {rows.start[at].astype('datetime64[m]')} makes {hang_ups[at]:,.0f} "
-            f"hang-ups of {rows.calls[at]:,.0f} calls; correct that row"
-        )
-    return None
+    is_impossible = np.abs(hang_ups) > _CARRIED_OVER + 2 * np.nanmax(rows.calls, initial=0)
+    if not is_impossible.any():
+        return None
+    at = is_impossible.argmax()
+    return (
+        f"its row for {rows.start[at].astype('datetime64[m]')} makes {hang_ups[at]:,.0f} "
+        f"hang-ups of {rows.calls[at]:,.0f} calls; correct that row"
+    )
 
 
 def _doubt(waiting: Waiting) -> str | None:

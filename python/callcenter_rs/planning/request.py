@@ -42,7 +42,7 @@ class PlanRequest:
 
         if isinstance(center, str | os.PathLike):
             center = examples.scenario(center)
-        is_auto = _is_word(given["patience"], "auto")
+        is_auto = patience_word(given["patience"]) == "auto"
         request = cls(
             target=target,
             center=None if center is None else checked_center(center),
@@ -116,9 +116,11 @@ def _confidence(value: object, field: str) -> float:
 
 
 def _patience(value: object, field: str) -> float:
-    is_unlimited = units.is_unlimited(value) or _is_word(value, "unlimited")
+    is_unlimited = units.is_unlimited(value) or patience_word(value) == "unlimited"
     return np.inf if is_unlimited else units.call_duration(value, field)
 
 
-def _is_word(value: object, word: str) -> bool:
-    return isinstance(value, str) and value.strip().lower() == word
+def patience_word(value: object) -> str | None:
+    """The word that is given in place of a time, if any."""
+    word = value.strip().lower() if isinstance(value, str) else None
+    return word if word in ("auto", "unlimited") else None

@@ -6,11 +6,12 @@ from ...base import display
 from ...base.record import Floats
 from ...base.units import SECONDS_IN, UNIT_NAMES
 from ...errors import InputError, shown
+from ...inputs.intervals import MEAN_WAITS
 from . import headers
 from .column import Codes
 from .extract import Extract, sample_of
 from .options import flag
-from .vocabulary import IN_SECONDS, WAITS
+from .vocabulary import IN_SECONDS
 
 # The typical bare handle time that each unit accounts for. Between these there is doubt.
 _PLAUSIBLE = {"d": (0, 0.04), "min": (0.2, 15), "s": (60, 3600)}
@@ -84,7 +85,8 @@ def _likely_unit(extract: Extract, field: str, bare: Floats, like: str | None) -
         unit = extract.bare_units[like]
         if typical * SECONDS_IN[unit] <= 20 * 60 or unit == "s":
             # Reports often give waits in seconds beside handle times in minutes.
-            if field in WAITS and unit == "min" and (typical > _LONG_WAIT or not (bare % 1).any()):
+            could_be_seconds = typical > _LONG_WAIT or not (bare % 1).any()
+            if field in MEAN_WAITS and unit == "min" and could_be_seconds:
                 raise InputError(
                     f"{shown(extract[field].name)} is typically {typical:.4g}, which could be "
                     "seconds or minutes; end its name with (s) or (min)"

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...base.record import Floats, Ints
 from ...errors import InputError, shown
-from ...inputs.intervals import Intervals
+from ...inputs.intervals import MEAN_WAITS, Intervals
 from ...inputs.uncertainty import CARRIED, MOST_ERROR
 from . import doubts, durations, grid, group_rows, handling, headers, hints, saved_forecast
 from .clutter import drop_clutter
@@ -31,7 +31,6 @@ from .vocabulary import (
     OUTBOUND_CALLS,
     TIME_FIELDS,
     VOLUMES,
-    WAITS,
 )
 
 _WHOLE_DAYS = "each row is a whole day or more, with no time of day"
@@ -103,7 +102,7 @@ def _places(table: Sheet, wanted: Wanted, source: Source, volume: str) -> dict[s
     _require_times_and_volume(fields, source, volume)
     _prefer_inbound(fields)
     if table.is_our_own:
-        places = {field: at for field, at in places.items() if field not in WAITS}
+        places = {field: at for field, at in places.items() if field not in MEAN_WAITS}
     if "service_level" not in given and ("speed_of_answer" in places or "abandoned" not in places):
         places.pop("service_level", None)  # only a patience needs it, for want of a mean wait
     places = group_rows.of_one_kind(places, table, wanted)

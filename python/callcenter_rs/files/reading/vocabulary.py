@@ -4,6 +4,8 @@ They are in lower case, and without spaces, accents, "average", "total", a unit,
 "tiempo de espera".
 """
 
+from ...inputs.intervals import MEAN_WAITS
+
 
 def names(**fields: str) -> dict[str, list[str]]:
     return {field: words.split() for field, words in fields.items()}
@@ -154,8 +156,7 @@ def before_usual(usual: dict[str, list[str]], but: str = "", **fields: str) -> d
 TIME_FIELDS = frozenset({"start", "date", "year", "month", "day", "weekday", "hour", "minute"})
 COUNTS = frozenset({"calls", "answered", "abandoned", "handled", "held"})
 VOLUMES = frozenset({"calls", "answered", "agents", "scheduled"})  # any one makes an interval file
-WAITS = ("speed_of_answer", "time_to_abandon")
-DURATIONS = ("handle_time", "talk", "hold", "wrap_up", *WAITS)
+DURATIONS = ("handle_time", "talk", "hold", "wrap_up", *MEAN_WAITS)
 # A file can do without these, so that doubt about one never stops the reader.
 EXTRAS = frozenset({"media", "speed_of_answer", "time_to_abandon", "transfer", "call_id", "agent"})
 EXTRAS |= {"service_level"}
