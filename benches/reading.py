@@ -21,7 +21,7 @@ from callcenter_rs.methods.simulated_log import simulated_log
 
 QUEUES = 10
 BLOCK = 250_000  # rows, written at a time
-REPEATS = 5
+REPEATS = 10
 YEAR = 365 * 96  # quarter hours
 
 
@@ -132,30 +132,35 @@ def write_simulated(path: Path, calls: int) -> None:
     log.to_csv(path, index=False)
 
 
-def measure(work, path: Path, repeats: int, options: dict) -> tuple[float, float]:
-    """The least CPU seconds, and the peak bytes of the whole process."""
+def measure(work, path: Path, **options) -> tuple[float, float]:
+    """The CPU seconds, and the peak bytes of the whole process."""
     warnings.simplefilter("ignore")
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work(path, **options)
-        times.append(time.process_time() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return min(times), peak * (1 if sys.platform == "darwin" else 1024)
+    start = time.process_time()
+    work(path, **options)
+    seconds, peak = time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return seconds, peak * (1 if sys.platform == "darwin" else 1024)
 
 
-def apart(function, *arguments):
+def in_turns(work, path: Path, dates: list[str]) -> np.ndarray:
+    """Our least seconds and pandas'. They alternate, since a shared machine's speed drifts."""
+    pairs = [
+        (measure(work, path, quiet=True)[0], measure(pd.read_csv, path, parse_dates=dates)[0])
+        for _ in range(REPEATS)
+    ]
+    return np.min(pairs, axis=0)
+
+
+def apart(function, *arguments, **options):
     """In a process of its own, so that its memory is its own."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+        return pool.submit(function, *arguments, **options).result()
 
 
 def line(name: str, work, path: Path, rows: int, dates: list[str]) -> list[str]:
-    repeats = REPEATS if dates else 1
-    seconds, peak = apart(measure, work, path, repeats, {"quiet": True})
+    seconds, peak = apart(measure, work, path, quiet=True)
     beside = ["-", "-"]
     if dates:
-        theirs, _ = apart(measure, pd.read_csv, path, repeats, {"parse_dates": dates})
+        seconds, theirs = apart(in_turns, work, path, dates)
         beside = [f"{theirs:.2f} s", f"{seconds / theirs:.2f}"]
     return [name, f"{rows:,}", f"{seconds:.2f} s", *beside, f"{peak / 1e6:,.0f} MB"]
 
