@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
@@ -49,20 +48,6 @@ def test_a_plan_and_each_of_its_files_give_its_scheduled_hours(plan, extension):
     assert_allclose(result.required_hours, hours)
     assert result.weeks.astype(str).tolist() == ["2026-03-02", "2026-03-09"]
     assert result.chance_short is None
-
-
-def test_a_part_week_is_filled_out_from_the_week_beside_it():
-    start = pd.date_range("2026-03-04", "2026-03-17 23:00", freq="1h")  # Wednesday to Tuesday
-    agents = np.where(start.day_of_week < 5, 1 + (start.day > 8), 0)
-    result = cc.hire(pd.DataFrame({"start": start, "agents": agents}), TEAM, quiet=True)
-    assert result.required_hours.tolist() == [24 * (2 * 2 + 3), 240, 240]
-    assert "first week is filled out" in " ".join(str(result).split())
-
-
-def test_a_plan_of_one_day_is_refused():
-    rows = pd.DataFrame({"start": pd.date_range("2026-03-02", periods=9, freq="1h"), "agents": 3})
-    with pytest.raises(cc.InputError, match="spans 1 day, and hiring goes by the week"):
-        cc.hire(rows, TEAM, quiet=True)
 
 
 @pytest.mark.parametrize(

@@ -8,17 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..base import display, limits
-from ..base.calendar import weekday_of
 from ..base.record import Floats, Result
 from ..errors import InputError, LimitError, shown
 from ..files.reading.channels import ONLY_CHANNEL
-from ..files.reading.weeks import WeeklyHours, check_weeks, has_weeks, read_weeks
+from ..files.reading.weeks import WeeklyHours, has_weeks, read_weeks
 from ..inputs.intervals import Intervals
 from ..planning.stored import PlanSource, read_plan
 from .teams import key_of
+from .whole_weeks import WEEK, whole_weeks
 
-_WEEK = np.timedelta64(7, "D")
-_FEWEST_DAYS = 5  # a working week
 _MOST_HOURS = 168 * limits.AGENTS
 
 
@@ -37,56 +35,49 @@ def read_need(need: PlanSource, teams: list[str], reading: dict[str, Any]) -> We
 
 
 def _by_week(plan: Intervals) -> WeeklyHours:
-    """Weeks run from Monday. What the plan lacks of its first and last is taken from the week
-    beside them, so that a part week is no drop in need, and a closed weekend stays closed."""
     column = "agents" if plan.scheduled is None else "scheduled"
     agents = getattr(plan, column)
     if agents is None or np.isnan(agents).all():
         raise InputError("the plan has no agents; make one with `callcenter plan`")
-    days = plan.start.astype("M8[D]")
-    if (span := int(np.ptp(days.astype(np.int64))) + 1) < _FEWEST_DAYS:
-        raise InputError(
-            f"the plan spans {display.counted(span, 'day')}, and hiring goes by the week; plan "
-            "many weeks, or give a table of week, team and hours"
-        )
-    monday = days.min() - weekday_of(days.astype(np.int64)).take(days.argmin())
-    week = (days - monday) // _WEEK
-    check_weeks(count := int(week.max()) + 1)
     codes, names = pd.factorize(plan.channel)
     hours = np.nan_to_num(agents) * plan.interval / 60
+    weeks = whole_weeks(plan.start, codes, hours)
+    week = (plan.start - weeks[0]) // WEEK
+    is_kept = (week >= 0) & (week < len(weeks))
     for_mean = hours * (1 - _or_zero(plan.confidence_share))
     error = np.hypot(_or_zero(plan.week_error), _or_zero(plan.handle_time_error))
     by_row = np.column_stack([hours, for_mean, for_mean * error])
-    sums = np.zeros((len(names), count, 3))
-    np.add.at(sums, (codes, week), by_row)
-    notes = [f"The need is the plan's `{column}` column."]
-    # A closed weekend before the first Monday is no week to hire in, nor a closed day at the end.
-    is_kept = np.ones(count, bool)
-    for name, at, beside, is_lacking in (
-        ("first", 0, 1, plan.start - _WEEK < plan.start.min()),
-        ("last", count - 1, count - 2, plan.start + _WEEK > plan.start.max()),
-    ):
-        rows = is_lacking & (week == beside)
-        if hours[rows].any() and not hours[week == at].any():
-            is_kept[at] = False
-        elif hours[rows].any():
-            np.add.at(sums[:, at], codes[rows], by_row[rows])
-            notes.append(f"The plan's {name} week is filled out from the week beside it.")
-    weeks = monday + np.arange(count) * _WEEK
-    doubts = []
-    if span < 7:
+    sums = np.zeros((len(names), len(weeks), 3))
+    np.add.at(sums, (codes[is_kept], week[is_kept]), by_row[is_kept])
+    notes, doubts = [f"The need is the plan's `{column}` column."], []
+    if before := hours[week < 0].sum():
+        notes.append(
+            f"Hiring starts with the plan's first whole week, so its "
+            f"{display.counted(before, 'hour')} before Monday {weeks[0]} are left out."
+        )
+    if after := hours[week >= len(weeks)].sum():
+        doubts.append(
+            f"The plan has only a part of the week of {weeks[-1] + WEEK}, so those "
+            f"{display.counted(after, 'hour')} are left out; to hire for them, plan up to Sunday "
+            f"{weeks[-1] + 2 * WEEK - 1}."
+        )
+    if (span := np.ptp(plan.start.astype("M8[D]")).astype(int) + 1) < 7:
         doubts.append(f"The plan spans only {span} days, and the others count as closed.")
-    if blanks := int(np.isnan(agents).sum()):
-        doubts.append(f"The plan is blank in {display.counted(blanks, 'interval')}, taken as 0.")
-    if len(absent := np.setdiff1d(np.arange(count), week)):
+    if (is_blank := np.isnan(agents) & is_kept).any():
+        doubts.append(
+            f"The plan's `{column}` is blank in {display.counted(is_blank.sum(), 'interval')}, "
+            f"from {plan.start[is_blank].min().astype('M8[D]')}, where nobody is counted; fill in "
+            "their volumes or agents, and plan again."
+        )
+    if len(absent := np.setdiff1d(np.arange(len(weeks)), week)):
         doubts.append(
             f"The plan has no rows in {display.counted(len(absent), 'week')}, from "
-            f"{weeks[absent[0]]}, taken as closed."
+            f"{weeks[absent[0]]}, taken as closed; add them if the center is open."
         )
-    totals, means, deviations = np.moveaxis(sums[:, is_kept], 2, 0)
+    totals, means, deviations = np.moveaxis(sums, 2, 0)
     spread = None if plan.week_error is None else deviations / np.where(means > 0, means, 1)
     notes = [*_warned(doubts), *notes]
-    return WeeklyHours(weeks[is_kept], list(names), totals, spread, totals - means, tuple(notes))
+    return WeeklyHours(weeks, list(names), totals, spread, totals - means, tuple(notes))
 
 
 def _or_zero(values: Floats | None) -> Floats | float:
