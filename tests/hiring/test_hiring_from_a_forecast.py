@@ -48,3 +48,36 @@ def test_a_plans_file_gives_the_hiring_of_the_plan(extension, pool, tmp_path):
     read, own = (cc.hire(need, team, quiet=True).to_frame() for need in (path, plan))
     pd.testing.assert_frame_equal(read, own)
     assert "chance_short" in read
+
+
+VOLUMES = FORECAST.to_frame()[["start", "channel", "calls", "handle_time"]].assign(
+    handle_time="5min"
+)
+
+
+@pytest.mark.parametrize(
+    ("volumes", "options", "extension"),
+    [
+        (VOLUMES, {"confidence": 0.9}, "csv"),
+        (VOLUMES, {"confidence": 0.9, "pool": True}, "xlsx"),
+        (FORECAST, {"confidence": 0.9}, "json"),
+    ],
+    ids=["no forecast", "by group", "in place of a forecast's"],
+)
+def test_a_forecast_error_that_is_given_is_that_of_the_week(volumes, options, extension, tmp_path):
+    plan = cc.plan(volumes, **OPTIONS, **options, forecast_error="30%")
+    plan.save(path := tmp_path / f"plan.{extension}")
+    team = cc.Team(plan.groups[0], round(1.2 * TEAM.agents), class_size=0)
+    sigma = np.sqrt(np.log1p(0.3**2))
+    need = stats.lognorm(sigma, scale=HOURS * np.exp(-(sigma**2) / 2))
+    for source in (plan, path):
+        chance = cc.hire(source, team, quiet=True).chance_short
+        # The hours for the mean are found from rounded agents, which is worth about a point.
+        assert_allclose(chance, need.sf(team.agents * 40), atol=0.02)
+
+
+def test_a_handle_time_that_is_given_has_no_error():
+    unsure = FORECAST.to_frame().assign(handle_time_error=0.3)
+    plan = cc.plan(unsure, **OPTIONS, handle_time="5min")
+    chances = (cc.hire(need, TEAM, quiet=True).chance_short for need in (plan, MEAN))
+    assert_allclose(*chances, atol=0.001)

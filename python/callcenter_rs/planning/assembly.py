@@ -12,13 +12,14 @@ from ..inputs import chat, empty_limits
 from ..inputs.channel import Channel
 from ..inputs.economics import Economics
 from ..inputs.target import Measure
-from ..inputs.uncertainty import ERRORS, OF_WEEKS
+from ..inputs.uncertainty import OF_WEEKS
 from .confidence import Reserve, held_note
 from .demand import Demand
 from .group_layout import GroupLayout
 from .interval_results import IntervalResults
 from .request import PlanRequest
 from .result import Plan, Status
+from .uncertain_days import errors_by_row
 
 _SHOWN: tuple[Measure, ...] = ("service_level", "abandonment", "occupancy", "mean_wait", "blocking")
 
@@ -76,7 +77,7 @@ def assembled(demand: Demand, request: PlanRequest, stages: Stages, notes: list[
     if not runs and (doubtful := stages.steady.doubtful[cells[0]] & ~unplanned).any():
         notes = [*notes, _doubt(np.unique(intervals.start[doubtful]))]
     notes = [*notes, *chat.notes(center, None if runs else final.agents)]
-    errors = {name: getattr(intervals, name) for name in ERRORS}
+    errors: dict[str, Any] = errors_by_row(intervals, request)
     if stages.held:
         notes = [held_note(stages.held, request, is_own=stages.given is not None), *notes]
     of_confidence: dict[str, Any] = {}

@@ -78,10 +78,10 @@ class Plan(Result):
     not. After a check the measures are simulated: `margin` has their 95% half-widths, `added` the
     agents that the repair put in, and `service_level_before` what the plan delivered without them.
 
-    A plan of a forecast keeps its errors, as `Intervals` has them. `days_held` is the share of days
-    on which the day's target should hold, in the channel where that is least. A `confidence` takes
-    `confidence_hours` of the `agent_hours`, `confidence_cost` of the `cost`, and `confidence_share`
-    of each row's agents.
+    A plan of a forecast keeps its errors, as `Intervals` has them, and a `forecast_error` stands
+    in `day_error` and `week_error`. `days_held` is the share of days on which the day's target
+    should hold, in the channel where that is least. A `confidence` takes `confidence_hours` of the
+    `agent_hours`, `confidence_cost` of the `cost`, and `confidence_share` of each row's agents.
     """
 
     center: Center = hidden()

@@ -16,7 +16,9 @@ from ..base.progress import Meter
 from ..base.record import Bools, Floats, Ints
 from ..inputs.center import Center
 from ..inputs.horizon import Horizon
+from ..inputs.intervals import Intervals
 from ..inputs.target import Measure
+from ..inputs.uncertainty import ERRORS
 from ..methods import team
 from ..methods.targets import Targets
 from .demand import Demand
@@ -33,6 +35,17 @@ _STEPS, _COARSE_STEP = (0.3, 1.2), 3**0.5  # between its nodes
 _ROUNDING = 1e-9
 
 
+def errors_by_row(rows: Intervals, request: PlanRequest) -> dict[str, Floats | None]:
+    """Those that a plan works with and hands on. What is given replaces the forecast's, and since
+    it does not say how far a week's days even out, they are taken to be off together."""
+    errors = {name: getattr(rows, name) for name in ERRORS}
+    if request.forecast_error:
+        errors["day_error"] = errors["week_error"] = np.full(len(rows), request.forecast_error)
+    if request.handle_time:
+        errors["handle_time_error"] = None
+    return errors
+
+
 @dataclass(frozen=True)
 class Errors:
     """Standard deviations of the load, by interval and channel: of the day's, and within it."""
@@ -42,17 +55,16 @@ class Errors:
 
     @classmethod
     def of(cls, demand: Demand, request: PlanRequest) -> Self | None:
-        """None where the volumes are taken as known. What is given replaces the forecast's."""
-        rows, given = demand.intervals, request.forecast_error
+        """None where the volumes are taken as known."""
+        errors = errors_by_row(demand.intervals, request)
 
-        def table(values: Floats | None) -> Floats:
-            return np.nan_to_num(demand.spread(0 if values is None else values))
+        def table(name: str) -> Floats:
+            return np.nan_to_num(demand.spread(0 if errors[name] is None else errors[name]))
 
-        if not given and rows.day_error is None:
+        if errors["day_error"] is None:
             return None
-        of_calls = given or table(rows.day_error)
-        of_times = table(None if request.handle_time else rows.handle_time_error)
-        return cls(np.hypot(of_calls, of_times), table(rows.interval_error))
+        day = np.hypot(table("day_error"), table("handle_time_error"))
+        return cls(day, table("interval_error"))
 
 
 class UncertainDays:
