@@ -32,6 +32,7 @@ def command(
     """How many to hire, cross-train or release in which week.
 
     Where weeks cannot be covered in time, it gives the best plan, names them and exits with 3.
+    It also exits with 3 if the need is a plan that misses its own target.
     """
     from ..hiring.hire import hire
 
@@ -46,5 +47,5 @@ def command(
             **reading,
         )
     emit(result, as_json, output)
-    if result.hours_short:
+    if result.hours_short or result.missed_in_plan:
         raise typer.Exit(TARGETS_MISSED)

@@ -52,7 +52,7 @@ def hire(
     gap = None if gap is None else units.share(gap, "gap")
     workforce = checked_workforce(teams, moves)
     with Meter("hiring", progress, threads) as meter:
-        table = read_need(need, workforce.names, reading)
+        table, missed = read_need(need, workforce.names, reading)
         _check_size(workforce, len(table.weeks))
         if gap is None and table.hours.size <= _SMALL_TEAM_WEEKS:
             gap = 0
@@ -66,7 +66,7 @@ def hire(
     outcome = Outcome(
         **{k: v[move_order if k == "moves" else team_order] for k, v in joined.items()}
     )
-    return _result(table, workforce, outcome, solved)
+    return _result(table, workforce, outcome, solved, missed)
 
 
 def _check_size(workforce: Workforce, weeks: int) -> None:
@@ -77,7 +77,9 @@ def _check_size(workforce: Workforce, weeks: int) -> None:
         )
 
 
-def _result(need: WeeklyHours, workforce: Workforce, got: Outcome, solved: list[Part]) -> Hiring:
+def _result(
+    need: WeeklyHours, workforce: Workforce, got: Outcome, solved: list[Part], missed: int
+) -> Hiring:
     teams, cost, short = workforce.teams, float(got.cost.sum()), float(got.short.sum())
     each_gives = np.array([[team.weekly_hours] for team in teams])
     columns = {
@@ -111,6 +113,7 @@ def _result(need: WeeklyHours, workforce: Workforce, got: Outcome, solved: list[
         bound=max(cost - room, 0.0),
         hours_short=short,
         least_hours_short=short if is_least else least_short,
+        missed_in_plan=missed,
         teams=teams,
         moves=workforce.moves,
         moved=got.moves.T.astype(np.int64),

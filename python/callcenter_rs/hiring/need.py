@@ -1,6 +1,7 @@
 """The hours that each team must give in each week, from a plan or a table."""
 
 import warnings
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -13,28 +14,35 @@ from ..errors import InputError, LimitError, shown
 from ..files.reading.channels import ONLY_CHANNEL
 from ..files.reading.weeks import WeeklyHours, has_weeks, read_weeks
 from ..inputs.intervals import Intervals
-from ..planning.stored import PlanSource, read_plan
+from ..planning.stored import PlanSource, missed_rows, read_plan
 from .teams import key_of
 from .whole_weeks import WEEK, whole_weeks
 
 _MOST_HOURS = 168 * limits.AGENTS
+_NAMED = 3
 
 
-def read_need(need: PlanSource, teams: list[str], reading: dict[str, Any]) -> WeeklyHours:
-    """With a row for each of the `teams`, in their order."""
+def read_need(
+    need: PlanSource, teams: list[str], reading: dict[str, Any]
+) -> tuple[WeeklyHours, int]:
+    """With a row for each of the `teams`, in their order; and how many of a plan's rows miss its
+    target."""
+    missed: Counter[str] = Counter()
     if not isinstance(need, Result) and has_weeks(need, **reading):
         table = read_weeks(need, teams, **reading)
     else:
-        table = _by_week(read_plan(need, reading, teams))
+        plan = read_plan(need, reading, teams)
+        missed = missed_rows(need, reading, of_groups=plan.of_groups)
+        table = _by_week(plan, missed)
     if table.hours.max() > _MOST_HOURS:
         raise LimitError(
             f"a team needs {table.hours.max():g} hours in one week, past the limit of "
             f"{_MOST_HOURS:,}; check their unit"
         )
-    return _by_team(table, teams)
+    return _by_team(table, teams), missed.total()
 
 
-def _by_week(plan: Intervals) -> WeeklyHours:
+def _by_week(plan: Intervals, missed: Counter[str]) -> WeeklyHours:
     column = "agents" if plan.scheduled is None else "scheduled"
     agents = getattr(plan, column)
     if agents is None or np.isnan(agents).all():
@@ -50,6 +58,8 @@ def _by_week(plan: Intervals) -> WeeklyHours:
     sums = np.zeros((len(names), len(weeks), 3))
     np.add.at(sums, (codes[is_kept], week[is_kept]), by_row[is_kept])
     notes, doubts = [f"The need is the plan's `{column}` column."], []
+    if missed:
+        doubts.append(_about_missed(missed))
     if before := hours[week < 0].sum():
         notes.append(
             f"Hiring starts with the plan's first whole week, so its "
@@ -78,6 +88,19 @@ def _by_week(plan: Intervals) -> WeeklyHours:
     spread = None if plan.week_error is None else deviations / np.where(means > 0, means, 1)
     notes = [*_warned(doubts), *notes]
     return WeeklyHours(weeks, list(names), totals, spread, totals - means, tuple(notes))
+
+
+def _about_missed(missed: Counter[str]) -> str:
+    named = [
+        f"{display.counted(count, 'interval')} of {shown(name)}"
+        for name, count in missed.most_common(_NAMED)
+    ]
+    others = " and others" if len(missed) > _NAMED else ""
+    return (
+        f"The plan's status is 'missed' in {', '.join(named)}{others}, so its hours may be fewer "
+        "than the target needs. Plan again with more room (max_agents, --agents, trunks or "
+        "processor) or a lower target."
+    )
 
 
 def _or_zero(values: Floats | None) -> Floats | float:

@@ -34,6 +34,7 @@ class Hiring(Result):
     `status` is "optimal", or "best found" where the search stopped first; no plan that covers as
     much costs less than `bound`. It is "infeasible" where no plan covers every week, and "none
     found" where that is not proven. No plan leaves fewer than `least_hours_short`.
+    `missed_in_plan` counts the rows in which the plan that gave the need misses its own target.
     """
 
     method: str = "integer program (HiGHS)"
@@ -42,6 +43,7 @@ class Hiring(Result):
     bound: float
     hours_short: float
     least_hours_short: float
+    missed_in_plan: int
     teams: tuple[Team, ...]
     moves: tuple[Move, ...]
     moved: Ints
@@ -117,7 +119,13 @@ class Hiring(Result):
             tables.append(self._short_weeks(frame))
         if len(actions := self.actions_frame()):
             tables.append(_actions(actions))
-        return display.Summary(self._headline(), tables, [*self._notes(), self._method()])
+        headline = self._headline()
+        if self.missed_in_plan:
+            headline += (
+                " The need comes from a plan that misses its target in "
+                f"{display.counted(self.missed_in_plan, 'interval')}, and may be too low."
+            )
+        return display.Summary(headline, tables, [*self._notes(), self._method()])
 
     def _headline(self) -> str:
         counts = {"hire": self.hires, "move": self.moved, "release": self.released}

@@ -3,7 +3,8 @@
 import contextlib
 import json
 import os
-from collections.abc import Collection
+from collections import Counter
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,11 +15,15 @@ from ..base.record import Result
 from ..errors import InputError
 from ..files.encoding import open_bytes, read_text
 from ..files.reading.intervals import read_staffing
-from ..files.reading.table import Source
+from ..files.reading.layouts import LAYOUTS
+from ..files.reading.options import Options
+from ..files.reading.sheet import Wanted
+from ..files.reading.table import Source, tables
+from ..files.reading.vocabulary import INTERVALS
 from ..files.reading.workbook import Workbook
 from ..inputs.intervals import Intervals
 from ..inputs.uncertainty import CARRIED
-from .result import Plan
+from .result import Plan, Status
 
 PlanSource = Plan | Intervals | Source
 
@@ -54,6 +59,32 @@ def read_plan(plan: PlanSource, reading: dict[str, Any], groups: Collection[str]
         if extension == ".xlsx" and _is_our_workbook(plan):
             reading = {"sheet": "Table"} | reading
     return read_staffing(plan, groups, **reading)
+
+
+def missed_rows(plan: PlanSource, reading: dict[str, Any], *, of_groups: bool) -> Counter[str]:
+    """By channel, how many rows have the status "missed", in a plan that `read_plan` has read."""
+    if isinstance(plan, list | tuple):
+        return sum((missed_rows(one, reading, of_groups=of_groups) for one in plan), Counter())
+    if isinstance(plan, Intervals):
+        return Counter()
+    if isinstance(plan, Plan):
+        return _missed({"status": plan.status, "channel": plan.channel})
+    if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
+        return _missed(_json(plan))
+    if of_groups:  # the status is in the channels' rows, whichever sheet has the agents
+        reading = reading | {"sheet": None}
+    wanted = Wanted(INTERVALS, LAYOUTS, Options.checked(**reading), is_staffing=not of_groups)
+    missed: Counter[str] = Counter()
+    for table in tables(plan, wanted):
+        if {"status", "channel"} <= set(table.header):
+            read = table.read([table.header.index(name) for name in ("status", "channel")])
+            missed += _missed({column.name: column.cells() for column in read.values()})
+    return missed
+
+
+def _missed(columns: Mapping[str, Any]) -> Counter[str]:
+    rows = zip(columns.get("channel", ()), columns.get("status", ()), strict=False)
+    return Counter(channel for channel, status in rows if status == Status.MISSED)
 
 
 def _is_our_workbook(path: str | os.PathLike[str]) -> bool:
