@@ -98,9 +98,33 @@ def test_a_search_without_time_does_not_claim_that_cover_is_impossible():
     assert "raise --time-limit" in text(result)
 
 
-def test_short_weeks_are_named_with_what_would_help():
-    assert "Only more overtime, moves" in text(hired([replace(UP, agents=32)]))
-    assert "raise class_size" in text(hired([replace(UP, class_size=0)]))
+@pytest.mark.parametrize(
+    ("fields", "is_too_early", "needs_more"),
+    [
+        ({"training_weeks": 2}, True, False),
+        ({"training_weeks": 2, "class_size": 0}, True, True),
+        ({"ramp": (0.5, 0.9), "class_size": 2}, False, True),
+        ({"ramp": (0, 0.9)}, True, False),
+    ],
+)
+def test_short_weeks_are_named_with_what_would_help(fields, is_too_early, needs_more):
+    said = text(cc.hire(need_table({"a": [900, 900, 900]}), cc.Team("a", 10, **fields), quiet=True))
+    assert ("gives hours for 'a'" in said) == is_too_early
+    assert ("for 'a'; raise class_size" in said) == needs_more
+
+
+def test_a_few_minutes_are_not_shown_as_none():
+    team = cc.Team("a", 10, class_size=0, max_overtime="10%")
+    said = text(cc.hire(need_table({"a": [400.02]}).assign(spread=0), team, quiet=True))
+    assert "0.02 overtime hours" in said
+    assert " 0.02h " in said
+    assert "is under 1% in every week" in said
+
+
+def test_nobody_is_hired_in_place_of_one_released_that_week():
+    team = cc.Team("a", 10, max_overtime="10%", release_cost=0)
+    actions = cc.hire(need_table({"a": [400.01, 40]}), team, quiet=True).actions_frame()
+    assert actions[["week", "action", "agents"]].to_numpy().tolist() == [[1, "release", 9]]
 
 
 def test_nobody_is_moved_for_nothing():

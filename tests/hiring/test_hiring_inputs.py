@@ -97,6 +97,7 @@ def test_a_team_that_the_need_does_not_name_draws_a_warning():
         ("attrition = 0.35", "attrition is 0.35; give a share and its period"),
         ('attrition = "80%/week"', "at most 50% a week"),
         ("overtime_wage = 30", "overtime_wage is 30; give it by the hour"),
+        ('overtime_wage = "$1,200/week"', "with no currency sign or comma"),
         ('hours = "200h"', "from 1h to 168h"),
         ("class_size = [10, 4]", "the least and the most"),
         ("ramp = [60, 80]", "ramp is 60"),
@@ -123,3 +124,34 @@ def test_the_command_answers_even_where_a_week_is_short(callcenter, first, statu
     result = json.loads(out)
     assert (ended, result["hours_short"], result["hires"]) == (status, short, [2, 0])
     assert result["cost"] == pytest.approx(2 * 12 * 40 * 25)
+
+
+@pytest.mark.parametrize(
+    ("fields", "other", "message"),
+    [
+        ({"hiring_cost": 3000}, {}, "no wage for 'sales', 'help', so"),
+        ({"overtime_wage": "30/h"}, {}, "no wage for 'sales', 'help', so"),
+        ({}, {"wage": "25/h"}, "no wage for 'sales', so"),
+        ({"wage": "25/h", "overtime_wage": "1.5/h"}, {"wage": "25/h"}, "overtime_wage is '1.5/h'"),
+        ({"hours": 8}, {}, "hours is '8h'"),
+        ({"agents": 400}, {}, "'sales' needs at most 400 hours a week, and its agents give 16,000"),
+    ],
+)
+def test_a_likely_slip_of_unit_draws_one_warning(fields, other, message):
+    teams = [cc.Team(**{"name": "sales", "agents": 10} | fields), cc.Team("help", 1, **other)]
+    with pytest.warns(UserWarning, match=message) as caught:
+        result = from_text("week,team,hours\n1,sales,400\n1,help,40\n", teams)
+    assert [str(each.message) for each in caught] == list(result.notes)
+    assert [each.filename for each in caught] == [__file__]
+
+
+def test_hours_without_a_team_are_refused_in_the_files_own_words():
+    with pytest.raises(cc.InputError, match=r"does not say which of the teams \('sales', 'b'\)"):
+        from_text("week,hours\n1,400\n", [TEAM, cc.Team("b", 1)])
+
+
+def test_a_plan_in_json_needs_no_status():
+    start = ["2026-03-02T00:00", "2026-03-08T23:00"]
+    plan = {"start": start, "channel": ["sales"] * 2, "interval": 60, "agents": [200, 200]}
+    Path("plan.json").write_text(json.dumps(plan | {"status": None}))
+    assert cc.hire("plan.json", TEAM, quiet=True).required_hours.tolist() == [400]

@@ -58,7 +58,7 @@ def test_a_small_team_of_the_weekend_is_not_taken_as_closed():
     large = staffing("03-02", "03-20 23:00").assign(channel="sales")
     small = large.assign(channel="duty", agents=1 * (large["start"].dt.strftime("%a%H") == "Sat09"))
     with pytest.warns(UserWarning, match="plan up to Sunday"):
-        result = cc.hire(pd.concat([large, small]), [TEAM, cc.Team("duty", 1)], quiet=True)
+        result = cc.hire(pd.concat([large, small]), [TEAM, cc.Team("duty", 0)], quiet=True)
     assert result.required_hours.tolist() == [400, 1, 400, 1]
 
 

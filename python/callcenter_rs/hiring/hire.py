@@ -1,6 +1,7 @@
 """`hire`: whom to hire, cross-train or release, week by week."""
 
-from dataclasses import fields
+import warnings
+from dataclasses import fields, replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..errors import LimitError
 from ..files.reading.weeks import WeeklyHours
 from ..planning.stored import PlanSource
 from .chance import chance_short
+from .doubts import likely_slips
 from .need import read_need
 from .program import NEGLIGIBLE_HOURS, Outcome, Program, parts
 from .result import Hiring
@@ -39,9 +41,9 @@ def hire(
     """The hires, moves and releases that give each team its hours in each week, at least cost.
 
     `need` is a plan of many weeks or any of its files, or a table of `week` (a date or a number),
-    `team` and `hours`; further keywords go to the reader. From a plan of a forecast, or with a
-    column `spread`, the standard deviation of the hours as a share of them, the result has each
-    week's chance of falling short.
+    `team` and `hours`; further keywords go to the reader. A plan counts in whole weeks from Monday.
+    If it has a forecast's errors or a `forecast_error`, the result has each week's chance of
+    falling short; so too if the table has `spread`, the hours' standard deviation as a share.
     `teams` is a TOML file or a list of `Team`, and `moves` a list of `Move`, beside the file's.
 
     The search goes on until the cost is within `gap` of the least possible: by default to the
@@ -51,9 +53,14 @@ def hire(
     seconds = units.seconds_allowed(time_limit)
     gap = None if gap is None else units.share(gap, "gap")
     workforce = checked_workforce(teams, moves)
+    doubts: list[str] = []
     with Meter("hiring", progress, threads) as meter:
-        table, missed = read_need(need, workforce.names, reading)
+        table, missed = read_need(need, workforce.names, reading, doubts)
         _check_size(workforce, len(table.weeks))
+        doubts += likely_slips(workforce, table.hours)
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=2)
+        table = replace(table, notes=(*doubts, *table.notes))
         if gap is None and table.hours.size <= _SMALL_TEAM_WEEKS:
             gap = 0
         limit = (_USUAL_GAP, _USUAL_NODES) if gap is None else (gap, ALL_NODES)

@@ -1,6 +1,5 @@
 """The hours that each team must give in each week, from a plan or a table."""
 
-import warnings
 from collections import Counter
 from dataclasses import replace
 from typing import Any
@@ -12,6 +11,7 @@ from ..base import display, limits
 from ..base.record import Floats, Result
 from ..errors import InputError, LimitError, shown
 from ..files.reading.channels import ONLY_CHANNEL
+from ..files.reading.headers import listed
 from ..files.reading.weeks import WeeklyHours, has_weeks, read_weeks
 from ..inputs.intervals import Intervals
 from ..planning.stored import PlanSource, missed_rows, read_plan
@@ -23,26 +23,27 @@ _NAMED = 3
 
 
 def read_need(
-    need: PlanSource, teams: list[str], reading: dict[str, Any]
+    need: PlanSource, teams: list[str], reading: dict[str, Any], doubts: list[str]
 ) -> tuple[WeeklyHours, int]:
     """With a row for each of the `teams`, in their order; and how many of a plan's rows miss its
-    target."""
+    target. Adds to `doubts` what the user should be warned of."""
     missed: Counter[str] = Counter()
     if not isinstance(need, Result) and has_weeks(need, **reading):
         table = read_weeks(need, teams, **reading)
     else:
         plan = read_plan(need, reading, teams)
         missed = missed_rows(need, reading, of_groups=plan.of_groups)
-        table = _by_week(plan, missed)
+        doubts += [_about_missed(missed)] if missed else []
+        table = _by_week(plan, doubts)
     if table.hours.max() > _MOST_HOURS:
         raise LimitError(
             f"a team needs {table.hours.max():g} hours in one week, past the limit of "
             f"{_MOST_HOURS:,}; check their unit"
         )
-    return _by_team(table, teams), missed.total()
+    return _by_team(table, teams, doubts), missed.total()
 
 
-def _by_week(plan: Intervals, missed: Counter[str]) -> WeeklyHours:
+def _by_week(plan: Intervals, doubts: list[str]) -> WeeklyHours:
     column = "agents" if plan.scheduled is None else "scheduled"
     agents = getattr(plan, column)
     if agents is None or np.isnan(agents).all():
@@ -57,9 +58,7 @@ def _by_week(plan: Intervals, missed: Counter[str]) -> WeeklyHours:
     by_row = np.column_stack([hours, for_mean, for_mean * error])
     sums = np.zeros((len(names), len(weeks), 3))
     np.add.at(sums, (codes[is_kept], week[is_kept]), by_row[is_kept])
-    notes, doubts = [f"The need is the plan's `{column}` column."], []
-    if missed:
-        doubts.append(_about_missed(missed))
+    notes = [f"The need is the plan's `{column}` column."]
     if before := hours[week < 0].sum():
         notes.append(
             f"Hiring starts with the plan's first whole week, so its "
@@ -86,7 +85,6 @@ def _by_week(plan: Intervals, missed: Counter[str]) -> WeeklyHours:
         )
     totals, means, deviations = np.moveaxis(sums, 2, 0)
     spread = None if plan.week_error is None else deviations / np.where(means > 0, means, 1)
-    notes = [*_warned(doubts), *notes]
     return WeeklyHours(weeks, list(names), totals, spread, totals - means, tuple(notes))
 
 
@@ -107,19 +105,25 @@ def _or_zero(values: Floats | None) -> Floats | float:
     return 0.0 if values is None else np.nan_to_num(values)
 
 
-def _by_team(table: WeeklyHours, teams: list[str]) -> WeeklyHours:
+def _by_team(table: WeeklyHours, teams: list[str], doubts: list[str]) -> WeeklyHours:
     is_unnamed = table.names == [ONLY_CHANNEL] and len(teams) == 1
     keys = [key_of(name) for name in (teams if is_unnamed else table.names)]
     belongs = np.array([[key_of(team) == key for key in keys] for team in teams])
     if (is_stray := ~belongs.any(axis=0) & table.hours.any(axis=1)).any():
         name = table.names[int(is_stray.argmax())]
-        fix = "add a column of teams" if name == ONLY_CHANNEL else "add it, or correct the name"
+        known = f"the teams ({listed(teams, most=10)})"
+        if name == ONLY_CHANNEL:
+            raise InputError(
+                f"the need does not say which of {known} its hours are for; give it a column of "
+                "teams, or list one team"
+            )
         raise InputError(
-            f"the need has hours for {shown(name)}, which is not among the teams "
-            f"({', '.join(map(shown, teams[:10]))}); {fix}"
+            f"the need has hours for {shown(name)}, which is not among {known}; add that team, "
+            "or correct the name"
         )
-    doubts = [
-        f"The need does not name the team {shown(team)}, so it has no hours to give."
+    doubts += [
+        f"The need does not name the team {shown(team)}, so none of its hours are needed; add "
+        "its rows, or take it out of the teams."
         for team, row in zip(teams, belongs, strict=True)
         if not row.any()
     ]
@@ -133,11 +137,4 @@ def _by_team(table: WeeklyHours, teams: list[str]) -> WeeklyHours:
         hours=by_team(table.hours),
         spread=None if table.spread is None else by_team(table.spread),
         reserve=None if table.reserve is None else by_team(table.reserve),
-        notes=(*_warned(doubts), *table.notes),
     )
-
-
-def _warned(doubts: list[str]) -> list[str]:
-    for doubt in doubts:
-        warnings.warn(doubt, stacklevel=5)
-    return doubts

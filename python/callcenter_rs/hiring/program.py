@@ -66,6 +66,8 @@ class Program:
         self.max_overtime = self._by_week([team.max_overtime for team in teams])
         sizes = [team.class_size or (1, np.inf) for team in teams]
         self.least_class, self.most_class = map(self._by_week, zip(*sizes, strict=True))
+        leads = self._by_week([team.training_weeks + len(team.ramp) for team in teams])
+        self._hires_are_like_others = (leads == 0) & (self.least_class <= 1)
         self._lay_out_flows()
         self._lay_out_costs()
 
@@ -169,6 +171,10 @@ class Program:
     def completed(self, values: Floats) -> Floats:
         """The decisions made whole, with the columns that follow from them worked out afresh."""
         x = np.where(self.whole, np.rint(values) + 0.0, 0)
+        # Where hires are free and need no training, the solver may swap one agent for another.
+        swapped = np.minimum(x[self.hires], x[self.released]) * self._hires_are_like_others
+        x[self.hires] -= swapped
+        x[self.released] -= swapped
         x[self.classes] = (x[self.hires] > 0) & (self.least_class > 1)
         changes = self.today - self.balance @ x
         x[self.trained] = spsolve_triangular(self.balance[:, self.trained], changes)

@@ -1,5 +1,6 @@
 """The hires, moves and releases that `hire` chose, and how they cover each week."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 from ..base import display
 from ..base.record import Floats, Ints, Result, hidden
 from ..errors import InputError
+from ..files.reading.headers import listed
 from .teams import Move, Team
 
 _LEVELS = ("required_fte", "available_fte", "headcount", "in_training")
@@ -109,12 +111,15 @@ class Hiring(Result):
         frame = self.to_frame().assign(week=self.week.astype(str))
         tables = []
         if len(self.teams) > 1:
-            tables.append(_table(_summed(frame, ["team"], "mean"), "FTE are means over the weeks"))
-        together = "All teams" if len(self.teams) > 1 else ""
+            title = "By team, with FTE as means over the weeks"
+            tables.append(_table(_summed(frame, ["team"], "mean"), title))
+        together = ", all teams together" if len(self.teams) > 1 else ""
         if self.is_dated and len(self.weeks) > _WEEKS_IN_A_MONTH:
-            tables.append(_table(_summed(self.months_frame(), ["month"], "sum"), together))
+            tables.append(
+                _table(_summed(self.months_frame(), ["month"], "sum"), f"By month{together}")
+            )
         if not self.is_dated or len(self.weeks) <= _WEEKS_SHOWN:
-            tables.append(_table(_summed(frame, ["week"], "sum"), together))
+            tables.append(_table(_summed(frame, ["week"], "sum"), f"By week{together}"))
         if self.hours_short:
             tables.append(self._short_weeks(frame))
         if len(actions := self.actions_frame()):
@@ -131,11 +136,12 @@ class Hiring(Result):
         counts = {"hire": self.hires, "move": self.moved, "release": self.released}
         steps = [display.counted(n.sum(), name) for name, n in counts.items() if n.any()]
         if overtime := self.overtime_hours.sum():
-            steps.append(display.counted(round(overtime, 1), "overtime hour"))
+            steps.append(display.counted(round(overtime, 3), "overtime hour"))
         answer = f"{', '.join(steps) or 'no hires'}, cost {display.amount(self.cost)}"
         weeks = display.counted(len(self.weeks), "week")
         if not self.hours_short:
             hours = display.counted(self.required_hours.sum(), "hour")
+            weeks += f" from {self.week[0]}" if self.is_dated else ""
             return f"{answer[0].upper()}{answer[1:]}: the {hours} of {weeks} are covered."
         short = len(np.unique(self.week[self.short_hours > 0]))
         verdict = "covers" if self.status == "infeasible" else "was found in time that covers"
@@ -155,16 +161,8 @@ class Hiring(Result):
 
     def _notes(self) -> list[str]:
         notes = list(self.notes)
-        short = self.short_hours.reshape(-1, len(self.teams)) > 0
-        leads = [team.training_weeks + len(team.ramp) for team in self.teams]
-        is_early = np.arange(len(short))[:, None] < leads
-        if self.status == "infeasible" and (short & is_early).any():
-            notes.append(
-                "Some weeks come before a class can be fully trained. Only more overtime, moves "
-                "from other teams or shorter training can cover those."
-            )
-        if self.status == "infeasible" and (short & ~is_early).any():
-            notes.append("The largest classes do not keep up with the need; raise class_size.")
+        if self.status == "infeasible":
+            notes += self._remedies()
         if self.hours_short > self.least_hours_short:
             notes.append(
                 "The search ended early, and a better plan may leave as few as "
@@ -172,15 +170,33 @@ class Hiring(Result):
                 "and give a --gap."
             )
         if self.chance_short is not None:
-            at = self.chance_short.argmax()
-            notes.append(
-                "The chance of falling short, even with all overtime, is highest for "
-                f"{self.team[at]} in week {self.week[at]}: {self.chance_short[at]:.0%}. A row of "
-                "several weeks or teams shows the highest of them."
-            )
-        if all(team.wage == "1/h" for team in self.teams):
+            notes.append(self._about_chance(self.chance_short))
+        if not any(team.has_wage for team in self.teams):
             notes.append("No wage is given, so an hour costs 1.")
         return notes
+
+    def _remedies(self) -> Iterator[str]:
+        short = self.short_hours.reshape(-1, len(self.teams)) > 0
+        idle = [t.training_weeks + np.flatnonzero([*t.ramp, 1])[0] for t in self.teams]
+        is_early = np.arange(len(short))[:, None] < idle
+        names = self.team[: len(self.teams)]
+        if len(early := names[(short & is_early).any(axis=0)]):
+            yield (
+                f"Some weeks come before any class gives hours for {listed(early.tolist())}. Only "
+                "more overtime, moves from other teams or shorter training can cover those."
+            )
+        if len(late := names[(short & ~is_early).any(axis=0)]):
+            yield f"The classes are too small for {listed(late.tolist())}; raise class_size."
+
+    def _about_chance(self, chance: Floats) -> str:
+        text, at = "The chance of falling short, even with all overtime, is", chance.argmax()
+        if chance[at] < 0.01:
+            return f"{text} under 1% in every week."
+        week = f"the week of {self.week[at]}" if self.is_dated else f"week {self.week[at]}"
+        return (
+            f"{text} highest for {self.team[at]} in {week}: {chance[at]:.0%}. A row of several "
+            "weeks or teams shows the highest of them."
+        )
 
     def _method(self) -> str:
         proof = "No cheaper plan covers as much."
@@ -209,12 +225,18 @@ def _table(frame: pd.DataFrame, title: str) -> display.Table:
     optional |= {"released": "released", "overtime": "overtime_hours", "short": "short_hours"}
     for header, name in optional.items():
         if frame[name].any():
-            form = "{:,.1f}" if name in _LEVELS else "{:,.0f}h" if "hours" in name else "{:,.0f}"
-            columns[header] = frame[name].map(form.format).where(frame[name] > 0, "")
+            form = "{:,.1f}" if name in _LEVELS else "{:,.0f}"
+            cells = frame[name].map(_hours if "hours" in name else form.format)
+            columns[header] = cells.where(frame[name] > 0, "")
     columns["cost"] = frame["cost"].map(display.amount)
     if "chance_short" in frame:
         columns["chance"] = frame["chance_short"].map("{:.0%}".format)
     return display.Table(list(columns), list(zip(*columns.values(), strict=True)), title)
+
+
+def _hours(hours: float) -> str:
+    """A few minutes can make a week short, so they are not shown as 0."""
+    return f"{hours:,.0f}h" if hours >= 1 else f"{round(hours, 3):.1g}h"
 
 
 def _actions(actions: pd.DataFrame) -> display.Table:

@@ -20,6 +20,7 @@ _WEEK = 7 * calendar.DAY
 _MOST_WEEKS = 52  # of training, and of ramp-up
 _MOST_ATTRITION = 0.5  # a week; more is a mistake of unit
 _MOST_MOVES = 1000
+_NO_WAGE = "1/h"
 _OVERTIME_PREMIUM = 1.5  # time and a half
 
 
@@ -52,7 +53,7 @@ class Team(Record):
         name: str,
         agents: float,
         hours: units.Duration = "40h",
-        wage: units.Rate = "1/h",
+        wage: units.Rate = _NO_WAGE,
         attrition: units.Rate = 0,
         hiring_cost: float = 0,
         training_weeks: int = 0,
@@ -90,14 +91,22 @@ class Team(Record):
         return _hours(self.hours)
 
     @property
+    def has_wage(self) -> bool:
+        return self.wage != _NO_WAGE
+
+    @property
+    def hourly_rate(self) -> float:
+        return self._hourly(self.wage)
+
+    @property
     def weekly_pay(self) -> float:
-        return self._hourly(self.wage) * self.weekly_hours
+        return self.hourly_rate * self.weekly_hours
 
     @property
     def overtime_rate(self) -> float:
         """The pay for an hour of overtime."""
         if self.overtime_wage is None:
-            return _OVERTIME_PREMIUM * self._hourly(self.wage)
+            return _OVERTIME_PREMIUM * self.hourly_rate
         return self._hourly(self.overtime_wage)
 
     @property
@@ -249,16 +258,16 @@ def _period(rate: str) -> float:
 
 
 def _wage(value: object, field: str) -> str:
-    wage = units.cost(value, field)
-    if wage == 0:
-        return "0/h"
-    # How many hours a day's wage pays for is not known.
-    if not isinstance(wage, str) or 60 < _period(wage) < _WEEK:
-        raise InputError(
-            f'{field} is {shown(value)}; give it by the hour, as "25/h", or by the week, month or '
-            "year"
-        )
-    return wage
+    with contextlib.suppress(InputError):
+        if (wage := units.cost(value, field)) == 0:
+            return "0/h"
+        # How many hours a day's wage pays for is not known.
+        if isinstance(wage, str) and not 60 < _period(wage) < _WEEK:
+            return wage
+    raise InputError(
+        f'{field} is {shown(value)}; give it by the hour, as "25.50/h", or by the week, month or '
+        'year, as "52000/year", with no currency sign or comma'
+    )
 
 
 def _weekly_share(attrition: str) -> float:

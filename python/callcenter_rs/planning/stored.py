@@ -70,7 +70,7 @@ def missed_rows(plan: PlanSource, reading: dict[str, Any], *, of_groups: bool) -
     if isinstance(plan, Plan):
         return _missed({"status": plan.status, "channel": plan.channel})
     if isinstance(plan, str | os.PathLike) and Path(plan).suffix.lower() == ".json":
-        return _missed(_json(plan))
+        return _missed({k: v for k, v in _json(plan).items() if isinstance(v, list)})
     if of_groups:  # the status is in the channels' rows, whichever sheet has the agents
         reading = reading | {"sheet": None}
     wanted = Wanted(INTERVALS, LAYOUTS, Options.checked(**reading), is_staffing=not of_groups)
