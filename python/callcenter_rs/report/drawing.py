@@ -144,12 +144,16 @@ def label(name: str) -> str:
 
 def legend(axes: Axes, lines_below: int = 1) -> None:
     """Below the chart, where it hides nothing."""
-    if names := axes.get_legend_handles_labels()[1]:
+    handles, names = axes.get_legend_handles_labels()
+    if names:
         fits = sum(len(name) + 6 for name in names) <= _LEGEND_CHARACTERS
         columns = len(names) if fits else max(1, _LEGEND_CHARACTERS // (max(map(len, names)) + 6))
         if axes.xaxis.label.get_text():
             lines_below += 1
+        by_rows = sorted(range(len(names)), key=lambda at: at % columns)  # it fills by columns
         axes.legend(
+            [handles[at] for at in by_rows],
+            [names[at] for at in by_rows],
             loc="upper center",
             bbox_to_anchor=(0.5, 0),
             borderaxespad=0.8 + 1.4 * lines_below,
