@@ -209,7 +209,9 @@ def optional(value: object, kind: type[T], field: str) -> T | None:
 
 
 def is_unlimited(value: object) -> bool:
-    """Whether the value says "no limit": None or infinity."""
+    """Whether the value says "no limit": None, infinity or the word "unlimited"."""
+    if isinstance(value, str):
+        return value.strip().lower() == "unlimited"
     return value is None or (isinstance(value, float | np.floating) and value == math.inf)
 
 

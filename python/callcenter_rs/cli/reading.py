@@ -23,7 +23,7 @@ _FLAGS: dict[str, tuple[Any, str, str]] = {
     "timezone": (str, "ZONE", "The center's time zone, such as Europe/Paris."),
     "decimal": (str, "point|comma", "The decimal mark of numbers."),
     "encoding": (str, "NAME", "The text encoding, such as cp1250."),
-    "duplicates": (str, "add|drop", "What to do with several rows for one interval."),
+    "duplicates": (str, "add|drop", "What to do with several rows for one interval or call."),
 }
 
 

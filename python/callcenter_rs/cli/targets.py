@@ -37,6 +37,10 @@ def time_flag(text: str | None, flag: str, *, zero: bool = False) -> units.Minut
     return None if text is None else units.duration(text, flag, bare=False, zero=zero)
 
 
+def patience_flag(text: str | None) -> units.Minutes | str | None:
+    return text if units.is_unlimited(text) else time_flag(text, "--patience")
+
+
 def share_flag(text: str | None, flag: str) -> float | None:
     return None if text is None else units.share(text, flag)
 

@@ -42,7 +42,7 @@ class PlanRequest:
 
         if isinstance(center, str | os.PathLike):
             center = examples.scenario(center)
-        is_auto = patience_word(given["patience"]) == "auto"
+        estimates = is_auto(given["patience"])
         request = cls(
             target=target,
             center=None if center is None else checked_center(center),
@@ -50,8 +50,8 @@ class PlanRequest:
             handle_time=optional("handle_time", units.call_duration),
             is_observed=units.flag(given["observed_handle_time"], "observed_handle_time"),
             concurrency=checked_concurrency(given["concurrency"]),
-            patience=None if is_auto else optional("patience", _patience),
-            estimates_patience=is_auto,
+            patience=None if estimates else optional("patience", _patience),
+            estimates_patience=estimates,
             shrinkage=optional("shrinkage", units.share, 0.0),
             agent_cost=optional("agent_cost", units.cost),
             check=units.flag(given["check"], "check"),
@@ -116,11 +116,8 @@ def _confidence(value: object, field: str) -> float:
 
 
 def _patience(value: object, field: str) -> float:
-    is_unlimited = units.is_unlimited(value) or patience_word(value) == "unlimited"
-    return np.inf if is_unlimited else units.call_duration(value, field)
+    return np.inf if units.is_unlimited(value) else units.call_duration(value, field)
 
 
-def patience_word(value: object) -> str | None:
-    """The word that is given in place of a time, if any."""
-    word = value.strip().lower() if isinstance(value, str) else None
-    return word if word in ("auto", "unlimited") else None
+def is_auto(patience: object) -> bool:
+    return isinstance(patience, str) and patience.strip().lower() == "auto"
