@@ -89,9 +89,11 @@ def test_a_channel_of_few_hang_ups_leans_on_the_whole_file():
         ({"abandoned": None}, "has no hang-ups"),
         ({"asa (s)": None}, "has no waits"),
         ({"abandoned": 0}, "nobody hung up"),
-        ({"asa (s)": 0, "time to abandon (s)": 0}, "check their columns and units"),
+        ({"asa (s)": 0}, "has no waits"),
+        ({"asa (s)": 0.01, "time to abandon (s)": 0.01}, "check their columns and units"),
         ({"asa (s)": [20, 20, 20, 86_400]}, "check their columns and units"),
-        ({"asa (s)": np.nan}, "no row has both"),
+        ({"asa (s)": np.nan}, "has no waits"),
+        ({"asa (s)": [20, None, None, None], "abandoned": [None, 0, 9, 9]}, "no row has both"),
         ({"abandoned": [10, 10, 9999, 10]}, "2025-03-03T10:00 makes 9,999 hang-ups of 100"),
         ({"abandoned": [1, 0, 0, 0], "asa (s)": 1}, "too few or too uneven"),
         ({"abandoned": None, "answered": [80, 115, 80, 115]}, "too few or too uneven"),
@@ -115,7 +117,24 @@ def test_a_fraction_of_a_minute_beside_minutes_is_minutes():
     assert seconds(plan(table, service_level=0.8, patience="auto")) == pytest.approx([210])
 
 
+@pytest.mark.parametrize(("whole", "decimals"), [(100, 1), (100, 2), (1, 3), (1, 15)])
+def test_shares_under_a_plain_heading_give_the_hang_ups(whole, decimals):
+    calls, hang_ups = np.array([210, 97, 143, 61]), np.array([19, 4, 11, 0])
+    table = export(offered=calls, abandoned=(hang_ups / calls * whole).round(decimals))
+    assert cc.read_intervals(table, quiet=True).abandoned.tolist() == hang_ups.tolist()
+    means = export(offered=calls, abandoned=hang_ups + 0.5)
+    assert cc.read_intervals(means, quiet=True).abandoned.tolist() == (hang_ups + 0.5).tolist()
+
+
 @pytest.mark.parametrize("name", ["Abandon %", "Abandon rate"])
 def test_a_share_is_refused_as_the_hang_ups(name):
     with pytest.raises(cc.InputError, match="which is a share"):
         plan(export(abandoned=None, **{name: 5}), service_level=0.8, columns={"abandoned": name})
+
+
+def test_the_word_unlimited_is_no_patience_everywhere(callcenter):
+    assert cc.Channel("a", 1, 3, patience="Unlimited").patience is None
+    assert cc.erlang.evaluate(1, 3, 5, patience="unlimited") == cc.erlang.evaluate(1, 3, 5)
+    flags = ["erlang", "--calls", "60/h", "--handle-time", "3min", "--agents", "5"]
+    status, out, _ = callcenter(*flags, "--patience", "unlimited")
+    assert (status, out.splitlines()[0]) == (0, callcenter(*flags)[1].splitlines()[0])

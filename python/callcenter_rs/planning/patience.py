@@ -118,8 +118,8 @@ def _how_sure(
         )
     why = "" if is_asked else ", since abandonment has a limit"
     if waiting.is_modelled:
-        warnings.warn(rough := _from_service_levels(demand, wanted), stacklevel=5)
-        return [f"Patience is from the file{why}: {'; '.join(figures)}.", rough]
+        warnings.warn(_from_service_levels(demand, wanted), stacklevel=5)
+        return [f"Patience is rough, from the file's service levels{why}: {'; '.join(figures)}."]
     said = f"Patience is from the file{why}, with its 95% interval: {'; '.join(figures)}."
     is_timed = demand.intervals.time_to_abandon is not None
     return [said if is_timed else f"{said} Export the time to abandon to narrow that."]

@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.calls import Calls
-from . import doubts, handling, hints
-from .channels import ONLY_CHANNEL, clean_name, coded_channels, queues
+from . import doubts, handling, hints, repairs
+from .channels import ONLY_CHANNEL, clean_name, coded_channels, first_spellings, queues
 from .clock import as_datetimes, local_clock
 from .clutter import drop_clutter
 from .column import Codes
@@ -56,6 +56,7 @@ def read_calls(
         _require_single_calls(extract, source)
         layout = extract.table.layout
         legs = layout.legs(extract) if isinstance(layout, LogLayout) else plain_legs(extract)
+        repairs.fill_blank_waits(extract, legs)
         extract.release(*(field for field in extract.columns if field not in _STILL_NEEDED))
         result, channels = _calls(extract, legs)
     headline = f"Read {name}: {result._extent(channels)}"
@@ -132,6 +133,9 @@ def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
     is_no_call = (outcome == Disposition.NO_CALL) & ~is_again
     extract.note_rows(is_no_call, "Skipped {} of phantom, menu-only or unfinished calls")
     outcome[is_again], handle_time[is_again] = Disposition.NO_CALL, np.nan
+    if legs.call is None:
+        repairs.skip_repeated_rows(extract, legs, instant, queue, agent)
+    repairs.take_out_the_wait(extract, legs, queue)
     if "agent" in extract:
         order = _in_order(instant, outcome == Disposition.ANSWERED)
         answer = (instant + np.nan_to_num(wait) * 60)[order]
@@ -188,6 +192,7 @@ def _agents(extract: Extract) -> tuple[Codes, NDArray[np.object_]]:
     column = extract.get("agent")
     is_nobody = column.blank_texts | column.texts.among(_NO_AGENT)
     names = np.array(list(map(clean_name, column.strings())), dtype=object)
+    names[~is_nobody] = first_spellings(extract, names[~is_nobody].tolist(), "agent")
     names[is_nobody] = None
     of_text, distinct = pd.factorize(names)
     return of_text.astype(np.int32)[column.codes], np.array([*distinct, None], dtype=object)

@@ -25,12 +25,8 @@ def coded_channels(extract: Extract, unnamed: str) -> tuple[NDArray[np.int16], l
         extract.columns["channel"] = extract.columns.pop(TITLE_CHANNEL)
     column = _with_media(extract, extract.get("channel"), unnamed)
     texts = [clean_name(text) or unnamed for text in column.strings()]
-    spellings: dict[str, str] = {}
-    usual = [spellings.setdefault(_spelling(text), text) for text in texts]
-    if extract.table.is_our_own:  # a scenario's names may differ by case alone
-        usual = texts
-    if other := next((t for t, u in zip(texts, usual, strict=True) if t != u), None):
-        extract.note(f"Names that differ only by case, such as {shown(other)}, are one channel.")
+    # A scenario's names may differ by case alone.
+    usual = texts if extract.table.is_our_own else first_spellings(extract, texts, "channel")
     of_text, names = pd.factorize(np.array(usual, dtype=object))
     codes, used = pd.factorize(of_text.astype(np.int32)[column.codes])
     fix = f"give {flag('columns', 'channel=NAME')}, or --column channel= for one channel"
@@ -68,6 +64,14 @@ def _with_media(extract: Extract, column: Column, unnamed: str) -> Column:
         media.only(is_other),
         lambda name, medium: f"{name or unnamed} ({medium.lower()})" if medium else name,
     )
+
+
+def first_spellings(extract: Extract, names: list[str], noun: str) -> list[str]:
+    spellings: dict[str, str] = {}
+    usual = [spellings.setdefault(_spelling(name), name) for name in names]
+    if other := next((n for n, u in zip(names, usual, strict=True) if n != u), None):
+        extract.note(f"Names that differ only by case, such as {shown(other)}, are one {noun}.")
+    return usual
 
 
 def clean_name(text: str) -> str:

@@ -38,6 +38,7 @@ _SMALL_WORDS = re.compile(
     r"\b(?:de|del|des|da|do|du|d|der|la|y|e|et|und|nb|nombre|numero|anzahl|cantidad|qtde?|quantidade)\b"
 )
 _FIRST_WORD = re.compile(r"\W*([A-Z]+(?![a-z])|[^\W\d_][a-z]*)[\W_]*(?=[^\W_])")
+_SHARE = re.compile("percent|pct|rate$")
 _LONGEST = 200
 
 
@@ -55,6 +56,10 @@ class Heading:
     def says_mean(self) -> bool:
         """In a word or by its initials: "Total AHT" is the mean over all calls, and no sum."""
         return self.is_mean or self.key in AVERAGES
+
+    @property
+    def is_share(self) -> bool:
+        return bool(_SHARE.search(self.whole))
 
     def rank(self, field: str, names: Sequence[str]) -> tuple[int, bool, bool] | None:
         """How well it fits a field of these names; lower is better."""

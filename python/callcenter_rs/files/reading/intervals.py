@@ -11,7 +11,7 @@ from ...base.record import Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.intervals import MEAN_WAITS, Intervals
 from ...inputs.uncertainty import CARRIED, MOST_ERROR
-from . import doubts, durations, grid, group_rows, handling, headers, hints, saved_forecast
+from . import doubts, durations, grid, group_rows, handling, headers, hints, repairs, saved_forecast
 from .clutter import drop_clutter
 from .column import Column, stacked
 from .content import Kind
@@ -36,7 +36,6 @@ from .vocabulary import (
 _WHOLE_DAYS = "each row is a whole day or more, with no time of day"
 _SIDE_BY_SIDE = "calls of "
 _PERCENT = re.compile(".*%")
-_SHARE = re.compile("percent|pct|rate$")
 
 
 def read_intervals(
@@ -258,11 +257,11 @@ def _outcome(extract: Extract, field: str) -> Floats | None:
     """The calls answered or abandoned. A column that is not needed may hold something else."""
     if field not in extract:
         return None
-    if _SHARE.search(headers.heading(name := extract[field].name).whole):
+    if headers.heading(name := extract[field].name).is_share:
         raise InputError(f"{field} is {shown(name)}, which is a share; name a count of calls")
     has_sums = any(handling.is_sum(extract, part) for part in handling.fields_of(extract))
     try:
-        return extract.counts(field)
+        return repairs.counts_from_shares(extract, field)
     except InputError:
         if (has_sums and field == "answered") or "calls" not in extract:
             raise
@@ -276,7 +275,10 @@ def _waits(extract: Extract, field: str, calls: Floats) -> Floats | None:
         return None
     try:
         like = "talk" if "talk" in extract else "handle_time"
-        return handling.mean_minutes(extract, field, like, calls)
+        waits = handling.mean_minutes(extract, field, like, calls)
+        if (waits > 0).any():
+            return waits
+        extract.note(f"Left out {field}: {shown(extract[field].name)} has no time above 0.")
     except InputError as error:
         if extract.is_given(field):
             raise
@@ -299,7 +301,7 @@ def _service_levels(extract: Extract, calls: Floats) -> Floats | None:
         if is_given:
             raise
     else:
-        is_percent = has_signs or "percent" in headers.heading(column.name).whole
+        is_percent = has_signs or headers.heading(column.name).is_share
         could_count = not ((levels % 1 > 0) | (levels > calls)).any()  # the calls answered in time
         if is_given or is_percent or not could_count:
             return levels / 100 if has_signs or (levels > 1).any() else levels
