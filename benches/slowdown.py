@@ -1,4 +1,4 @@
-"""How often `fit` reports a slowdown, on logs of named agents that have none and that have one.
+"""How often `fit` reports a slowdown, on logs that have none and that have one.
 
 python benches/slowdown.py [logs for each row] [part of a row's name]
 
@@ -44,6 +44,13 @@ FLOORS = {
     "true: calls of like length": unequal(15, 0.7, cv=0.5, slowdown=beyond(6, 0.1)),
     "true: 1 call in 500 is stuck": unequal(15, 0.7, stuck=0.002, slowdown=beyond(6, 0.25)),
 }
+EXPORTS = {
+    "agents named": lambda log: log,
+    "unnamed": lambda log: log.drop(columns="agent"),
+    "wait in the handle time": lambda log: log.assign(handle_time=log.handle_time + log.wait).drop(
+        columns="wait"
+    ),
+}
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
@@ -51,7 +58,9 @@ if __name__ == "__main__":
     for name, floor in FLOORS.items():
         if len(sys.argv) > 2 and sys.argv[2] not in name:
             continue
-        fits = [cc.fit(floor.log(seed), quiet=True) for seed in range(logs)]
-        found = np.mean([fit.is_slowed for fit in fits])
-        rows[name] = {"calls": f"{fits[0].calls:,}", "slowdown found": f"{found:.0%}"}
-    print(f"{logs} logs for each row", pd.DataFrame(rows).T.to_string(), sep="\n")
+        made = [floor.log(seed) for seed in range(logs)]
+        rows[name] = {"calls": f"{len(made[0]):,}"}
+        for export, spoil in EXPORTS.items():
+            found = np.mean([cc.fit(spoil(log), quiet=True).is_slowed for log in made])
+            rows[name][export] = f"{found:.0%}"
+    print(f"Slowdown found, of {logs} logs", pd.DataFrame(rows).T.to_string(), sep="\n")

@@ -44,6 +44,7 @@ class Floor:
     cv: float = 1  # of handle times, which are gamma
     wrap_up: float = 0
     wrap_up_cv: float = 0.25
+    not_wrapped: float = 0  # the share of calls that need none
     break_length: float = 0  # on average, from half to one and a half times it
     break_every: float = 2 * HOUR
     ringing: float = 0  # on average, likewise; it holds the agent and counts as waiting
@@ -53,6 +54,7 @@ class Floor:
     floor_spread: float = 0  # and of one for everybody's day
     second_skill: float = 1  # the factor on all but the first line that a team serves
     fastest_first: bool = False  # of the idle agents; otherwise the one idle longest
+    first_skill_first: bool = False  # likewise
     stuck: float = 0  # the share of calls that take 30 times as long
     slowdown: Callable[[int], float] | None = None  # times as long, by calls in progress
 
@@ -82,6 +84,12 @@ def pooled(agents, occupancy=0.85, **options):
     calls = occupancy * present * HOUR / (240 + blank.wrap_up + blank.ringing)
     lines = [Line("sales", calls / 3, 180), Line("support", calls * 2 / 3, 270)]
     return Floor(lines, [Team(["sales", "support"], agents)], **options)
+
+
+def side_by_side(**logs):
+    """As one log, in which each is a team of its own with one line of that name."""
+    named = (log.assign(queue=name, agent=name + log.agent) for name, log in logs.items())
+    return pd.concat(named, ignore_index=True)
 
 
 def beyond(calls, rise):
@@ -179,6 +187,8 @@ class Run:
         call = Call(line, self.now, self.now - line.patience * math.log(1 - self.random.random()))
         self.calls.append(call)
         idle = sorted(self.idle, key=lambda a: a.pace) if self.floor.fastest_first else self.idle
+        if self.floor.first_skill_first:
+            idle = sorted(idle, key=lambda agent: agent.serves[0] != line.name)
         if agent := next((agent for agent in idle if line.name in agent.serves), None):
             self.idle.remove(agent)
             self.ring(agent, call)
@@ -225,7 +235,10 @@ class Run:
 
     def end(self, agent, call):
         call.end = self.now
-        self.at(self.now + self.gamma(self.floor.wrap_up, self.floor.wrap_up_cv), self.free, agent)
+        floor = self.floor
+        is_done = floor.not_wrapped and self.random.random() < floor.not_wrapped
+        wrap_up = 0 if is_done else self.gamma(floor.wrap_up, floor.wrap_up_cv)
+        self.at(self.now + wrap_up, self.free, agent)
 
     def around(self, mean):
         return mean * self.random.uniform(0.5, 1.5)

@@ -10,7 +10,7 @@ from scipy import stats
 
 import callcenter_rs as cc
 from callcenter_rs import examples
-from staffed_logs import Floor, Line, Team, pooled
+from staffed_logs import Floor, Line, Team, pooled, side_by_side
 
 SAMPLE = examples.files()["team-calls.csv.gz"]
 replay = functools.partial(cc.replay, quiet=True)
@@ -81,6 +81,31 @@ def test_a_bias_near_the_target_is_told_though_the_totals_agree():
     assert re.search(r"totals here, but near a target of 80% it is \d+ points too optimistic", said)
 
 
+def test_pools_whose_errors_cancel_are_not_trusted(week):
+    held, spared = week.copy(), week.copy()
+    is_held = (week.index % 4 == 0) & (week.wait == 0)
+    held.loc[is_held, "start"] -= pd.Timedelta(seconds=21)
+    held.loc[is_held, "wait"] = 21
+    is_spared = (week.index % 4 == 0) & (week.wait > 20) & week.agent.notna()
+    spared.loc[is_spared, "start"] += pd.to_timedelta(week.wait[is_spared] - 20, unit="s")
+    spared.loc[is_spared, "wait"] = 20
+    found = replay(side_by_side(held=held, spared=spared))
+    assert abs(found.bias.service_level) < 0.03
+    assert found.to_frame("pool").calls.sum() == found.calls
+    assert re.match(r".* for '(held|spared)', .*\d+ points too", str(found))
+
+
+def test_skills_are_advised_only_where_the_agents_differ(week):
+    is_held = (week.queue == "sales") & (week.wait <= 20) & (week.index % 2 == 0)
+    held = week.copy()
+    held.loc[is_held, "start"] -= pd.Timedelta(seconds=21)
+    held.loc[is_held, "wait"] += 21
+    assert "knows of no priorities" in " ".join(replay(held).notes)
+    lines = [Line("a", 110), Line("b", 60)]
+    log = Floor(lines, [Team("a", 8), Team("ab", 5)], days=3).log()
+    assert "try --groups skills" in " ".join(replay(log).notes)
+
+
 def test_the_tables_add_up_to_the_log(week):
     found = replay(week, within="45s")
     log = week[(week.wait > 0) | week.agent.notna()]
@@ -104,7 +129,9 @@ def test_the_tables_add_up_to_the_log(week):
 
 def test_separate_pools_replay_as_they_do_alone():
     lines = [Line("a", 130, patience=100), Line("b", 40, 400, 900)]
-    log = Floor(lines, [Team("a", 9), Team("b", 7)], days=3, break_length=600).log()
+    first = Floor(lines[:1], [Team("a", 9)], days=3, break_length=600).log()
+    second = Floor(lines[1:], [Team("b", 7)], days=3, wrap_up=60, break_length=600).log()
+    log = side_by_side(a=first, b=second)
     together = replay(log)
     assert together.groups == ("a", "b")
     for row in together.to_frame("channel").itertuples():
@@ -169,6 +196,7 @@ def test_hang_ups_without_waits_still_give_a_patience(week):
     [
         (lambda log: log.dropna(), "no hang-ups"),
         (lambda log: log.assign(agent=log.agent.where(log.index % 5 > 0)), "name no agent"),
+        (lambda log: log.assign(wait=log.wait.where(log.index % 5 > 0)), "have no wait"),
         (lambda log: log.assign(agent=log.agent.str[:3]), "overlap"),
         (lambda log: log.assign(agent=log.agent + log.index.astype(str)), "more than one call"),
         (lambda log: log.assign(start=log.start.dt.floor("min")), "whole minutes"),
@@ -180,6 +208,18 @@ def test_a_log_that_cannot_test_the_model_says_so_first(week, spoil, why):
     assert str(found).startswith("This log is no fair test")
     assert any(why in warning for warning in found.warnings)
     json.dumps(found.to_dict(), allow_nan=False)
+
+
+def test_a_machine_that_answers_under_a_name_is_left_out_as_in_fit(week):
+    is_answered = week.agent.notna()
+    menu = week.assign(queue="menu", agent=is_answered.map({True: "IVR", False: None}))
+    menu.loc[is_answered, "wait"] = 0
+    log = pd.concat([week, menu[::2]])
+    with pytest.warns(UserWarning, match="overlap"):
+        found, fitted = replay(log), cc.fit(log, groups="pools", quiet=True)
+    assert (found.predicted, found.warnings) == (replay(week).predicted, ())
+    assert vars(found.seen) == pytest.approx(vars(fitted.seen))
+    assert found.available_hours == fitted.available_hours
 
 
 def test_a_channel_without_agents_is_left_out(week):

@@ -41,15 +41,46 @@ def test_a_few_very_long_calls_hardly_move_it(slowed):
 def test_slow_agents_who_are_rung_last_are_no_slowdown():
     log = pooled(15, 0.6, cv=0.3, pace_spread=0.4, fastest_first=True).log()
     assert fit(log).slowdown.verdict == "none"
-    unnamed = fit(log.drop(columns="agent"))
-    assert unnamed.slowdown.z > 4
-    assert any("export each call's agent" in note for note in unnamed.notes)
+
+
+BADLY_NAMED = {
+    "not at all": lambda log: log.drop(columns="agent"),
+    "by team": lambda log: log.assign(agent=log.agent.str[:3]),
+    "by session": lambda log: log.assign(agent=log.agent + (log.index // 2).astype(str)),
+    "in a few calls": lambda log: log.assign(agent=log.agent.where(log.index % 5 == 0)),
+}
+
+
+@pytest.mark.parametrize("spoil", BADLY_NAMED.values(), ids=BADLY_NAMED)
+def test_nor_are_they_where_agents_are_badly_named(spoil):
+    log = pooled(15, 0.6, days=3, cv=0.3, pace_spread=0.4, fastest_first=True).log()
+    found = fit(spoil(log))
+    assert not found.is_slowed
+    assert found.center.processor is None
+
+
+@pytest.mark.parametrize("named", ["not at all", "by team", "in a few calls"])
+def test_a_true_slowdown_needs_no_names(named):
+    log = pooled(15, 0.6, days=3, cv=0.3, slowdown=beyond(3, 0.12)).log()
+    assert fit(BADLY_NAMED[named](log)).is_slowed
+
+
+@pytest.mark.parametrize("lacking", [[], ["wait"], ["agent"], ["wait", "agent"]])
+def test_a_handle_time_that_includes_the_wait_is_no_slowdown(lacking):
+    log = pooled(15, 0.95, pace_spread=0.3).log().query("handle_time != 0")
+    found = fit(log.assign(handle_time=log.handle_time + log.wait).drop(columns=lacking))
+    assert not found.is_slowed
+    if "wait" in lacking:
+        assert found.slowdown.z > 4
+        assert any("export each call's agent and wait" in note for note in found.notes)
+    else:
+        assert found.handle_time * 60 == pytest.approx(log.handle_time.mean())
 
 
 def test_calls_that_overflow_to_a_second_skill_are_no_slowdown():
     lines = [Line("sales", 60), Line("support", 60)]
-    teams = [Team(["sales"], 4), Team(["support", "sales"], 10)]
-    log = Floor(lines, teams, cv=0.3, second_skill=2).log()
+    teams = [Team(["sales", "support"], 8), Team(["support", "sales"], 8)]
+    log = Floor(lines, teams, cv=0.3, second_skill=2, first_skill_first=True).log()
     assert not fit(log).is_slowed
 
 

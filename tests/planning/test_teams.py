@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import callcenter_rs as cc
 from callcenter_rs import examples
 from callcenter_rs.fitting.timeline import Spans
-from staffed_logs import Floor, Line, Run, Team, pooled
+from staffed_logs import Floor, Line, Run, Team, pooled, side_by_side
 
 SAMPLE = examples.files()["team-calls.csv.gz"]
 fit = functools.partial(cc.fit, quiet=True, groups="pools")
@@ -78,6 +78,35 @@ def test_wrap_up_and_breaks_are_recovered(agents, days, wrap_up):
 def test_skewed_wrap_up_is_taken_at_its_mean():
     found = fit(pooled(20, 1, days=3, wrap_up=60, wrap_up_cv=1, break_length=900).log())
     assert found.wrap_up * 60 == pytest.approx(60, rel=0.15)
+
+
+def test_wrap_up_after_only_some_calls_is_taken_at_its_mean():
+    found = fit(pooled(20, 1, days=3, wrap_up=60, not_wrapped=0.6, break_length=900).log())
+    assert found.wrap_up * 60 == pytest.approx(0.4 * 60, rel=0.15)
+
+
+def test_each_team_has_its_own_wrap_up():
+    brisk, slow = (pooled(10, 1, days=3, wrap_up=time, break_length=900).log() for time in (0, 90))
+    found = fit(side_by_side(brisk=brisk, slow=slow))
+    pairs = zip(found.center.channels, found.channels, strict=True)
+    added = [(ours.handle_time - logged.handle_time) * 60 for ours, logged in pairs]
+    assert added == pytest.approx([0, 90], abs=3)
+    assert any("0s in 'brisk'" in note for note in found.notes)
+
+
+def test_a_blank_handle_time_is_no_absence():
+    log = pooled(10, 1, days=3, wrap_up=30, break_length=900).log()
+    blank = fit(log.assign(handle_time=log.handle_time.where(log.index % 10 > 0)))
+    assert blank.available_hours == pytest.approx(fit(log).available_hours, rel=0.02)
+    assert blank.wrap_up * 60 == pytest.approx(30, rel=0.05)
+
+
+@pytest.mark.filterwarnings("ignore:.*overlap")
+@pytest.mark.parametrize("outcome", ["answered", "abandoned"])
+def test_blank_waits_leave_the_patience_as_it_is(outcome):
+    log = pooled(10, 1, days=5).log()
+    blank = log.assign(wait=log.wait.mask((log.index % 2 == 0) & (log.outcome == outcome)))
+    assert fit(blank).patience == pytest.approx(fit(log).patience, rel=0.05)
 
 
 def test_ringing_is_no_queue():

@@ -26,7 +26,7 @@ from .sharing import warn_if_shared
 from .staff import staff_in
 from .teams import checked_kind
 from .timeline import Timeline
-from .work import Work, automated_lines, known_times, work_in
+from .work import Work, known_times, work_in
 
 _USUAL_TARGET = Target(service_level=0.8, within="20s")
 _FAR_FROM_POISSON = 1.5  # variance over mean that is worth a warning: a rule of thumb
@@ -65,14 +65,14 @@ def fit(
     members = np.split(
         np.argsort(codes.astype(np.int16), kind="stable"), np.cumsum(np.bincount(codes))[:-1]
     )
-    automated = automated_lines(log, members)
-    staff = staff_in(timeline, automated, kind, is_timed=given is None)
-    work = work_in(log, codes, members, automated, is_given=given is not None)
+    staff = staff_in(timeline, kind, is_timed=given is None)
+    work = work_in(timeline, members, is_given=given is not None, knows_agents=staff.is_known)
+    automated, wait = timeline.automated, timeline.filled_waits()
     week = week_of(log.start, length)
     open_cells = week.open_cells()
     flows = [arrivals(week, own, open_cells) for own in members]
     channels = tuple(
-        _channel(log, work, k, names[k], members[k], flows[k], bool(automated[k]))
+        _channel(log, wait, work, k, names[k], members[k], flows[k], bool(automated[k]))
         for k in range(len(names))
     )
 
@@ -83,12 +83,12 @@ def fit(
         return by_row([_by_cell(minutes, own, week)[open_cells] for own in members])
 
     _warn_if_overdispersed(channels, flows)
-    queued = np.where(automated[codes], 0, log.wait)
+    queued = np.where(automated[codes], 0, wait)
     patience, patience_ci = durations.patience(queued, log.abandoned)
     minutes, waits = staff.with_wrap_up(work.minutes), staff.patience(channels)
     lines = [
-        _line(found, known_times(minutes, own), wait, work, target)
-        for found, own, wait in zip(channels, members, waits, strict=True)
+        _line(found, known_times(minutes, own), holds, work, target)
+        for found, own, holds in zip(channels, members, waits, strict=True)
     ]
     offered = by_row([flow.calls for flow in flows])
     intervals = _intervals(week, open_cells, names, waits, offered, handle_times(minutes))
@@ -107,7 +107,7 @@ def fit(
         channels=channels,
         slowdown=work.slowdown,
         center=staff.grouped(Center(lines, _processor(work, staff.more_in_progress))),
-        notes=(*notes(log, week, channels, work), *staff.notes()),
+        notes=(*notes(log, week, channels, work, knows_agents=staff.is_known), *staff.notes()),
         intervals=intervals,
         calls_low=by_row([flow.low for flow in flows]),
         calls_high=by_row([flow.high for flow in flows]),
@@ -142,10 +142,17 @@ def _checked_interval(interval: units.Duration) -> float:
 
 
 def _channel(
-    log: Calls, work: Work, k: int, name: str, own: Ints, flow: Arrivals, automated: bool
+    log: Calls,
+    waits: Floats,
+    work: Work,
+    k: int,
+    name: str,
+    own: Ints,
+    flow: Arrivals,
+    automated: bool,
 ) -> ChannelFit:
     observed, base = known_times(log.handle_time, own), known_times(work.minutes, own)
-    wait, abandoned = log.wait[own], log.abandoned[own]
+    wait, abandoned = waits[own], log.abandoned[own]
     if automated:
         wait = wait + np.nan_to_num(log.handle_time[own])
     cv, cv_ci = durations.spread(work.sample(observed))

@@ -10,15 +10,17 @@ from ..inputs.calls import Calls
 from .arrivals import Week
 from .result import ChannelFit
 from .slowdown import Slowdown
-from .work import Work, tells_agents_apart
+from .work import Work
 
 
-def notes(log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work) -> Iterator[str]:
+def notes(
+    log: Calls, week: Week, channels: Sequence[ChannelFit], work: Work, *, knows_agents: bool
+) -> Iterator[str]:
     if work.is_given:
         yield "The handle time is as given, so nothing is known of its spread or of a slowdown."
     else:
         yield _on_slowdown(work.slowdown)
-        if work.slowdown and work.slowdown.low[-1] > 1 and not tells_agents_apart(log):
+        if work.slowdown and work.slowdown.low[-1] > 1 and not knows_agents:
             yield _on_what_is_unseen(len(channels))
     silent = int(week.days[-1] - week.days[0]) + 1 - len(week.days)
     left_out = f", leaving out {display.counted(silent, 'day')} without calls" if silent else ""
@@ -62,12 +64,8 @@ def _on_slowdown(slowdown: Slowdown | None) -> str:
 
 
 def _on_what_is_unseen(channels: int) -> str:
-    if channels > 1:
-        return (
-            "Slower agents who take calls only under load would look the same. To rule that out, "
-            "export each call's agent."
-        )
+    kinds, queue = ("", "") if channels > 1 else ("longer kinds of calls, ", "queue, ")
     return (
-        "Longer kinds of calls, or slower agents, that come with load would look the same. To rule "
-        "that out, export each call's queue and agent."
+        f"Calls also grow with load through {kinds}slow agents who are rung last, or a handle time "
+        f"that includes the wait. To rule those out, export each call's {queue}agent and wait."
     )

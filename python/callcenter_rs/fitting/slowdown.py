@@ -25,9 +25,8 @@ from .durations import Z_95
 
 # Rules of thumb. `benches/fit_coverage.py` and `slowdown.py` measure what they give.
 _FEWEST_CALLS = 200
-_CLEAR = 2.2  # standard errors; 1.96 leaves too many false alarms, as the error is itself estimated
+CLEAR = 2.2  # standard errors; 1.96 leaves too many false alarms, as the error is itself estimated
 _SMALLEST_SLOWDOWN = 1.02  # a long log finds effects too small to matter
-_SLOWDOWN_OF_A_MIX = 1.1  # what unseen kinds of calls and agents can pass for
 _RULED_OUT = 1.2  # an interval that reaches past this has not shown that there is none
 _WIDEST_REACH = 3  # times either way, past which a factor is not worth stating
 _Z_FOR_ANOTHER_POINT = (4, 8, 16, 32, 64)  # each doubling of the evidence earns one
@@ -102,18 +101,17 @@ class FittedSlowdown:
         return float(slope @ self.covariance @ slope)
 
 
-def fit_curve(calls: AnsweredCalls, median: Floats, *, is_mixed: bool) -> FittedSlowdown | None:
+def fit_curve(calls: AnsweredCalls, median: Floats) -> FittedSlowdown | None:
     """None where the log is too short, or its load too steady, to tell.
 
-    `median` is the median handle time of each call's channel. `is_mixed` says that the log tells
-    neither channels nor agents apart.
+    `median` is the median handle time of each call's channel.
     """
     if len(calls.load) < _FEWEST_CALLS:
         return None
     # Unclipped, the few calls at which an empty center fills up would outweigh all others.
     usual = np.quantile(calls.load, [_OUTER_SHARE, 1 - _OUTER_SHARE], method="nearest")
     weights = calls.instrument(np.clip(calls.load.astype(float), *usual))
-    scores = _scores(calls.length / median)
+    scores = scored(calls.length / median)
     noise = float(np.linalg.norm(weights * calls.residuals(scores)))
     if noise < 1e-6:
         return None
@@ -127,14 +125,13 @@ def fit_curve(calls: AnsweredCalls, median: Floats, *, is_mixed: bool) -> Fitted
             factor = np.exp(np.append(0, logs))
             reach = np.exp(np.append(0, Z_95 * np.sqrt(np.diag(covariance))))
             curve = Slowdown(False, z, knots, factor, factor / reach, factor * reach)
-            return FittedSlowdown(replace(curve, found=_holds_up(curve, is_mixed)), covariance)
+            return FittedSlowdown(replace(curve, found=_holds_up(curve)), covariance)
     return None
 
 
-def _holds_up(curve: Slowdown, is_mixed: bool) -> bool:
-    is_clear = curve.z > (_Z_FOR_ANOTHER_POINT[0] if curve._is_vague else _CLEAR)
-    least = _SLOWDOWN_OF_A_MIX if is_mixed else 1
-    return bool(is_clear and curve.low[-1] > least and curve.factor[-1] >= _SMALLEST_SLOWDOWN)
+def _holds_up(curve: Slowdown) -> bool:
+    is_clear = curve.z > (_Z_FOR_ANOTHER_POINT[0] if curve._is_vague else CLEAR)
+    return bool(is_clear and curve.low[-1] > 1 and curve.factor[-1] >= _SMALLEST_SLOWDOWN)
 
 
 def load_curve(calls: AnsweredCalls, mean: Floats) -> Values:
@@ -153,7 +150,7 @@ def load_curve(calls: AnsweredCalls, mean: Floats) -> Values:
     return Values({"calls": by_group(calls.load), "handle_time": handle_time})
 
 
-def _scores(medians: Floats) -> Floats:
+def scored(medians: Floats) -> Floats:
     """From 0 to 1, rising with a call's length in `medians` of its channel.
 
     A call of ten hours then counts hardly more than one of twenty minutes. It also sharpens the
@@ -169,12 +166,12 @@ def _solve(calls: AnsweredCalls, median: Floats, knots: Floats) -> tuple[Floats,
         instrument = calls.instrument(np.clip(calls.load.astype(float), low, high))
         row[:] = instrument / (np.linalg.norm(instrument) or 1)
     # Work keeps the size of the lengths, or a curve that made every score 0 would be a solution.
-    ordinary = (1 - _scores(calls.length / median)) / median
+    ordinary = (1 - scored(calls.length / median)) / median
     size = ordinary @ calls.length
 
     def scores(logs: Floats) -> Floats:
         work = calls.work(_factors(knots, logs.clip(*_LOG_FACTOR_BOUNDS), calls.most))
-        return _scores(work / median * (size / (ordinary @ work)))
+        return scored(work / median * (size / (ordinary @ work)))
 
     def imbalance(logs: Floats) -> Floats:
         return np.asarray(np.einsum("ki,i->k", weights, scores(logs)))

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..base.record import Bools, Floats
+from ..base.record import Floats
 from ..inputs.center import Center
 from ..inputs.group import Group
 from .presence import Presence, find_presence
-from .presence_notes import doubts_on_presence, on_presence
+from .presence_notes import doubts_on_agents, doubts_on_presence, on_presence
 from .result import ChannelFit, GroupFit
 from .service import Service, Tally, steady_patience
 from .teams import Teams, find_teams, team_names
@@ -24,7 +24,6 @@ class Staff:
     """
 
     timeline: Timeline
-    automated: Bools  # by channel
     kind: str | None
     teams: Teams | None
     presence: Presence | None
@@ -34,10 +33,16 @@ class Staff:
         return self.presence.wrap_up if self.presence else None
 
     @property
+    def is_known(self) -> bool:
+        """Whether the log tells who was on which call."""
+        return self.teams is not None and not any(doubts_on_agents(self.timeline, self.teams))
+
+    @property
     def _added(self) -> Floats:
         """By call, the wrap-up that the scenario adds."""
-        is_added = ~self.automated[self.timeline.channel] & (self.kind is not None)
-        return np.where(is_added, self.wrap_up or 0.0, 0.0)
+        timeline = self.timeline
+        added = self.presence.channel_wrap_ups if self.presence and self.kind else 0.0
+        return np.where(timeline.automated, 0.0, added)[timeline.channel]
 
     def with_wrap_up(self, minutes: Floats) -> Floats:
         """Handle times before or after the slowdown. A scenario slows its wrap-up too."""
@@ -56,10 +61,11 @@ class Staff:
         if self.kind is None:
             return [channel.patience for channel in channels]
         log, codes = self.timeline.log, self.timeline.channel
-        waited = (log.wait > 0) & ~self.automated[codes]
+        wait = self.timeline.filled_waits()
+        waited = (wait > 0) & ~self.timeline.automated[codes]
         queued, left = (
             np.bincount(codes[waited], counts[waited], len(channels)).astype(float)
-            for counts in (log.wait, log.abandoned)
+            for counts in (wait, log.abandoned)
         )
         return [
             channel.patience if channel.automated else float(steady) if steady < np.inf else None
@@ -79,7 +85,7 @@ class Staff:
         if self.kind is None or self.teams is None:
             return ()
         teams, presence, channels = self.teams, self.presence, np.array(self.timeline.channels)
-        alone = np.eye(len(channels), dtype=bool)[~teams.is_served & ~self.automated]
+        alone = np.eye(len(channels), dtype=bool)[~teams.is_served & ~self.timeline.automated]
         serves = np.vstack([teams.serves, alone])
         people = np.bincount(teams.of_agent, minlength=len(serves))
         is_timed = np.arange(len(serves)) < (len(teams.names) if presence else 0)
@@ -97,7 +103,7 @@ class Staff:
     def seen(self, within: float) -> Service | None:
         """On the channels that have agents."""
         timeline, log = self.timeline, self.timeline.log
-        calls = timeline.reached_queue & ~self.automated[timeline.channel]
+        calls = timeline.reached_queue & ~self.timeline.automated[timeline.channel]
         if not timeline.has_waits:
             return None
         outcomes = log.answered[calls], log.abandoned[calls]
@@ -105,15 +111,15 @@ class Staff:
 
     def notes(self) -> Iterator[str]:
         if self.teams is None:
-            if (~self.automated).sum() > 1:
+            if (~self.timeline.automated).sum() > 1:
                 yield (
                     "The log names no agents, so each channel is given its own. If they share "
                     "agents, plan with --pool, or export who answered and fit with --groups pools."
                 )
             return
         if self.presence:
-            yield from doubts_on_presence(self.timeline, self.teams, self.presence)
-            yield from on_presence(self.presence)
+            yield from doubts_on_presence(self.timeline, self.teams)
+            yield from on_presence(self.teams, self.presence)
         if self.wrap_up and self.kind:
             yield "The handle times of the scenario and the week include that wrap-up."
         elif self.wrap_up:
@@ -127,16 +133,11 @@ class Staff:
             )
 
 
-def staff_in(timeline: Timeline, automated: Bools, kind: str | None, *, is_timed: bool) -> Staff:
+def staff_in(timeline: Timeline, kind: str | None, *, is_timed: bool) -> Staff:
     """`is_timed` says that the handle times are the log's own."""
-    log = timeline.log
-    if automated.any() and log.agent is not None:  # a machine that answers under a name is no agent
-        names = log.agent.copy()
-        names[automated[timeline.channel]] = None
-        timeline = Timeline.of(replace(log, agent=names))
     if kind is not None:
         timeline.require_agents(f"--groups {kind}")
     teams = find_teams(timeline, kind or "pools") if timeline.names_agents else None
     is_known = is_timed and timeline.has_gaps
     presence = find_presence(timeline, teams) if teams and is_known else None
-    return Staff(timeline, automated, kind, teams, presence)
+    return Staff(timeline, kind, teams, presence)

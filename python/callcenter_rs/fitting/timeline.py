@@ -1,6 +1,7 @@
 """A log's calls on one true clock, and stretches of time on it. Times are whole milliseconds."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -14,17 +15,22 @@ from ..inputs.calls import Calls
 SECOND, MINUTE, HOUR = 1000, 60_000, 3_600_000
 HALF_HOUR = 30 * MINUTE
 
+# Rules of thumb: so many answered at once, beside so many hang-ups, make a channel automated.
+_ENOUGH_CALLS, _ENOUGH_HANG_UPS = 100, 20
+_BRIEF_OVERLAP = 10 * SECOND  # clocks differ by moments
+
 
 @dataclass(frozen=True)
 class Timeline:
     """By call. Time 0 is the start of the first call's half hour, and unknown durations are 0.
 
     `channel` indexes `channels`, and `agent` is -1 where none is named. `waited` is the moment at
-    which the wait ended, and `end` that at which the agent was done.
+    which the wait ended, and `end` that at which the agent was done. `automated` is by channel.
     """
 
     log: Calls
     channels: tuple[str, ...]
+    automated: Bools
     channel: Ints
     agent: Ints
     arrival: Ints
@@ -39,12 +45,15 @@ class Timeline:
                 f"the log has {len(names):,} channels, past the limit of {limits.CHANNELS}; "
                 "name the column of queues with --column channel=NAME"
             )
-        agent = np.full(len(log), -1) if log.agent is None else pd.factorize(log.agent)[0]
+        automated, agent = _automated_lines(log, channel), np.full(len(log), -1)
+        if log.agent is not None:  # a machine that answers under a name is no agent
+            is_staffed = ~automated[channel]
+            agent[is_staffed] = pd.factorize(log.agent[is_staffed])[0]
         into = log.start[0].astype("datetime64[ms]").astype(np.int64) % HALF_HOUR
         arrival = milliseconds(log.elapsed) + into
         waited = arrival + milliseconds(log.wait)
         end = waited + milliseconds(log.handle_time)
-        return cls(log, tuple(names), channel, agent, arrival, waited, end)
+        return cls(log, tuple(names), automated, channel, agent, arrival, waited, end)
 
     @property
     def agents(self) -> int:
@@ -69,6 +78,27 @@ class Timeline:
         """The calls that were not turned away at once."""
         return np.asarray(self.log.answered | self.log.abandoned | (self.log.wait > 0))
 
+    @cached_property
+    def overlapping(self) -> float:
+        """The share of calls that were answered during another of the same agent."""
+        calls = self.by_agent(self.end > self.waited)
+        agent = self.agent[calls]
+        shared = latest(self.end[calls], agent)[:-1] - self.waited[calls[1:]]
+        return float(((shared > _BRIEF_OVERLAP) & (np.diff(agent) == 0)).sum() / max(len(calls), 1))
+
+    def by_agent(self, which: Bools) -> Ints:
+        """Those of these calls that name an agent, each agent's in order of answer."""
+        calls = np.flatnonzero(which & (self.agent >= 0))
+        return calls[np.lexsort((self.waited[calls], self.agent[calls]))]
+
+    def filled_waits(self) -> Floats:
+        """Minutes. A blank one is the mean of its channel's calls with the same outcome, if any."""
+        log = self.log
+        if not (is_blank := np.isnan(log.wait)).any():
+            return log.wait
+        like = self.channel * 3 + log.answered + 2 * log.abandoned
+        return np.where(is_blank, pd.Series(log.wait).groupby(like).transform("mean"), log.wait)
+
     def require_agents(self, purpose: str) -> None:
         if not self.names_agents:
             found = f"{self.agents:,} agents, past the limit of {limits.AGENTS:,}"
@@ -82,6 +112,24 @@ class Timeline:
         """When any of these calls had been waiting for longer than `after`."""
         queued = calls & (self.waited > self.arrival + after)
         return Spans.union(self.arrival[queued] + after, self.waited[queued])
+
+
+def _automated_lines(log: Calls, channel: Ints) -> Bools:
+    """The lines whose callers hang up though none served ever waited, while elsewhere they do."""
+    served, held, left = (
+        np.bincount(channel, calls)
+        for calls in (log.answered, log.answered & (log.wait != 0), log.abandoned & (log.wait > 0))
+    )
+    others_wait = (log.wait[log.answered] > 0).any()
+    return np.asarray(
+        (served >= _ENOUGH_CALLS) & (held == 0) & (left >= _ENOUGH_HANG_UPS) & others_wait
+    )
+
+
+def latest(times: Ints, agent: Ints) -> Ints:
+    """The running maximum within each agent's calls, which lie together."""
+    apart = agent * (np.ptp(times) + 1 if len(times) else 0)
+    return np.asarray(np.maximum.accumulate(times + apart) - apart)
 
 
 def milliseconds(minutes: Floats) -> Ints:

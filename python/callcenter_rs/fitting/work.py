@@ -8,15 +8,14 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..base.calendar import DAY, weekday_of
-from ..base.record import Bools, Floats, Ints, Values
-from ..inputs.calls import Calls
+from ..base.record import Floats, Ints, Values
 from .answered_calls import AnsweredCalls
 from .slowdown import Slowdown, fit_curve, load_curve
+from .timeline import Timeline
+from .unnamed_agents import without_agents
 
 # Rules of thumb.
 _DAYS_FOR_EACH_WEEKDAY = 21  # three of each, to compare with one another
-_ENOUGH_CALLS = 100  # answered at once, beside so many hang-ups, to take a channel as automated
-_ENOUGH_HANG_UPS = 20
 _LIKE_TIMES = 30  # minutes within which handle time is taken not to follow the clock
 
 
@@ -42,34 +41,21 @@ def known_times(minutes: Floats, own: Ints) -> Floats:
     return times if times.any() else minutes[~np.isnan(minutes)].mean(keepdims=True)
 
 
-def tells_agents_apart(log: Calls) -> bool:
-    return log.agent is not None and pd.Series(log.agent).nunique() > 1
-
-
-def automated_lines(log: Calls, members: list[Ints]) -> Bools:
-    """The lines whose callers hang up though none served ever waited, while elsewhere they do."""
-    served = [log.wait[own][log.answered[own]] for own in members]
-    left = [log.wait[own][log.abandoned[own]] for own in members]
-    at_once = [len(waits) >= _ENOUGH_CALLS and not waits.any() for waits in served]
-    hang_up = [(waits > 0).sum() >= _ENOUGH_HANG_UPS for waits in left]
-    others_wait = any((waits > 0).any() for waits in served)
-    return np.array([a and b and others_wait for a, b in zip(at_once, hang_up, strict=True)])
-
-
-def work_in(
-    log: Calls, codes: Ints, members: list[Ints], automated: Bools, *, is_given: bool
-) -> Work:
+def work_in(timeline: Timeline, members: list[Ints], *, is_given: bool, knows_agents: bool) -> Work:
     """`is_given` says that the handle times are the user's one figure, and not observed."""
-    work = _without_slowdown(log, codes, members, is_given)
+    log, work = timeline.log, _without_slowdown(timeline, members, is_given, knows_agents)
     if is_given:
         return work
-    for own in itertools.compress(members, automated):
+    for own in itertools.compress(members, timeline.automated):
         # Long calls are the likelier to be cut short, so the finished ones understate the mean.
         work.minutes[own] *= 1 + log.abandoned[own].sum() / log.answered[own].sum()
     return work
 
 
-def _without_slowdown(log: Calls, codes: Ints, members: list[Ints], is_given: bool) -> Work:
+def _without_slowdown(
+    timeline: Timeline, members: list[Ints], is_given: bool, knows_agents: bool
+) -> Work:
+    log, codes = timeline.log, timeline.channel
     used = np.flatnonzero(log.handle_time > 1e-6)
     times = [known_times(log.handle_time, own) for own in members]
     wait, channel = np.nan_to_num(log.wait[used]), codes[used].astype(np.int16)
@@ -77,14 +63,16 @@ def _without_slowdown(log: Calls, codes: Ints, members: list[Ints], is_given: bo
         log.elapsed[used] + wait,
         log.handle_time[used],
         _strata(log.start[used], wait, channel),
-        _paces(log, used, channel),
+        _paces(log.start[used], timeline.agent[used], channel),
     )
     channel = channel[calls.order]
     mean = np.array([own.mean() for own in times])[channel]
     median = np.array([np.median(own[own > 0]) for own in times])[channel]
     by_load = load_curve(calls, mean)
-    is_mixed = len(members) == 1 and not tells_agents_apart(log)
-    curve = None if is_given else fit_curve(calls, median, is_mixed=is_mixed)
+    curve = None if is_given else fit_curve(calls, median)
+    if curve and curve.slowdown.found and not knows_agents:
+        answers = (log.elapsed[used] + wait)[calls.order]
+        curve = without_agents(curve, calls, median, timeline, answers)
     minutes = log.handle_time.copy()
     if curve is None or not curve.slowdown.found:
         slowdown = curve.slowdown if curve else None
@@ -98,12 +86,11 @@ def _without_slowdown(log: Calls, codes: Ints, members: list[Ints], is_given: bo
     return Work(minutes, extra, curve.slowdown, by_load)
 
 
-def _paces(log: Calls, used: Ints, channel: NDArray[np.int16]) -> list[Ints]:
+def _paces(start: NDArray[np.datetime64], agent: Ints, channel: NDArray[np.int16]) -> list[Ints]:
     """The calls of each agent in a channel, and of each agent's day. The unnamed count as one."""
-    day = pd.factorize(log.start[used].astype("datetime64[D]").astype(np.int64))[0]
-    if log.agent is None:
+    day = pd.factorize(start.astype("datetime64[D]").astype(np.int64))[0]
+    if agent.max() < 0:
         return [day]
-    agent = pd.factorize(log.agent[used], use_na_sentinel=False)[0]
     return [pd.factorize(agent * (int(of.max()) + 1) + of)[0] for of in (channel, day)]
 
 

@@ -62,6 +62,12 @@ class HalfHours:
         usual = _ratio(talk.sum(axis=0), handled.sum(axis=0), talk.sum() / handled.sum())
         return _ratio(talk, handled, usual)
 
+    def mean(self, by_channel: Floats, column: Ints) -> Floats:
+        """Over the calls of each column."""
+        calls = np.bincount(self.channel, self.seen.calls, len(column))
+        total, count = (np.bincount(column, each) for each in (calls * by_channel, calls))
+        return _ratio(total.astype(float), count.astype(float), 0)
+
     def patience(self, column: Ints) -> Floats:
         queued, left = (
             np.bincount(column, each).astype(float) for each in (self.queued, self.left)
@@ -83,8 +89,9 @@ def half_hours(timeline: Timeline, teams: Teams, presence: Presence, within: flo
     channel, wait, answered = timeline.channel[calls], log.wait[calls], log.answered[calls]
     cells, cell = np.unique(row * width + channel, return_inverse=True)
     handle_time = log.handle_time[calls]
-    # Where the log has no wait for a caller who left, it was like the others.
-    queued = (np.where(np.isnan(wait), np.nanmean(wait), wait) - presence.ringing).clip(0)
+    # Where the log has no waits of those who left, they were like the others.
+    queued = np.nan_to_num(timeline.filled_waits()[calls], nan=float(np.nanmean(wait)))
+    queued = (queued - presence.ringing).clip(0)
 
     def agents(by_team: list[Spans]) -> Floats:
         since = slot * HALF_HOUR

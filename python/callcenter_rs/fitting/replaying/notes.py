@@ -19,9 +19,9 @@ _SLIGHT = 0.01  # of service level
 _FAR_APART, _ENOUGH_CALLS = 0.06, 1000  # three standard errors of so many calls' service level
 
 
-def doubts(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours) -> Iterator[str]:
+def doubts(timeline: Timeline, teams: Teams, rows: HalfHours) -> Iterator[str]:
     """Why this log may be no fair test of the model."""
-    yield from doubts_on_presence(timeline, teams, presence)
+    yield from doubts_on_presence(timeline, teams)
     late = 1 - rows.seen.service().service_level
     if not rows.left.any() and late > _MANY_LATE:
         yield (
@@ -31,7 +31,7 @@ def doubts(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours
 
 
 def notes(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours) -> Iterator[str]:
-    yield from on_presence(presence)
+    yield from on_presence(teams, presence)
     yield (
         "A replay is no forecast: it reads each half hour's calls, handle time and agents from "
         "the same log."
@@ -41,7 +41,7 @@ def notes(timeline: Timeline, teams: Teams, presence: Presence, rows: HalfHours)
         "alone is its random part on logs simulated from the model itself."
     )
     if unserved := [timeline.channels[k] for k in np.flatnonzero(~teams.is_served)]:
-        yield f"Left out, since no call names an agent: {listed(unserved)}."
+        yield f"Left out, as automated or since no call names an agent: {listed(unserved)}."
     if blocked := (teams.is_served[timeline.channel] & ~timeline.reached_queue).sum():
         yield f"Left out, as turned away before any wait: {display.counted(blocked, 'call')}."
     if sent_on := round(rows.left.sum() - rows.seen.abandoned.sum()):
@@ -60,15 +60,17 @@ def on_own_bias(bias: float) -> Iterator[str]:
         )
 
 
-def on_channels(by_channel: Values, kind: str) -> Iterator[str]:
-    """Names the channels that the model gets far more wrong than the whole."""
+def on_channels(by_channel: Values, *, may_try_skills: bool) -> Iterator[str]:
+    """Names the channels that the model gets far more wrong than the whole, or that skill groups
+    may mend."""
     missed = by_channel.predicted_service_level - by_channel.service_level
-    apart = np.abs(missed - np.average(missed, weights=by_channel.calls))
-    if (is_off := (apart > _FAR_APART) & (by_channel.calls >= _ENOUGH_CALLS)).any():
-        names = listed(by_channel.channel[is_off].tolist(), 5)
+    is_off = np.abs(missed - np.average(missed, weights=by_channel.calls)) > _FAR_APART
+    is_off |= may_try_skills & (np.abs(missed) > _FAR_APART)
+    if (is_off := is_off & (by_channel.calls >= _ENOUGH_CALLS)).any():
         reason = (
-            "treats a pool's channels alike. If their agents differ, try --groups skills"
-            if kind == "pools"
+            "knows only pools, and the agents' skills differ from those; try --groups skills"
+            if may_try_skills
             else "knows of no priorities, nor of agents who keep to one channel for a while"
         )
-        yield f"The split by channel is off for {names}: the model {reason}."
+        names = listed(by_channel.channel[is_off].tolist(), 5)
+        yield f"The prediction is far off for {names}: the model {reason}."

@@ -29,19 +29,19 @@ class Model:
     rows: HalfHours
     pools: Teams
     within: float
-    wrap_up: float
+    wrap_ups: Floats  # by channel
     ringing: float
     settings: Settings
 
     def erlang_c(self) -> Tally:
         """As planners work: the log's handle time, the agents on duty, and nobody hangs up."""
-        calls, handle_time, _ = self._demand(self.pools.of_channel)
-        queues = _queues(calls, handle_time, np.inf, self.rows.on_duty, self.within, self.settings)
-        return self._by_cell(queues, self.pools.of_channel)
+        rows, column = self.rows, self.pools.of_channel
+        calls, handle_time = rows.table(rows.seen.calls, column), rows.handle_times(column)
+        queues = _queues(calls, handle_time, np.inf, rows.on_duty, self.within, self.settings)
+        return self._by_cell(queues, column)
 
     def erlang_a(self) -> Tally:
-        calls, handle_time, patience = self._demand(self.pools.of_channel)
-        times = handle_time + self.wrap_up
+        calls, times, patience = self._demand(self.pools.of_channel)
         queues = _queues(calls, times, patience, self.rows.available, self._left, self.settings)
         return self._as_logged(self._by_cell(queues, self.pools.of_channel))
 
@@ -51,14 +51,13 @@ class Model:
         column, serves = np.cumsum(teams.is_served).clip(1) - 1, teams.serves[:, served]
         groups = [Group(str(g), map(str, np.flatnonzero(own))) for g, own in enumerate(serves)]
         center = replace(_lines(len(served)), groups=tuple(groups), routing="longest idle")
-        calls, handle_time, patience = self._demand(column)
+        calls, times, patience = self._demand(column)
 
         def staffed(agents: Ints) -> Ints:
             for k, able in enumerate(serves.T):
                 agents[(calls[:, k] > 0) & (agents @ able == 0), able.argmax()] = 1
             return agents
 
-        times = handle_time + self.wrap_up
         runs = self._runs(center, calls, times, patience, available, staffed, _RUNS)
         total = sum((np.array(run.tally) for run in runs), np.zeros((len(Tally._fields), 1)))
         place = self.rows.row * len(served) + column[self.rows.channel]
@@ -75,8 +74,8 @@ class Model:
         queue that carries over, is the formula's fault and not chance, so it is taken out.
         """
         rows = self.rows
-        calls, handle_time, patience = self._demand(self.pools.of_channel)
-        times, width = handle_time + self.wrap_up, calls.shape[1]
+        calls, times, patience = self._demand(self.pools.of_channel)
+        width = calls.shape[1]
         count = int(np.clip(_CALLS_FOR_CHANCE / calls.sum(), 2, _RUNS))
         lines = _lines(width)
         replays = []
@@ -102,8 +101,10 @@ class Model:
         return max(self.within - self.ringing, 0)
 
     def _demand(self, column: Ints) -> tuple[Floats, Floats, Floats]:
+        """The calls, their handle time with its wrap-up, and their patience."""
         rows = self.rows
-        return rows.table(rows.seen.calls, column), rows.handle_times(column), rows.patience(column)
+        times = rows.handle_times(column) + rows.mean(self.wrap_ups, column)
+        return rows.table(rows.seen.calls, column), times, rows.patience(column)
 
     def _by_cell(self, queues: Tally, column: Ints) -> Tally:
         place = self.rows.row * (column.max() + 1) + column[self.rows.channel]

@@ -46,24 +46,24 @@ def replay(
         settings = Settings.checked(meter, seed)
         timeline = Timeline.of(read_calls(calls, **reading))
         _require_columns(timeline)
-        teams = pools = find_teams(timeline, "pools")
+        pools, skills = find_teams(timeline, "pools"), find_teams(timeline, "skills")
+        teams = pools if kind == "pools" else skills
         presence = find_presence(timeline, pools)
         rows = half_hours(timeline, pools, presence, threshold)
-        model = Model(rows, pools, threshold, presence.wrap_up or 0, presence.ringing, settings)
+        model = Model(rows, pools, threshold, presence.channel_wrap_ups, presence.ringing, settings)
         if kind == "pools":
             predicted = model.erlang_a()
         else:
-            teams = find_teams(timeline, kind)
             presence = find_presence(timeline, teams)
             rows = half_hours(timeline, teams, presence, threshold)
-            predicted = replace(model, wrap_up=presence.wrap_up or 0).simulated(
+            predicted = replace(model, wrap_ups=presence.channel_wrap_ups).simulated(
                 teams, rows.available
             )
         erlang_c, (hourly_chance, daily_chance, own_bias) = model.erlang_c(), model.chance()
-    doubts = tuple(notes.doubts(timeline, teams, presence, rows))
+    doubts = tuple(notes.doubts(timeline, teams, rows))
     hour, day = rows.hour[rows.row], rows.day[rows.row]
     tallies = {"": rows.seen, "predicted_": predicted, "erlang_c_": erlang_c}
-    figures = tables.tables(rows, timeline.channels, tallies)
+    figures = tables.tables(rows, timeline.channels, pools, tallies)
     near = NearTarget.of(figures.hour)
     return Replay(
         calls=round(rows.seen.calls.sum()),
@@ -88,7 +88,9 @@ def replay(
         notes=(
             *([near.note()] if near else []),
             *(notes.on_own_bias(own_bias) if kind == "pools" else ()),
-            *notes.on_channels(figures.channel, kind),
+            *notes.on_channels(
+                figures.channel, may_try_skills=set(skills.names) != set(teams.names)
+            ),
             *notes.notes(timeline, teams, presence, rows),
         ),
         _tables=figures,

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...base import display
 from ...base.record import Result, Values, hidden, plain
-from ...errors import unknown
+from ...errors import shown, unknown
 from ..service import MEASURES, Service
 from .near_target import NearTarget
 
@@ -28,6 +28,7 @@ class Replay(Result):
     `erlang_c` is for the agents on duty. Each error is the mean distance from what was seen, by
     hour or by day and weighted by calls; `chance_` is what chance alone gives. `warnings`
     say why the log may be no fair test. Times are minutes, and `handle_time` is without `wrap_up`.
+    `patience` is the time until a caller leaves the queue, to hang up or be sent elsewhere.
     """
 
     calls: int
@@ -63,7 +64,7 @@ class Replay(Result):
         return 1 - self.available_hours / self.on_duty_hours
 
     def to_frame(self, by: str = "half hour") -> pd.DataFrame:
-        """A row for each "half hour" with calls, or for each "hour", "day" or "channel"."""
+        """A row for each "half hour" with calls, or for each "hour", "day", "channel" or "pool"."""
         if not isinstance(by, str) or by not in self._tables:
             raise unknown("by", by, self._tables)
         return pd.DataFrame(dict(self._tables[by]))
@@ -74,24 +75,31 @@ class Replay(Result):
         return super().to_dict() | plain(derived | tables)  # type: ignore[no-any-return]
 
     def _more_sheets(self) -> dict[str, pd.DataFrame]:
-        return {f"By {by}": self.to_frame(by) for by in ("hour", "day", "channel")}
+        return {f"By {by}": self.to_frame(by) for by in ("hour", "day", "channel", "pool")}
 
     def _summary(self) -> display.Summary:
         tables = [self._worst_hours(), self._overall(), self._by("channel"), self._by("day")]
+        if 1 < len(self._tables["pool"].calls) < len(self._tables["channel"].calls):
+            tables.insert(2, self._by("pool"))
         return display.Summary(self._verdict(), tables, self.warnings + self.notes)
 
     def _verdict(self) -> str:
         near = NearTarget.of(self._tables["hour"])
         bias, error = self.bias.service_level, self.hourly_error.service_level
         chance = self.chance_hourly_error.service_level
+        pool, own_bias = self._worst_pool()
         if self.warnings:
             trust = "This log is no fair test of the model (the first note says why)"
         elif self.calls < _ENOUGH_CALLS:
             trust = f"With {display.counted(self.calls, 'call')}, this log is too short to judge by"
         elif abs(bias) > _ROUGH_BIAS:
             trust = f"Do not rely on the model here, where it is {_lean(bias)}"
+        elif abs(own_bias) > _ROUGH_BIAS:
+            trust = f"Do not rely on the model for {shown(pool)}, where it is {_lean(own_bias)}"
         elif abs(bias) > _FAIR_BIAS:
             trust = f"The model is a rough guide here, {_lean(bias)}"
+        elif abs(own_bias) > _FAIR_BIAS:
+            trust = f"The model is a rough guide for {shown(pool)}, {_lean(own_bias)}"
         elif near and abs(near.bias) > max(_FAIR_BIAS, near.margin):
             trust = (
                 "You can trust the model's totals here, but near a target of 80% it is "
@@ -102,11 +110,19 @@ class Replay(Result):
         else:
             trust = "You can trust the model here"
         return (
-            f"{trust}: it predicts {self.predicted.service_level:.1%} of calls answered in "
+            f"{trust}: it predicts {self.predicted.service_level:.1%} of all calls answered in "
             f"{display.time(self.within)} where {self.seen.service_level:.1%} were, and misses an "
             f"hour by {error * 100:.1f} points on average, where chance alone would by "
             f"{chance * 100:.1f}."
         )
+
+    def _worst_pool(self) -> tuple[str, float]:
+        """And its bias, which those of the others may hide."""
+        pools = self._tables["pool"]
+        bias = (pools.predicted_service_level - pools.service_level) * (
+            pools.calls >= _ENOUGH_CALLS
+        )
+        return pools.pool[worst := np.abs(bias).argmax()], float(bias[worst])
 
     def _overall(self) -> display.Table:
         def errors(name: str, service: Service, sign: str = "") -> list[str]:
@@ -148,7 +164,7 @@ class Replay(Result):
 
     def _by(self, by: str) -> display.Table:
         table = self._tables[by]
-        names = table.get("channel")
+        names = table.get(by)
         if names is None:
             names = pd.DatetimeIndex(table.start).strftime("%a %Y-%m-%d")
         shares = ["service_level", "predicted_service_level", "erlang_c_service_level"]

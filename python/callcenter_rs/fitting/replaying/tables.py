@@ -1,4 +1,4 @@
-"""A replay's figures by half hour, hour, day and channel."""
+"""A replay's figures by half hour, hour, day, channel and pool."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,10 +7,13 @@ import numpy as np
 
 from ...base.record import Floats, Ints, Values
 from ..service import MEASURES, Tally
+from ..teams import Teams
 from .half_hours import MINUTES, HalfHours
 
 
-def tables(rows: HalfHours, channels: tuple[str, ...], tallies: Mapping[str, Tally]) -> Values:
+def tables(
+    rows: HalfHours, channels: tuple[str, ...], pools: Teams, tallies: Mapping[str, Tally]
+) -> Values:
     """The columns of each. `tallies` are by cell, under the prefix of their columns."""
 
     def figures(group: Ints) -> dict[str, Any]:
@@ -37,13 +40,17 @@ def tables(rows: HalfHours, channels: tuple[str, ...], tallies: Mapping[str, Tal
             columns["utc_offset"] = rows.utc_offset[firsts]
         return Values(columns)
 
-    present, channel = np.unique(rows.channel, return_inverse=True)
-    names = np.array(channels, dtype=object)[present]
+    def by_name(column: str, names: tuple[str, ...], group: Ints) -> Values:
+        """Given each cell's index into the names."""
+        present, group = np.unique(group, return_inverse=True)
+        return Values({column: np.array(names, dtype=object)[present]} | figures(group))
+
     return Values(
         {
             "half hour": through_time(np.arange(len(rows.slot)), f"{MINUTES}m"),
             "hour": through_time(rows.hour, "h"),
             "day": through_time(rows.day, "D"),
-            "channel": Values({"channel": names} | figures(channel)),
+            "channel": by_name("channel", channels, rows.channel),
+            "pool": by_name("pool", pools.names, pools.of_channel[rows.channel]),
         }
     )
