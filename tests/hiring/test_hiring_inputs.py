@@ -69,7 +69,8 @@ def test_tables_of_hours_as_people_write_them(text, weeks):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("week,hours\n1,400\n3,400\n", "no row for week 2"),
+        ("week,hours\n1,400\n3,400\n", "it has no row for week 2"),
+        ("week,hours\n51,400\n52,400\n2,400\n", "no row for week 1;"),
         ("week,hours\n1,400\n1,400\n", "has a row for this week already"),
         ("week,hours\n1,400\n2,\n", "write the hours, or 0"),
         ("week,hours\n1,400\n2,-5\n", "-5"),

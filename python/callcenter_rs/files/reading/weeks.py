@@ -147,7 +147,7 @@ def _numbered(numbers: Ints) -> tuple[Ints, Ints]:
     """The weeks of a year may run on from 52 or 53 to 1."""
     seen = numbers[np.sort(np.unique(numbers, return_index=True)[1])]
     falls = np.flatnonzero(np.diff(seen) < 0)
-    if len(falls) == 1 and seen[falls[0]] in (52, 53) and seen[falls[0] + 1] == 1:
+    if len(falls) == 1 and seen[falls[0]] in (52, 53) and seen[falls[0] + 1 :].max() < seen[0]:
         weeks = np.roll(np.arange(1, seen.max() + 1), 1 - seen[0])
         place = (numbers - seen[0]) % seen.max()
         return place, weeks[: place.max() + 1]
@@ -186,6 +186,7 @@ def _spread(extract: Extract) -> Floats | None:
     if "spread" not in extract:
         return None
     column = extract["spread"]
+    extract.note_rows(column.blank, "The spread is blank, so the need is taken as certain, in {}")
     texts = np.where(column.blank_texts, "0", column.strings()).tolist()
     shares = [units.share(text.replace(",", "."), column.name) for text in texts]
     return np.array(shares)[column.codes]
@@ -198,16 +199,17 @@ def _laid_out(extract: Extract, rows: WeeklyHours, team: Ints, week: Ints) -> We
     cells, first = np.unique(cell, return_index=True)
     is_again = ~np.isin(np.arange(len(cell)), first)
     if extract.options.duplicates is None:
+        teams = "" if "channel" in extract else "--column team=NAME if a column names teams, "
         extract["date"].refuse(
             is_again,
-            "that team has a row for this week already, so give dates if the weeks are of two "
-            f"years, or else {flag('duplicates', 'add', 'drop')}",
+            f"that team has a row for this week already, so give {teams}dates if the weeks are of "
+            f"two years, or else {flag('duplicates', 'add', 'drop')}",
         )
     if len(absent := np.setdiff1d(np.arange(shape[0] * shape[1]), cells)):
         name, at = divmod(int(absent[0]), shape[1])
+        who = shown(rows.names[name]) if "channel" in extract else "it"
         raise InputError(
-            f"{shown(rows.names[name])} has no row for week {rows.weeks[at]}; add one, with 0 "
-            "hours if nobody is needed"
+            f"{who} has no row for week {rows.weeks[at]}; add one, with 0 hours if nobody is needed"
         )
     hours = np.where(is_again & (extract.options.duplicates == "drop"), 0, rows.hours)
     spread = None if rows.spread is None else rows.spread[first].reshape(shape)
