@@ -47,6 +47,9 @@ FLOORS = {
 EXPORTS = {
     "agents named": lambda log: log,
     "unnamed": lambda log: log.drop(columns="agent"),
+    "30 s more after a wait": lambda log: log.assign(
+        handle_time=log.handle_time + 30 * (log.wait > 20)
+    ),
     "wait in the handle time": lambda log: log.assign(handle_time=log.handle_time + log.wait).drop(
         columns="wait"
     ),

@@ -54,6 +54,13 @@ def test_a_week_that_lacks_only_closed_hours_is_whole():
     assert hours_by_week(result) == {"03-02": 400, "03-09": 400}
 
 
+@pytest.mark.parametrize("closed", ["Mon", "Fri"])
+def test_a_weekday_that_is_always_closed_needs_no_rows(closed):
+    plan = staffing("03-02", "03-22 23:00").query("agents > 0")
+    result = cc.hire(plan[plan["start"].dt.strftime("%a") != closed], TEAM, quiet=True)
+    assert result.required_hours.tolist() == [320] * 3
+
+
 def test_a_small_team_of_the_weekend_is_not_taken_as_closed():
     large = staffing("03-02", "03-20 23:00").assign(channel="sales")
     small = large.assign(channel="duty", agents=1 * (large["start"].dt.strftime("%a%H") == "Sat09"))

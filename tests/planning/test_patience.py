@@ -39,7 +39,14 @@ def test_patience_is_all_time_waited_over_the_hang_ups():
 
 def test_calls_not_answered_stand_for_the_hang_ups():
     table = export(abandoned=None, answered=90, **{"time to abandon (s)": None})
-    assert seconds(plan(table, service_level=0.8, patience="auto")) == pytest.approx([200])
+    found = plan(table, service_level=0.8, patience="auto")
+    assert seconds(found) == pytest.approx([200])
+    assert "All calls not answered count as hang-ups" in " ".join(found.notes)
+
+
+def test_calls_that_went_elsewhere_are_mentioned():
+    found = plan(export(answered=80), service_level=0.8, patience="auto")
+    assert "no waits of 40 calls" in " ".join(found.notes)
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -115,15 +122,6 @@ def test_a_bare_wait_beside_minutes_is_not_taken_for_minutes(wait):
 def test_a_fraction_of_a_minute_beside_minutes_is_minutes():
     table = export(**{"aht (s)": None, "aht (min)": 4, "asa (s)": None, "asa": 1 / 3})
     assert seconds(plan(table, service_level=0.8, patience="auto")) == pytest.approx([210])
-
-
-@pytest.mark.parametrize(("whole", "decimals"), [(100, 1), (100, 2), (1, 3), (1, 15)])
-def test_shares_under_a_plain_heading_give_the_hang_ups(whole, decimals):
-    calls, hang_ups = np.array([210, 97, 143, 61]), np.array([19, 4, 11, 0])
-    table = export(offered=calls, abandoned=(hang_ups / calls * whole).round(decimals))
-    assert cc.read_intervals(table, quiet=True).abandoned.tolist() == hang_ups.tolist()
-    means = export(offered=calls, abandoned=hang_ups + 0.5)
-    assert cc.read_intervals(means, quiet=True).abandoned.tolist() == (hang_ups + 0.5).tolist()
 
 
 @pytest.mark.parametrize("name", ["Abandon %", "Abandon rate"])

@@ -68,6 +68,7 @@ def test_a_center_unlike_the_model_is_told_so(week):
     found = replay(week.assign(wait=week.wait.where(week.index % 2 > 0, week.wait + 30)))
     assert str(found).startswith("Do not rely on the model here")
     assert "too optimistic" in " ".join(str(found).split())
+    assert "export every queue" in " ".join(found.notes)
 
 
 def test_a_bias_near_the_target_is_told_though_the_totals_agree():
@@ -197,6 +198,10 @@ def test_hang_ups_without_waits_still_give_a_patience(week):
         (lambda log: log.dropna(), "no hang-ups"),
         (lambda log: log.assign(agent=log.agent.where(log.index % 5 > 0)), "name no agent"),
         (lambda log: log.assign(wait=log.wait.where(log.index % 5 > 0)), "have no wait"),
+        (
+            lambda log: log.assign(handle_time=log.handle_time[log.queue != "sales"]),
+            "no handle time",
+        ),
         (lambda log: log.assign(agent=log.agent.str[:3]), "overlap"),
         (lambda log: log.assign(agent=log.agent + log.index.astype(str)), "more than one call"),
         (lambda log: log.assign(start=log.start.dt.floor("min")), "whole minutes"),

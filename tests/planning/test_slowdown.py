@@ -72,9 +72,26 @@ def test_a_handle_time_that_includes_the_wait_is_no_slowdown(lacking):
     assert not found.is_slowed
     if "wait" in lacking:
         assert found.slowdown.z > 4
-        assert any("export each call's agent and wait" in note for note in found.notes)
+        assert any("the log needs each call's agent" in note for note in found.notes)
     else:
         assert found.handle_time * 60 == pytest.approx(log.handle_time.mean())
+
+
+@pytest.mark.parametrize(
+    "more",
+    [lambda log: 40 * (log.wait > 20), lambda log: log.wait * (log.queue == "support")],
+    ids=["a complaint", "one line's wait in its handle time"],
+)
+def test_longer_calls_after_a_wait_are_no_slowdown(more):
+    log = pooled(12, 0.9, days=10, cv=0.5, pace_spread=0.3).log()
+    assert not fit(log.assign(handle_time=log.handle_time + more(log))).is_slowed
+
+
+def test_a_slowdown_that_unnamed_agents_inflate_is_not_passed_on():
+    options = {"cv": 0.3, "pace_spread": 0.4, "fastest_first": True}
+    log = pooled(15, 0.55, slowdown=beyond(3, 0.06), **options).log()
+    assert fit(log).is_slowed
+    assert fit(log.drop(columns="agent")).slowdown.verdict == "cannot tell"
 
 
 def test_calls_that_overflow_to_a_second_skill_are_no_slowdown():

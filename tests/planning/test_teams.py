@@ -169,6 +169,30 @@ def test_separate_teams_draw_no_warning_though_they_help_out():
     assert served(fit(log)) == ["a", "b"]
 
 
+def test_people_who_change_teams_from_day_to_day_do_not_join_them():
+    log = Floor([Line("a", 60), Line("b", 60)], [Team("a", 5), Team("b", 5)], days=4).log()
+    swapped = log.agent.str.translate(str.maketrans("AB", "BA"))
+    rotating = log.assign(agent=log.agent.mask(log.start.dt.day % 2 == 0, swapped))
+    assert served(fit(rotating)) == ["a", "b"]
+
+
+def test_voicemail_at_night_is_not_staffed():
+    log = pooled(5, days=3).log()
+    night = log[::10].assign(outcome="voicemail", wait=0, handle_time=None, agent=None)
+    night["start"] -= pd.Timedelta(hours=12)
+    night = night[night.start.dt.hour.between(1, 6)]
+    found = fit(pd.concat([log, night]))
+    assert found.intervals == fit(log).intervals
+    assert any(f"Left out: {len(night)} calls" in note for note in found.notes)
+
+
+def test_hang_ups_without_waits_give_no_bound_on_the_patience():
+    log = pooled(5, 1, days=3).log()
+    with pytest.warns(UserWarning, match="every hang-up has a wait of 0"):
+        found = fit(log.assign(wait=log.wait.where(log.agent.notna(), 0)))
+    assert (found.calls, found.patience, found.patience_ci) == (len(log), None, (0, np.inf))
+
+
 @pytest.mark.parametrize("size", [1, 10])
 def test_skills_are_recovered(size):
     lines = [Line(name, 45 * size) for name in "abc"]

@@ -12,7 +12,7 @@ from ..inputs.concurrency import checked_concurrency
 from ..inputs.target import Target
 from . import targets
 from .shared import TARGETS_MISSED, Json, Output, check_outputs, emit, tell
-from .targets import patience_flag, share_flag, target_from, time_flag
+from .targets import limit_flag, share_flag, target_from, time_flag
 
 _FINDS = ("agents", "trunks", "calls")
 _NOT_WITH_TRUNKS = ["trunks", "waiting_room", "concurrency", "fractional"]
@@ -79,7 +79,7 @@ def command(
     arguments = {
         "arrival_rate": _arrival_rate(calls, per),
         "handle_time": time_flag(handle_time, "--handle-time"),
-        "patience": patience_flag(patience),
+        "patience": limit_flag(patience, "--patience"),
         "agents": agents,
         "trunks": trunks,
         "waiting_room": waiting_room,

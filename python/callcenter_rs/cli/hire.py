@@ -7,7 +7,7 @@ import typer
 
 from .reading import Reading, reads_a_file
 from .shared import TARGETS_MISSED, Json, Output, Threads, check_outputs, emit, leaving_at_ctrl_c
-from .targets import share_flag, time_flag
+from .targets import limit_flag, share_flag
 
 
 @reads_a_file
@@ -41,7 +41,7 @@ def command(
         result = hire(
             need,
             teams,
-            time_limit=time_flag(time_limit, "--time-limit"),
+            time_limit=limit_flag(time_limit, "--time-limit"),
             gap=share_flag(gap, "--gap"),
             threads=threads,
             **reading,

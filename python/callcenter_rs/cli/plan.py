@@ -13,7 +13,7 @@ from . import targets
 from .reading import Reading, reads_a_file
 from .scenario import read_agents
 from .shared import TARGETS_MISSED, Json, Output, Seed, Threads, check_outputs, emit
-from .targets import option, patience_flag, share_flag, time_flag
+from .targets import limit_flag, option, share_flag, time_flag
 
 
 @reads_a_file
@@ -113,7 +113,7 @@ def command(
 def _patience(text: str | None) -> str | float | None:
     from ..planning.request import is_auto
 
-    return text if is_auto(text) else patience_flag(text)
+    return text if is_auto(text) else limit_flag(text, "--patience")
 
 
 def _own(agents: str | None) -> int | Path | list[str] | dict[str, str] | None:

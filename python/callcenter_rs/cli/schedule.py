@@ -16,7 +16,7 @@ from .shared import (
     leaving_at_ctrl_c,
     write,
 )
-from .targets import share_flag, time_flag
+from .targets import limit_flag, share_flag
 
 
 @reads_a_file
@@ -60,7 +60,7 @@ def command(
             shifts,
             max_total_agents=max_total_agents,
             cyclic=cyclic,
-            time_limit=time_flag(time_limit, "--time-limit"),
+            time_limit=limit_flag(time_limit, "--time-limit"),
             gap=share_flag(gap, "--gap"),
             threads=threads,
             **reading,

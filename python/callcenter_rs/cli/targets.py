@@ -37,8 +37,9 @@ def time_flag(text: str | None, flag: str, *, zero: bool = False) -> units.Minut
     return None if text is None else units.duration(text, flag, bare=False, zero=zero)
 
 
-def patience_flag(text: str | None) -> units.Minutes | str | None:
-    return text if units.is_unlimited(text) else time_flag(text, "--patience")
+def limit_flag(text: str | None, flag: str) -> units.Minutes | str | None:
+    """A time, or the word for no limit."""
+    return text if units.is_unlimited(text) else time_flag(text, flag)
 
 
 def share_flag(text: str | None, flag: str) -> float | None:

@@ -1,7 +1,8 @@
 """A log's answered calls: the load that each met, and how to compare like with like."""
 
+import copy
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,6 +41,12 @@ class AnsweredCalls:
         self._ends, self._begins = np.split(places, 2)
         self.load = self._levels[self._begins]
         self.most = int(self._levels.max())
+
+    def with_grouping(self, group: Ints) -> Self:
+        """One more, which is in the order of these calls."""
+        calls = copy.copy(self)
+        calls._groupings = [*self._groupings, (group, np.bincount(group))]
+        return calls
 
     def work(self, slowdown: Floats) -> Floats:
         """Each call's length at full speed, given the slowdown at each number of calls."""

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.calendar import DAY, weekday_of
-from ..base.record import Floats, Ints
+from ..base.record import Bools, Floats, Ints
+from ..inputs.calls import Calls
 from .durations import Bounds, poisson_bounds
 
 _ENOUGH_REPEATS = 10  # degrees of freedom, which give a variance to within about half
@@ -62,6 +63,13 @@ class Arrivals:
     rate_bounds: Bounds
     dispersion: float | None
     forecast_error: float
+
+
+def while_closed(log: Calls) -> Bools:
+    """The calls sent elsewhere in a half hour of the week in which none is ever answered."""
+    half_hour = log.start.astype("datetime64[30m]").astype(np.int64) % (7 * 48)
+    is_open = np.bincount(half_hour, log.answered) > 0
+    return np.asarray(~is_open[half_hour] & ~log.abandoned)
 
 
 def week_of(start: NDArray[np.datetime64], interval: float) -> Week:

@@ -72,6 +72,8 @@ def patience(wait: Floats, abandoned: Bools) -> tuple[float | None, Bounds]:
     A caller who was answered would have waited longer, so that wait counts but ends in no event.
     This is the maximum-likelihood mean of an exponential patience.
     """
+    if abandoned.any() and np.isnan(wait[abandoned]).all():
+        return None, (0.0, math.inf)
     waited = wait > 0
     total, hang_ups = float(wait[waited].sum()), int((abandoned & waited).sum())
     fewest, most = poisson_bounds(hang_ups)

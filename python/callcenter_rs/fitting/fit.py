@@ -19,8 +19,8 @@ from ..inputs.intervals import Intervals
 from ..inputs.processor import Processor
 from ..inputs.target import Target
 from . import durations as durations
-from .arrivals import Arrivals, Week, arrivals, week_of
-from .notes import notes
+from .arrivals import Arrivals, Week, arrivals, week_of, while_closed
+from .notes import notes, on_closed
 from .result import ChannelFit, Fit
 from .sharing import warn_if_shared
 from .staff import staff_in
@@ -60,6 +60,8 @@ def fit(
     handled = log.handle_time[~np.isnan(log.handle_time)]
     if not handled.any():
         raise _no_handle_time(log)
+    if closed := int((is_closed := while_closed(log)).sum()):
+        log = log._only(~is_closed)
     timeline = Timeline.of(log)
     codes, names = timeline.channel, timeline.channels
     members = np.split(
@@ -107,7 +109,11 @@ def fit(
         channels=channels,
         slowdown=work.slowdown,
         center=staff.grouped(Center(lines, _processor(work, staff.more_in_progress))),
-        notes=(*notes(log, week, channels, work, knows_agents=staff.is_known), *staff.notes()),
+        notes=(
+            *notes(log, week, channels, work, knows_agents=staff.is_known),
+            *on_closed(closed),
+            *staff.notes(),
+        ),
         intervals=intervals,
         calls_low=by_row([flow.low for flow in flows]),
         calls_high=by_row([flow.high for flow in flows]),

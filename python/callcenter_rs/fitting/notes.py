@@ -41,20 +41,29 @@ def notes(
         yield "Patience is all time waited, answered calls included, divided by the hang-ups."
 
 
+def on_closed(calls: int) -> Iterator[str]:
+    if calls:
+        yield (
+            f"Left out: {display.counted(calls, 'call')} sent elsewhere, as to voicemail, at times "
+            "of the week when nobody ever answers."
+        )
+
+
 def _on_slowdown(slowdown: Slowdown | None) -> str:
     unknown = "We cannot tell whether calls slow down with load"
     if slowdown is None or (slowdown._is_vague and not slowdown.found):
         return f"{unknown}: the log is too short, or its load too steady."
     bounds = f"{slowdown.low[-1]:.2f} to {slowdown.high[-1]:.2f}"
     loads = f"with {slowdown.calls[-1]:g} calls in progress as with {slowdown.calls[0]:g}"
-    if slowdown.verdict == "cannot tell":
+    if slowdown.verdict == "cannot tell" and slowdown.low[-1] <= 1:
         return (
             f"{unknown}: among like calls, one may take anywhere from {bounds} times as long "
-            f"{loads}. The scenario has no slowdown."
-            + (" A longer log would narrow this." if slowdown.low[-1] <= 1 else "")
+            f"{loads}. The scenario has no slowdown. A longer log would narrow this."
         )
     factor = f"{slowdown.factor[-1]:.2f}"
     change = f"among like calls, one takes {factor} times as long ({bounds}) {loads}"
+    if slowdown.verdict == "cannot tell":
+        return f"{unknown}: {change}, but that may have other causes. The scenario has no slowdown."
     if not slowdown.found:
         return f"No evidence of a slowdown: {change}."
     return (
@@ -67,5 +76,6 @@ def _on_what_is_unseen(channels: int) -> str:
     kinds, queue = ("", "") if channels > 1 else ("longer kinds of calls, ", "queue, ")
     return (
         f"Calls also grow with load through {kinds}slow agents who are rung last, or a handle time "
-        f"that includes the wait. To rule those out, export each call's {queue}agent and wait."
+        f"that includes the wait. To rule those out, the log needs each call's {queue}agent, with "
+        "no agent on two calls at once."
     )

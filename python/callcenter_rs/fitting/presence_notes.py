@@ -48,11 +48,12 @@ def doubts_on_presence(timeline: Timeline, teams: Teams) -> Iterator[str]:
     """Why the agents' hours and wrap-up may be wrong."""
     yield from doubts_on_agents(timeline, teams)
     handled = _handled(timeline, teams)
-    if (untimed := np.isnan(timeline.log.wait[handled]).mean()) > _MANY_BLANK:
-        yield (
-            f"{untimed:.0%} of the calls handled have no wait, so it is unknown when they were "
-            "answered; export the wait of every call."
-        )
+    for field, minutes in (("wait", timeline.log.wait), ("handle time", timeline.log.handle_time)):
+        if (blank := np.isnan(minutes[timeline.agent >= 0]).mean()) > _MANY_BLANK:
+            yield (
+                f"{blank:.0%} of the agents' calls have no {field}, so it is unknown when they "
+                f"were busy; export the {field} of every call."
+            )
     if handled.sum() >= _ENOUGH_CALLS and not (timeline.arrival % MINUTE).any():
         yield (
             "Calls start on whole minutes, so the gaps between an agent's calls are rough; "
@@ -70,8 +71,9 @@ def doubts_on_agents(timeline: Timeline, teams: Teams) -> Iterator[str]:
         )
     if timeline.overlapping > _MANY_OVERLAPS:
         yield (
-            f"{timeline.overlapping:.0%} of calls overlap another of the same agent, as chats or a "
-            "shared login would, so too few agents are counted; export calls alone, by person."
+            f"{timeline.overlapping:.0%} of calls overlap another of the same agent, as with "
+            "chats, a shared login or a wait in the handle time, so the agents are miscounted; "
+            "export calls alone, by person."
         )
     if handled.sum() >= _ENOUGH_CALLS and 2 * timeline.agents > handled.sum():
         yield (

@@ -25,7 +25,7 @@ from .durations import Z_95
 
 # Rules of thumb. `benches/fit_coverage.py` and `slowdown.py` measure what they give.
 _FEWEST_CALLS = 200
-CLEAR = 2.2  # standard errors; 1.96 leaves too many false alarms, as the error is itself estimated
+_CLEAR = 2.2  # standard errors; 1.96 leaves too many false alarms, as the error is itself estimated
 _SMALLEST_SLOWDOWN = 1.02  # a long log finds effects too small to matter
 _RULED_OUT = 1.2  # an interval that reaches past this has not shown that there is none
 _WIDEST_REACH = 3  # times either way, past which a factor is not worth stating
@@ -130,7 +130,7 @@ def fit_curve(calls: AnsweredCalls, median: Floats) -> FittedSlowdown | None:
 
 
 def _holds_up(curve: Slowdown) -> bool:
-    is_clear = curve.z > (_Z_FOR_ANOTHER_POINT[0] if curve._is_vague else CLEAR)
+    is_clear = curve.z > (_Z_FOR_ANOTHER_POINT[0] if curve._is_vague else _CLEAR)
     return bool(is_clear and curve.low[-1] > 1 and curve.factor[-1] >= _SMALLEST_SLOWDOWN)
 
 

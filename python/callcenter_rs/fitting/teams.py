@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from ..base.record import Bools, Floats, Ints
 from ..errors import unknown
@@ -14,6 +15,7 @@ KINDS = ("pools", "skills")
 _SHARED = 0.2  # of a channel's calls; another pool that answers less only helps out
 _FEW_CALLS = 50  # which say little of who may answer them
 _RARE = 0.01  # of all calls
+_LARGE_PART = 0.1  # of a pool's calls; a smaller line is a duty that its agents take in turn
 _SKILLED = 0.2  # an agent's share of a channel's calls, against that of one who takes any call
 _MOST_SKILL_SETS = 12
 _NAMED_CHANNELS = 2
@@ -49,17 +51,37 @@ def checked_kind(groups: object) -> str:
 def find_teams(timeline: Timeline, kind: str) -> Teams:
     """For a log that names agents."""
     width, named = len(timeline.channels), timeline.agent >= 0
-    cell = timeline.agent[named] * width + timeline.channel[named]
-    answered = np.bincount(cell, minlength=timeline.agents * width).reshape(-1, width)
-    is_staffed = answered.any(axis=0) | (np.bincount(timeline.channel) < _FEW_CALLS)
-    own, of_agent = (_pools if kind == "pools" else _skills)(answered[:, is_staffed].astype(float))
+    agent, channel = timeline.agent[named], timeline.channel[named]
+    is_staffed = np.isin(range(width), channel) | (np.bincount(timeline.channel) < _FEW_CALLS)
+
+    def calls_of(row: Ints) -> Floats:
+        counts = np.bincount(row * width + channel, minlength=(row.max() + 1) * width)
+        return counts.reshape(-1, width)[:, is_staffed].astype(float)
+
+    answered = calls_of(agent)
+    if kind == "pools":
+        day = timeline.log.start[named].astype("datetime64[D]").astype(np.int64)
+        own = _pools_by_day(answered, calls_of(pd.factorize(day * timeline.agents + agent)[0]))
+        of_agent = (answered @ own.T).argmax(axis=1)
+    else:
+        own, of_agent = _skills(answered)
     order = np.argsort(-np.bincount(of_agent, answered.sum(axis=1), len(own)), kind="stable")
     serves = np.zeros((len(own), width), bool)
     serves[:, is_staffed] = own[order]
     return Teams(team_names(serves, timeline), serves, np.argsort(order)[of_agent])
 
 
-def _pools(answered: Floats) -> tuple[Bools, Ints]:
+def _pools_by_day(by_agent: Floats, by_agents_day: Floats) -> Bools:
+    """Splits a pool whose large parts are joined only by those who change lines overnight."""
+    calls, parts = by_agent.sum(axis=0), []
+    for pool in _pools(by_agent, min(2 * _FEW_CALLS, _RARE * calls.sum())):
+        days = by_agents_day[:, pool]
+        inner = _pools(days[days.any(axis=1)], _LARGE_PART * calls[pool].sum())
+        parts.append(inner @ np.eye(len(pool), dtype=bool)[pool])
+    return np.vstack(parts)
+
+
+def _pools(answered: Floats, fewest_calls: float) -> Bools:
     """Joins channels, and then the pools that they make, until each answers its own calls."""
     is_heard = answered.sum(axis=0) > 0
     pool = np.where(is_heard, np.arange(len(is_heard)), answered.sum(axis=0).argmax())
@@ -73,9 +95,9 @@ def _pools(answered: Floats) -> tuple[Bools, Ints]:
         joined = _first_linked(_links(taken.T))
         if len(np.unique(joined)) == len(serves):
             calls = by_pool.sum(axis=0)
-            is_stray = calls < min(2 * _FEW_CALLS, _RARE * calls.sum(), calls.max())
+            is_stray = calls < min(fewest_calls, calls.max())
             if not is_stray.any():
-                return serves, main
+                return np.asarray(serves)
             # Such as a line and an agent for tests, which are no team to plan for.
             joined = np.where(is_stray, calls.argmax(), joined)
         pool = joined[pool]

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 from ..base.calendar import DAY, weekday_of
 from ..base.record import Floats, Ints, Values
 from .answered_calls import AnsweredCalls
+from .other_causes import despite_waits, without_agents
 from .slowdown import Slowdown, fit_curve, load_curve
 from .timeline import Timeline
-from .unnamed_agents import without_agents
 
 # Rules of thumb.
 _DAYS_FOR_EACH_WEEKDAY = 21  # three of each, to compare with one another
@@ -70,6 +70,8 @@ def _without_slowdown(
     median = np.array([np.median(own[own > 0]) for own in times])[channel]
     by_load = load_curve(calls, mean)
     curve = None if is_given else fit_curve(calls, median)
+    if curve and curve.slowdown.found:
+        curve = despite_waits(curve, calls, median, wait[calls.order], channel.astype(np.int64))
     if curve and curve.slowdown.found and not knows_agents:
         answers = (log.elapsed[used] + wait)[calls.order]
         curve = without_agents(curve, calls, median, timeline, answers)

@@ -236,7 +236,7 @@ def _table(frame: pd.DataFrame, title: str) -> display.Table:
 
 def _hours(hours: float) -> str:
     """A few minutes can make a week short, so they are not shown as 0."""
-    return f"{hours:,.0f}h" if hours >= 1 else f"{round(hours, 3):.1g}h"
+    return f"{hours:,.0f}h" if hours >= 1 else f"{round(hours, 3):.2g}h"
 
 
 def _actions(actions: pd.DataFrame) -> display.Table:

@@ -21,8 +21,8 @@ _STRAY_SHARE = 0.01  # of a channel's hours, as where an export skips intervals 
 def whole_weeks(
     start: NDArray[np.datetime64], channel: Ints, hours: Floats
 ) -> NDArray[np.datetime64]:
-    """Their Mondays. The first and the last are whole if they reach from Monday to Friday, and
-    lack only times at which the plan's other weeks are closed."""
+    """Their Mondays. The first and the last are whole if they lack only times at which the
+    plan's other weeks are closed, and no day from Monday to Friday for which those have rows."""
     days = start.astype("M8[D]")
     weekday = weekday_of(days.astype(np.int64))
     monday = days - weekday
@@ -32,9 +32,10 @@ def whole_weeks(
         within, in_all = np.bincount(channel, hours * rows), np.bincount(channel, hours)
         return bool((within > _STRAY_SHARE * in_all).any())
 
-    begins_late = weekday[first] > 0 or is_open(into_week < into_week[first])
-    ends_early = weekday[last] < _FRIDAY or is_open(into_week > into_week[last])
     check_weeks(count := int((monday[last] - monday[first]) // WEEK) + 1)
+    due = np.arange(_FRIDAY + 1) if count == 1 else weekday[weekday <= _FRIDAY]
+    begins_late = (due < weekday[first]).any() or is_open(into_week < into_week[first])
+    ends_early = (due > weekday[last]).any() or is_open(into_week > into_week[last])
     weeks = monday[first] + WEEK * np.arange(int(begins_late), count - int(ends_early))
     if not len(weeks):
         raise InputError(

@@ -1,6 +1,7 @@
 """A call log: a row for each call."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -32,10 +33,14 @@ class Calls(DatedRows):
     agent: NDArray[np.object_] | None = None
 
     def to_frame(self) -> pd.DataFrame:
-        columns = {
-            name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)
-        }
-        return pd.DataFrame(columns)
+        return pd.DataFrame(self._arrays())
+
+    def _only(self, which: Bools) -> Self:
+        kept: dict[str, Any] = {name: values[which] for name, values in self._arrays().items()}
+        return replace(self, **kept)
+
+    def _arrays(self) -> dict[str, NDArray[Any]]:
+        return {name: of for name, of in vars(self).items() if isinstance(of, np.ndarray)}
 
     def _summary(self) -> display.Summary:
         rows = [

@@ -19,6 +19,7 @@ _ENOUGH_HANG_UPS = 20  # which give a patience to a factor of 1.6; the whole fil
 _PATIENCES = (1 / 60, 120)  # minutes; beyond these the columns are not what they seem
 _WIDEST_INTERVAL = 10  # times from end to end, past which the file tells nothing
 _CARRIED_OVER = 20  # hang-ups that any row may have, past twice the calls of the busiest
+_MANY_OTHERS = 0.2  # for each hang-up
 _CHANNELS_NAMED = 20
 
 
@@ -51,6 +52,7 @@ def from_the_file(demand: Demand, is_asked: bool, run: _core.Run, notes: list[st
         return demand
     patience = _by_channel(waiting, len(staffed))
     notes.extend(_how_sure(demand, waiting, patience, wanted, is_asked))
+    notes.extend(_on_other_outcomes(demand.intervals, hang_ups))
     horizon = replace(demand.horizon, patience=np.where(wanted, patience, demand.horizon.patience))
     return replace(demand, center=with_patience(center, horizon), horizon=horizon)
 
@@ -123,6 +125,24 @@ def _how_sure(
     said = f"Patience is from the file{why}, with its 95% interval: {'; '.join(figures)}."
     is_timed = demand.intervals.time_to_abandon is not None
     return [said if is_timed else f"{said} Export the time to abandon to narrow that."]
+
+
+def _on_other_outcomes(rows: Intervals, hang_ups: Floats) -> list[str]:
+    if rows.answered is None:
+        return []
+    if rows.abandoned is None:
+        return [
+            "All calls not answered count as hang-ups, so any that went to voicemail make the "
+            "patience too short; export the calls abandoned."
+        ]
+    if (others := np.nansum(rows.calls - rows.answered - hang_ups)) > _MANY_OTHERS * np.nansum(
+        hang_ups
+    ):
+        return [
+            f"The file has no waits of {display.counted(round(others), 'call')} that were neither "
+            "answered nor abandoned. If those queued first, the patience is longer."
+        ]
+    return []
 
 
 def _from_service_levels(demand: Demand, wanted: Bools) -> str:

@@ -56,7 +56,6 @@ def read_calls(
         _require_single_calls(extract, source)
         layout = extract.table.layout
         legs = layout.legs(extract) if isinstance(layout, LogLayout) else plain_legs(extract)
-        repairs.fill_blank_waits(extract, legs)
         extract.release(*(field for field in extract.columns if field not in _STILL_NEEDED))
         result, channels = _calls(extract, legs)
     headline = f"Read {name}: {result._extent(channels)}"
@@ -133,14 +132,17 @@ def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
     is_no_call = (outcome == Disposition.NO_CALL) & ~is_again
     extract.note_rows(is_no_call, "Skipped {} of phantom, menu-only or unfinished calls")
     outcome[is_again], handle_time[is_again] = Disposition.NO_CALL, np.nan
-    if legs.call is None:
-        repairs.skip_repeated_rows(extract, legs, instant, queue, agent)
+    repairs.skip_repeated_rows(extract, legs, instant, queue, agent)
+    repairs.fill_blank_waits(extract, legs, instant, queue)
     repairs.take_out_the_wait(extract, legs, queue)
     if "agent" in extract:
         order = _in_order(instant, outcome == Disposition.ANSWERED)
-        answer = (instant + np.nan_to_num(wait) * 60)[order]
-        doubts.overlapping_calls(extract, agent[order], answer, handle_time[order] * 60)
-        del order, answer
+        waited = np.nan_to_num(wait[order]) * 60
+        times = instant[order], waited, handle_time[order] * 60
+        if doubts.overlapping_calls(extract, agent[order], *times):
+            clock[order] -= waited
+            instant = clock if offset is None else clock - offset
+        del order, waited, times
     if legs.call is None:
         doubts.legs_taken_for_calls(extract, instant, wait, handle_time)
     else:
@@ -155,6 +157,7 @@ def _calls(extract: Extract, legs: Legs) -> tuple[Calls, int]:
 
     answered, abandoned = outcome == Disposition.ANSWERED, outcome == Disposition.ABANDONED
     handle_time[~(answered & (handle_time >= 0))] = np.nan
+    repairs.blank_waits_of_hang_ups(extract, legs)
     never_waited = abandoned & (wait == 0)
     extract.note_rows(never_waited, "Skipped {} of callers who hung up before they waited")
     order = _in_order(instant, (outcome != Disposition.NO_CALL) & ~never_waited)

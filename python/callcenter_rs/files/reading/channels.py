@@ -70,7 +70,9 @@ def first_spellings(extract: Extract, names: list[str], noun: str) -> list[str]:
     spellings: dict[str, str] = {}
     usual = [spellings.setdefault(_spelling(name), name) for name in names]
     if other := next((n for n, u in zip(names, usual, strict=True) if n != u), None):
-        extract.note(f"Names that differ only by case, such as {shown(other)}, are one {noun}.")
+        extract.note(
+            f"Names that differ only by case or spaces, as {shown(other)}, are one {noun}."
+        )
     return usual
 
 
@@ -80,4 +82,4 @@ def clean_name(text: str) -> str:
 
 
 def _spelling(name: str) -> str:
-    return unicodedata.normalize("NFKC", name).casefold()
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

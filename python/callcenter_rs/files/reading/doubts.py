@@ -11,6 +11,7 @@ from ...errors import InputError, shown
 from . import handling, headers
 from .column import Codes
 from .extract import Extract, sample_of
+from .legs import MOMENT
 from .options import flag
 
 # Rules of thumb, in minutes. Calls typically take 2 to 15.
@@ -20,6 +21,7 @@ _POWER_OF_A_SUM, _POWER_OF_A_SLOWDOWN = 0.7, 0.4
 _ENOUGH_ROWS, _LONG_MEAN_SECONDS = 8, 15 * 60
 # Clocks differ by moments, and wrap-up may run into the next call.
 _BRIEF_OVERLAP_SECONDS, _FEW_OVERLAPS = 10, 0.05
+_ENOUGH_OVERLAPS = 20
 _FEW_PASSED_ON = 0.25  # of calls; centers transfer one or two in ten
 
 
@@ -146,23 +148,40 @@ def absurd_durations(extract: Extract, handle_time: Floats, wait: Floats | None 
             )
 
 
-def overlapping_calls(extract: Extract, agent: Codes, answer: Floats, seconds: Floats) -> None:
-    """Warns if agents are often on two calls at once. The calls come in order of arrival."""
-    known = np.flatnonzero((agent >= 0) & (seconds > 0) & ~np.isnan(answer))
+def overlapping_calls(
+    extract: Extract, agent: Codes, start: Floats, waited: Floats, seconds: Floats
+) -> bool:
+    """Warns if agents are often on two calls at once. The calls come in order of `start`. Returns
+    whether that must be the time of the answer, as they fit together only so."""
+    known = np.flatnonzero((agent >= 0) & (seconds > 0) & ~np.isnan(start))
     known = known[
         np.argsort(agent[known].astype(np.min_scalar_type(agent.max(initial=0))), kind="stable")
     ]
-    agent, begin, seconds = agent[known], answer[known], seconds[known]
-    end = begin + seconds
-    shared = np.minimum(end[1:], end[:-1]) - np.maximum(begin[1:], begin[:-1])
+    is_same, seconds = np.diff(agent[known]) == 0, seconds[known]
     least = np.maximum(np.minimum(seconds[1:], seconds[:-1]) / 2, _BRIEF_OVERLAP_SECONDS)
-    if (count := ((agent[1:] == agent[:-1]) & (shared > least)).sum()) > _FEW_OVERLAPS * len(known):
+
+    def overlaps(begin: Floats, least: Floats | int) -> int:
+        end = begin + seconds
+        shared = np.minimum(end[1:], end[:-1]) - np.maximum(begin[1:], begin[:-1])
+        return int((is_same & (shared > least)).sum())
+
+    answer = start[known] + waited[known]
+    brief = overlaps(answer, MOMENT)
+    if brief >= _ENOUGH_OVERLAPS * (1 + overlaps(start[known], MOMENT)):
+        extract.doubt(
+            "an agent's calls fit together only if their time is that of the answer, so each is "
+            "taken to have arrived its wait earlier; if a column has the arrival, give "
+            + flag("columns", "start=NAME")
+        )
+        return True
+    if (count := overlaps(answer, least)) > _FEW_OVERLAPS * len(known):
         extract.doubt(
             f"{count:,} of {display.counted(len(known), 'answered call')} overlap another of the "
             "same agent. Likely the handle time includes the wait or runs past a transfer, a call "
             "has several rows, or these are chats; check --column handle_time=, transfer= and "
             "call_id="
         )
+    return False
 
 
 def legs_taken_for_calls(extract: Extract, start: Floats, wait: Floats, handled: Floats) -> None:

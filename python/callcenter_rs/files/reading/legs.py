@@ -162,6 +162,10 @@ def _minutes_until(extract: Extract, field: str, times: Times) -> Floats:
     return np.where(seconds < -60, np.nan, np.maximum(seconds, 0) / 60)
 
 
+def less_the_wait(duration: Floats, wait: Floats) -> None:
+    duration -= np.minimum(np.nan_to_num(wait), duration)
+
+
 def _without_the_wait(
     extract: Extract, wait: Floats, duration: Floats, was_handled: Bools | None
 ) -> Bools | None:
@@ -174,7 +178,7 @@ def _without_the_wait(
     name = shown(extract["talk"].name)
     if (wait[~unanswered] > 0).any():
         extract.note(f"{name} includes the wait, which is taken out of it.")
-        duration -= np.minimum(np.nan_to_num(wait), duration)
+        less_the_wait(duration, wait)
     else:
         extract.doubt(
             f"calls that nobody answered have a {name} too, so it includes the wait and the "

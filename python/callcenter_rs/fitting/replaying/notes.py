@@ -15,7 +15,7 @@ from .half_hours import HalfHours
 
 # Of calls, with waits past the threshold: among so many, some always hang up. A rule of thumb.
 _MANY_LATE = 0.1
-_SLIGHT = 0.01  # of service level
+_SLIGHT, _UNSEEN_WORK = 0.01, 0.03  # of service level
 _FAR_APART, _ENOUGH_CALLS = 0.06, 1000  # three standard errors of so many calls' service level
 
 
@@ -57,6 +57,14 @@ def on_own_bias(bias: float) -> Iterator[str]:
             "A replay takes the chance in each half hour's calls for its rate, and so leans "
             f"pessimistic: by {-bias * 100:.1f} points on logs simulated from the model itself. "
             "Breaks that go unseen lean the other way."
+        )
+
+
+def on_other_work(bias: float) -> Iterator[str]:
+    if bias > _UNSEEN_WORK:
+        yield (
+            "Agents who also make calls, or serve queues that the log lacks, are counted as idle "
+            "then, which makes the model optimistic; export every queue that they serve."
         )
 
 

@@ -64,6 +64,7 @@ def replay(
     hour, day = rows.hour[rows.row], rows.day[rows.row]
     tallies = {"": rows.seen, "predicted_": predicted, "erlang_c_": erlang_c}
     figures = tables.tables(rows, timeline.channels, pools, tallies)
+    seen, expected = rows.seen.service(), predicted.service()
     near = NearTarget.of(figures.hour)
     return Replay(
         calls=round(rows.seen.calls.sum()),
@@ -75,8 +76,8 @@ def replay(
         wrap_up=presence.wrap_up or 0.0,
         on_duty_hours=presence.on_duty_hours,
         available_hours=presence.available_hours,
-        seen=rows.seen.service(),
-        predicted=predicted.service(),
+        seen=seen,
+        predicted=expected,
         hourly_error=mean_error(predicted, rows.seen, hour),
         daily_error=mean_error(predicted, rows.seen, day),
         erlang_c=erlang_c.service(),
@@ -87,6 +88,7 @@ def replay(
         warnings=doubts,
         notes=(
             *([near.note()] if near else []),
+            *notes.on_other_work(expected.service_level - seen.service_level),
             *(notes.on_own_bias(own_bias) if kind == "pools" else ()),
             *notes.on_channels(
                 figures.channel, may_try_skills=set(skills.names) != set(teams.names)
