@@ -56,6 +56,13 @@ def test_a_wait_within_the_handle_time_is_taken_out(log):
     assert kept.handle_time.mean() * 60 == pytest.approx(whole.handle_time.mean())
 
 
+def test_a_wait_within_the_handle_time_of_one_queue_is_taken_out_there(log):
+    log = log[log.handle_time != 0]
+    with pytest.warns(UserWarning, match="in some channels.*includes the wait"):
+        found = read(log.assign(handle_time=log.handle_time + log.wait * (log.queue == "sales")))
+    pd.testing.assert_frame_equal(found, read(log))
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_a_longer_kind_of_call_that_waits_more_is_left_as_it_is(seed):
     lines, teams = [Line("a", 40, 600, 2000), Line("b", 80, 200)], [Team("a", 7), Team("b", 9)]

@@ -90,23 +90,43 @@ def blank_waits_of_hang_ups(extract: Extract, legs: Legs) -> None:
 
 
 def take_out_the_wait(extract: Extract, legs: Legs, queue: Codes) -> None:
-    """Among many calls, some take less time with the agent than they waited."""
+    """In the whole log, or else in some queues, as where two systems' exports were joined."""
     if extract.table.layout.name or extract.is_given("handle_time") or extract.is_given("talk"):
         return
     rows = np.flatnonzero((legs.handle_time > 0) & (legs.wait >= 0))
     rows = rows[sample_of(len(rows))]
-    wait, whole, queue = legs.wait[rows], legs.handle_time[rows], queue[rows]
-    seen, by_chance = ((of < wait - MOMENT / 60).sum() for of in (whole, _of_others(whole, queue)))
-    if seen * _BEYOND_CHANCE + _ENOUGH_CALLS > by_chance:
-        return
+    calls = pd.DataFrame({"wait": legs.wait[rows], "whole": legs.handle_time[rows]})
+    least = calls.wait - MOMENT / 60
+    calls["is_shorter"] = calls.whole < least
+    calls["by_chance"] = _of_others(legs.handle_time[rows], queue[rows]) < least
+    calls["queue"] = queue[rows]
+    found = "calls are hardly ever shorter than their wait"
+    if _includes_the_wait(calls):
+        wait = legs.wait
+    else:
+        telling = calls[calls.groupby("queue").by_chance.transform("sum") >= _ENOUGH_CALLS]
+        queues = [
+            own.queue.iloc[0] for _, own in telling.groupby("queue") if _includes_the_wait(own)
+        ]
+        if not queues:
+            return
+        is_there = np.isin(queue, queues)
+        wait = np.where(is_there, legs.wait, 0)
+        found = extract.about(is_there, f"in some channels, with {{}}, {found}")
+    extract.doubt(
+        f"{found}, so the handle time includes the wait, which is taken out of it; "
+        f"if it does not, give {flag('columns', 'handle_time=NAME')}"
+    )
+    less_the_wait(legs.handle_time, wait)
+
+
+def _includes_the_wait(calls: pd.DataFrame) -> bool:
+    """Among many calls, some take less time with the agent than they waited."""
+    if calls.is_shorter.sum() * _BEYOND_CHANCE + _ENOUGH_CALLS > calls.by_chance.sum():
+        return False
     # Or else the calls that wait are of a longer kind.
-    ranks = pd.DataFrame({"wait": wait, "rest": whole - wait}).groupby(queue).rank(pct=True)
-    if not abs(ranks.corr().to_numpy()[0, 1]) > _UNRELATED:
-        extract.doubt(
-            "calls are hardly ever shorter than their wait, so the handle time includes the wait, "
-            f"which is taken out of it; if it does not, give {flag('columns', 'handle_time=NAME')}"
-        )
-        less_the_wait(legs.handle_time, legs.wait)
+    ranks = calls.assign(rest=calls.whole - calls.wait).groupby("queue")[["wait", "rest"]]
+    return not abs(ranks.rank(pct=True).corr().to_numpy()[0, 1]) > _UNRELATED
 
 
 def counts_from_shares(extract: Extract, field: str) -> Floats:
