@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...base import display, units
-from ...base.calendar import weekday_of
+from ...base.calendar import date_of, weekday_of
 from ...base.record import Bools, Floats, Ints
 from ...errors import InputError, shown
 from ...inputs.uncertainty import CARRIED
@@ -20,6 +20,7 @@ from .content import Kind, kind_of
 from .extract import Extract
 from .hints import too_coarse
 from .options import flag
+from .spacing import spacings
 from .stamps import DAY
 from .tally import check_length
 from .times import Times, later_times
@@ -51,11 +52,12 @@ def arrange(
     times = replace(times, clock=minutes if is_rounded else np.round(times.clock))
     clock, offset = local_clock(extract, times, _again(times.clock, channel))
     instant = (clock if offset is None else clock - offset).astype(np.int64)
-    lengths = _stated_lengths(extract, times)
-    if length := _common_length(extract, lengths, clock, instant, channel):
-        assert lengths is not None
+    steps, lengths = _steps(instant, channel), _stated_lengths(extract, times)
+    each = _spaced_lengths(extract, steps, clock, channel) if lengths is None else lengths
+    if length := _common_length(extract, each, clock, instant, channel):
+        assert each is not None
         extract.note(f"Rows of unequal length are cut into pieces of {display.time(length / 60)}.")
-        pieces = (lengths // length).astype(np.int64)
+        pieces = (each // length).astype(np.int64)
         check_length(pieces.sum())
         row = np.repeat(np.arange(len(pieces)), pieces)
         later = (np.arange(len(row)) - (np.cumsum(pieces) - pieces)[row]) * length
@@ -63,7 +65,7 @@ def arrange(
         offset = None if offset is None else offset[row]
         measures = {n: (v / pieces if n in _COUNTS else v)[row] for n, v in measures.items()}
         extract.keep(row)
-    steps = _steps(instant, channel)
+        steps = _steps(instant, channel)
     length = length or _length(extract, times, lengths, steps, instant, channel)
     if _is_end_only(extract):
         extract.note(f"{shown(extract['end'].name)} is taken as the end of each interval.")
@@ -169,6 +171,30 @@ def _stated_lengths(extract: Extract, times: Times) -> Floats | None:
     # Some systems end the half hour at 8:29 or 8:29:59.
     lengths = np.round(lengths / 60) * 60
     return np.where(lengths % 300 == 240, lengths + 60, lengths)
+
+
+def _spaced_lengths(extract: Extract, steps: _Steps, clock: Floats, channel: Ints) -> Floats | None:
+    """Each row's seconds, if their spacing shows that the interval changes."""
+    own = channel[steps.before]
+    if (found := spacings(steps.seconds, own)) is None:
+        return None
+    at = int(((np.diff(found) != 0) & (np.diff(own) == 0)).argmax())
+    day = date_of(clock[steps.after[at]] // DAY)
+    before, after = (display.time(seconds / 60) for seconds in found[at : at + 2])
+    change = f"rows are {before} apart, and {after} from {day} on"
+    if _is_end_only(extract):
+        raise InputError(f"{change}; export them alike, or with their starts")
+    if extract.options.interval:
+        extract.doubt(f"{change}; if the interval changed, leave out --interval")
+        return None
+    extract.doubt(
+        f"{change}, so the longer ones share their calls evenly among shorter intervals; if rows "
+        f"are only left out, give {flag('interval', f'{found.min() / 60:g}min')}"
+    )
+    lengths = np.full(len(clock), found.min(), float)
+    lengths[steps.after] = found  # for a channel's last row, which no step leaves
+    lengths[steps.before] = found
+    return lengths
 
 
 def _seconds_in(name: str, text: str) -> float:
