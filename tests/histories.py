@@ -29,6 +29,48 @@ def forecast(table, days=14, **options):
         return cc.forecast(table.drop(columns="rate", errors="ignore"), days, quiet=True, **options)
 
 
+def warned(table, days=14, **options):
+    """The forecast, and its warnings as one text."""
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        result = cc.forecast(
+            table.drop(columns="rate", errors="ignore"), days, quiet=True, **options
+        )
+    return result, "\n".join(str(each.message) for each in caught)
+
+
+def calls_on(result, day, channel=None):
+    is_wanted = result.start.astype("M8[D]") == np.datetime64(date(day))
+    return result.calls[is_wanted & (channel is None or result.channel == channel)].sum()
+
+
+def rate_on(day, peak=100):
+    """The true mean of a day's calls."""
+    return history(1, peak=peak, first=pd.Timestamp(date(day)))["rate"].sum()
+
+
+def scaled(table, rows, factor):
+    return table.assign(calls=np.where(rows, (table["calls"] * factor).round(), table["calls"]))
+
+
+def with_sundays(table, calls):
+    """Adds rows for the Sunday after each Saturday."""
+    sundays = table[day_of(table) % 7 == 5].assign(calls=calls, rate=0.0)
+    sundays["start"] += pd.Timedelta(days=1)
+    return pd.concat([table, sundays]).sort_values("start", ignore_index=True)
+
+
+def daily_totals(table):
+    return table.set_index("start")["calls"].resample("D").sum()
+
+
+def log_of(table):
+    """A row for each call of a table of hours."""
+    starts = table["start"].repeat(table["calls"])
+    seconds = np.random.default_rng(0).integers(0, 3600, len(starts))
+    log = pd.DataFrame({"start": starts + pd.to_timedelta(seconds, "s"), "channel": "sales"})
+    return log.assign(wait="5s", handle_time="5min", outcome="answered").sort_values("start")
+
+
 def day_of(table):
     """Each row's day, counted from `MONDAY`."""
     return (table["start"] - MONDAY).dt.days

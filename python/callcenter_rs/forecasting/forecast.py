@@ -128,7 +128,7 @@ def _learn(
     # An export made during the day may have zeros for the hours to come.
     if len(busy := np.flatnonzero((past.calls[-1] > 0).any(axis=0))):
         end = int(busy[-1]) + 1
-        if today.calls[0, :, end : past.end].sum() >= TELLING_CALLS:
+        if today.calls[0, :, end : past.end].sum() >= TELLING_CALLS or past.zeros:
             past.calls[-1, :, end:] = np.nan
             past = replace(past, end=end)
     backtest.forecast()

@@ -12,6 +12,8 @@ from ..base.record import Bools, Floats, Ints
 from ..errors import InputError, LimitError, shown
 from ..inputs.calls import Calls
 from ..inputs.intervals import Intervals
+from .clock import is_in_repeated_hour
+from .extent import could_end, refuse_stray_dates
 from .runs import run_totals
 
 MOST_DAYS = 7305  # twenty years
@@ -25,7 +27,8 @@ _MATCHED_DAYS = 21  # the first of the history, which end before its back-test b
 class History:
     """`calls` is NaN where it is unknown, and 0 where there is no row. `handled` are the calls
     over which each `handle_time` is a mean. Slots begin `phase` minutes after midnight, and the
-    last day has ended its first `end` slots. `daily` is by day and channel, from `first_daily`."""
+    last day has ended its first `end` slots. `could_end` marks the days on which a history cut
+    there would end, and `zeros` counts the days of 0 calls left out after the last."""
 
     names: tuple[str, ...]
     first: int
@@ -33,9 +36,11 @@ class History:
     phase: float
     end: int
     has_rows: Bools  # by slot
+    could_end: Bools
     calls: Floats
     handle_time: Floats
     handled: Floats
+    zeros: int = 0
     earlier: int = 0  # the days of `daily` before `first`
     daily: Floats | None = None
 
@@ -52,16 +57,22 @@ class History:
 def of_intervals(rows: Intervals) -> History:
     if not (rows.calls > 0).any():
         raise InputError("the history has no calls; name their column with --column calls=NAME")
-    # Blank rows at the end are days to come.
-    known = slice(np.flatnonzero(~np.isnan(rows.calls))[-1] + 1)
-    minutes = _minutes(rows.start[known])
+    minutes = _minutes(rows.start)
+    day = (minutes // DAY).astype(np.int64)
+    first, is_given = int(day[rows.calls > 0].min()), ~np.isnan(rows.calls)
+    ends = could_end(day[day >= first], rows.calls[day >= first])
+    last = first + len(ends) - 1
+    # Blank rows at the end are times to come.
+    known = slice(np.argmax(day >= first), np.flatnonzero(is_given & (day <= last))[-1] + 1)
+    minutes = minutes[known]
     phase = minutes[0] % DAY % rows.interval
     if (is_off := np.abs(_turns(minutes % DAY - phase, rows.interval)) > 1e-6).any():
         raise InputError(
-            f"the interval at {pd.Timestamp(rows.start[is_off.argmax()])} is out of step with the "
-            "first; export intervals that start at the same times every day"
+            f"the interval at {pd.Timestamp(rows.start[known][is_off.argmax()])} is out of step "
+            "with the first; export intervals that start at the same times every day"
         )
-    history, cell = _laid_out(rows, minutes, rows.interval, phase)
+    history, cell = _laid_out(rows.channel[known], minutes, rows.interval, phase)
+    history = replace(history, could_end=ends, zeros=int(day[is_given].max()) - last)
     calls, handled = rows.calls[known], rows.calls if rows.answered is None else rows.answered
     handled = np.nan_to_num(np.where(np.isnan(handled), rows.calls, handled))[known]
     # The hour that a clock repeats counts as the mean of its two turns.
@@ -71,13 +82,9 @@ def of_intervals(rows: Intervals) -> History:
 
 def of_calls(log: Calls, interval: float) -> History:
     minutes = _minutes(log.start)
-    history, cell = _laid_out(log, minutes, interval, 0)
-    history.calls.flat[:] = _sums(cell, None, history)
-    if log.utc_offset is not None:  # the hour that a clock repeats has twice its calls
-        for back in np.flatnonzero(np.diff(log.utc_offset) < 0) + 1:
-            day, hour = divmod(int(minutes[back] // 60), 24)
-            slots = slice(round(hour * 60 / interval), round((hour + 1) * 60 / interval))
-            history.calls[day - history.first, :, slots] /= 2
+    history, cell = _laid_out(log.channel, minutes, interval, 0)
+    turns = 1.0 + is_in_repeated_hour(minutes, log.utc_offset)
+    history.calls.flat[:] = _sums(cell, 1 / turns, history)
     used = np.flatnonzero(history.has_rows)
     history.has_rows[used[0] : used[-1]] = True
     gone = max(minutes.max() % DAY % interval / interval, 1e-9)
@@ -135,12 +142,13 @@ def _turns(minutes: Floats, interval: float) -> Floats:
 
 
 def _laid_out(
-    rows: Intervals | Calls, minutes: Floats, interval: float, phase: float
+    channels: np.ndarray, minutes: Floats, interval: float, phase: float
 ) -> tuple[History, Ints]:
     """A history still without values, and each row's place in its tables."""
-    channel, names = pd.factorize(rows.channel[: len(minutes)])
+    channel, names = pd.factorize(channels)
     day = (minutes // DAY).astype(np.int64)
     slot = np.floor((minutes % DAY - phase) / interval + 1e-6).astype(np.int64)
+    refuse_stray_dates(day)
     first = int(day.min())
     shape = (int(day.max()) - first + 1, len(names), math.ceil((DAY - phase) / interval - 1e-6))
     if shape[0] > MOST_DAYS or math.prod(shape) > _MOST_CELLS:
@@ -156,6 +164,7 @@ def _laid_out(
         phase,
         int(slot[day == day.max()].max()) + 1,
         np.bincount(slot, minlength=shape[2]) > 0,
+        np.bincount(day - first) > 0,
         *np.zeros((3, *shape)),
     )
     return history, np.asarray(np.ravel_multi_index((day - first, channel, slot), shape))

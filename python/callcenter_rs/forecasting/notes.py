@@ -17,7 +17,13 @@ _NOTABLE_GROWTH = 0.03
 def doubts(outlook: Outlook) -> list[str]:
     """What may make the forecast far off, and the planner can mend."""
     learner, special, days = outlook.learner, outlook.special, outlook.days
-    found, unseen = [], []
+    found, unseen, history = [], [], outlook.history
+    if history.zeros:
+        first, last = date_of(history.last + 1), date_of(history.last + history.zeros)
+        found.append(
+            f"the rows from {first} to {last} have no calls, so they are taken as days to come; "
+            f"if the center was closed, give --adjust {first}..{last}=closed"
+        )
     for day, at in zip(days[1:], range(learner.length, len(special.holiday)), strict=True):
         name, is_open = special.holiday[at], not learner.is_closed(at).all()
         is_known = np.any(learner.holiday_seen.get(name, False)) or (special.factor[at] != 1).any()
