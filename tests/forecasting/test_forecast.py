@@ -7,7 +7,17 @@ from scipy import stats
 
 import callcenter_rs as cc
 from callcenter_rs.forecasting.ranges import call_range, is_in_range
-from histories import MONDAY, date, day_of, forecast, history
+from histories import (
+    calls_on,
+    daily_totals,
+    date,
+    day_of,
+    forecast,
+    history,
+    log_of,
+    scaled,
+    with_sundays,
+)
 
 WHOLE = history(84)
 PAST, COMING = WHOLE[day_of(WHOLE) < 69], WHOLE[day_of(WHOLE) >= 69]
@@ -18,14 +28,6 @@ def off(result, truth=COMING):
     """The error against the true rates, as a share of them."""
     both = result.to_frame().merge(truth, on=["start", "channel"])
     return (both["calls_x"] - both["rate"]).abs().sum() / both["rate"].sum()
-
-
-def calls_on(result, day):
-    return result.calls[result.start.astype("M8[D]") == np.datetime64(date(day))].sum()
-
-
-def scaled(table, rows, factor):
-    return table.assign(calls=np.where(rows, (table["calls"] * factor).round(), table["calls"]))
 
 
 def test_it_finds_the_rates_and_the_closed_day():
@@ -71,35 +73,68 @@ def test_the_range_is_the_negative_binomials():
     np.testing.assert_array_equal(is_in_range(came, mean, variance), is_inside)
 
 
-@pytest.mark.parametrize("has_daily", [False, True])
-def test_no_value_after_the_origin_changes_a_forecast(has_daily):
-    """Neither one of the back-test's, nor one made from the history cut at that origin."""
-    whole, origin = history(70, first=MONDAY), 45
-    later = day_of(whole) > origin
-    spoiled = whole.assign(
-        calls=np.where(later, np.random.default_rng(1).integers(0, 900, len(whole)), whole["calls"])
+def _short_with_daily():
+    table = history(27)
+    totals = daily_totals(pd.concat([history(63, first=pd.Timestamp(date(-63)), seed=2), table]))
+    return table, range(6, 20), {"daily": totals * np.where(totals.index > date(8), 1.5, 1)}
+
+
+def _one_total_and_a_late_channel():
+    table = pd.concat([history(27), history(15, first=pd.Timestamp(date(12)), channel="chat")])
+    earlier = history(63, first=pd.Timestamp(date(-63)), seed=2)
+    return table, range(7, 20, 2), {"daily": daily_totals(pd.concat([earlier, table]))}
+
+
+def _weekends_open_late():
+    table = history(70)
+    holidays = {date(9): "fair", date(30): "fair (observed)", date(53): "fair (observed)"}
+    table = scaled(table, day_of(table).isin([9, 30, 53]), 0.3)
+    return (
+        table[(day_of(table) % 7 < 5) | (day_of(table) > 39)],
+        (23, 34, 46),
+        {"holidays": holidays},
     )
-    earlier = history(60, first=MONDAY - pd.Timedelta(days=60), seed=2)
 
-    def made(table, rows=slice(None)):
-        totals = pd.concat([earlier, table]).set_index("start")["calls"].resample("D").sum()
-        holidays = [f"{date(day)}=fair" for day in (30, 50)]
-        return forecast(table[rows], 7, holidays=holidays, daily=totals if has_daily else None)
 
-    cut = made(whole, ~later)
-    assert made(spoiled, ~later) == cut
-    first, second = (made(table).past for table in (whole, spoiled))
-    known = first.day <= np.datetime64(date(origin + 7))
-    np.testing.assert_array_equal(first.week_ahead[known], second.week_ahead[known])
-    assert first.week_ahead[known][-1, 0] == pytest.approx(calls_on(cut, origin + 7), abs=0.01)
-    assert first.week_ahead[~known][1, 0] != second.week_ahead[~known][1, 0]
+def _gap_and_lag():
+    table = pd.concat([history(70), history(70, peak=1, seed=1, channel="thin")])
+    is_lagging = day_of(table).between(45, 58) & (table["channel"] == "thin")
+    holidays = [f"{date(day)}=fair" for day in (29, 38)]
+    return table[~day_of(table).between(28, 36) & ~is_lagging], (31, 37, 50), {"holidays": holidays}
+
+
+def _step_and_shorter_hours():
+    table = history(77)
+    table = table[(day_of(table) < 28) | (table["start"].dt.hour >= 10)]
+    return scaled(table, day_of(table) >= 56, 1.4), (30, 44, 59, 65), {}
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        _short_with_daily,
+        _one_total_and_a_late_channel,
+        _weekends_open_late,
+        lambda: (history(400), (330, 372, 385), {"holidays": "US"}),
+        _gap_and_lag,
+        _step_and_shorter_hours,
+    ],
+    ids=["short", "late channel", "late weekends", "over a year", "gap", "step"],
+)
+def test_no_value_after_the_origin_changes_a_forecast(case):
+    """Each forecast of the back-test is the one from the history and the totals cut there."""
+    table, origins, options = case()
+    whole = forecast(table, 30, **options)
+    for origin in origins:
+        known = {"daily": options["daily"][: date(origin)]} if "daily" in options else {}
+        cut = forecast(table[day_of(table) <= origin], 30, **options | known)
+        tested = whole.past.week_ahead[whole.past.day == np.datetime64(date(origin + 7))][0]
+        made = [calls_on(cut, origin + 7, name) for name in whole.names]
+        assert tested == pytest.approx(made, abs=1e-3), origin
 
 
 def test_the_record_is_that_of_forecasts_made_at_the_time():
-    table = history(33)
-    sundays = table[day_of(table) % 7 == 5].assign(calls=0)
-    table = pd.concat([table, sundays.assign(start=sundays["start"] + pd.Timedelta(days=1))])
-    table = table.sort_values("start", ignore_index=True)
+    table = with_sundays(history(33), 0)
     ours = rival = came = inside = 0
     for day in (21, 22, 23, 24, 25, 26, 28, 29, 30, 31, 32):
         past, real = table[day_of(table) < day], table[day_of(table) == day]
@@ -244,11 +279,7 @@ def test_handle_times_follow_the_time_of_day():
 
 def test_a_call_log_gives_the_forecast_of_its_counts():
     table = history(26, peak=50)
-    starts = table["start"].repeat(table["calls"])
-    seconds = np.random.default_rng(0).integers(0, 3600, len(starts))
-    log = pd.DataFrame({"start": starts + pd.to_timedelta(seconds, "s"), "channel": "sales"})
-    log = log.assign(wait="5s", handle_time="5min", outcome="answered").sort_values("start")
-    assert forecast(log, interval="1h").calls == pytest.approx(forecast(table).calls)
+    assert forecast(log_of(table), interval="1h").calls == pytest.approx(forecast(table).calls)
 
 
 @pytest.mark.parametrize(

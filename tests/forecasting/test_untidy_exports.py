@@ -54,7 +54,7 @@ def test_a_change_of_interval_is_found(change, is_finer):
     assert halves[::2] == pytest.approx(halves[1::2], rel=0.15)
     assert halves.sum() == pytest.approx(rate_on(72), rel=0.05)
     assert "30min" in said
-    assert date(change if is_finer else change - 1) in said
+    assert f"from {date(change)} on" in said
 
 
 def test_rows_that_a_thin_channel_leaves_out_are_no_change_of_interval():

@@ -37,14 +37,14 @@ class Outlook:
     @property
     def days(self) -> Ints:
         """From the history's last to the forecast's last, since 1970."""
-        return self.history.last + np.arange(len(self.special.holiday) - self.learner.length + 1)
+        return self.learner.numbers[self.learner.length - 1 :]
 
 
 def assembled(outlook: Outlook, backtest: Backtest, rows: Intervals | Calls) -> Forecast:
     history, learner, days = outlook.history, outlook.learner, outlook.days
     calls, scatter, day_variance, week_variance = _tables(outlook)
     times, time_error = handle_times(
-        history, outlook.special.is_ignored[history.earlier : learner.length]
+        history, outlook.special.is_ignored[learner.earlier : learner.length]
     )
     is_wanted = np.tile(history.has_rows | calls.any(axis=(0, 1)), (len(days), 1))
     is_wanted[0, : history.end] = False
@@ -119,17 +119,18 @@ def _patience(rows: Intervals | Calls, history: History) -> Floats | None:
 
 def _holidays(outlook: Outlook) -> Values:
     """Each holiday's effect on all channels together, and its next date within the forecast."""
-    learner, names = outlook.learner, outlook.special.holiday
+    learner = outlook.learner
+    names = [learner.holiday(day) for day in range(len(learner.numbers))]
     sizes = np.nansum(learner.daily[-365:], axis=0) + 1e-9
     coming: dict[str, int] = {}
     for at, day in enumerate(outlook.days[1:].tolist(), learner.length):
-        if not learner.is_closed(at, by_holiday=False).all():
+        if not learner.is_closed_weekly(at).all():
             coming.setdefault(names[at], day)
     rows: list[tuple[Any, ...]] = []
     for name in dict.fromkeys(names[learner.length :] + names):
-        is_seen = bool(np.any(learner.holiday_seen.get(name, False)))
+        is_seen = bool(np.any(learner.closures.holiday_seen.get(name, False)))
         if name and (is_seen or name in coming):
-            is_open = ~learner.holiday_closed.get(name, np.False_)
+            is_open = ~learner.closures.holiday_closed.get(name, np.False_)
             factor = np.average(learner.totals.holiday_effect(name) * is_open, weights=sizes)
             rows.append((name, coming.get(name), factor - 1, is_seen))
     named, date, effect, is_known = zip(*rows, strict=True) if rows else [()] * 4
@@ -144,11 +145,10 @@ def _holidays(outlook: Outlook) -> Values:
 
 
 def _past(outlook: Outlook, backtest: Backtest) -> Values:
-    history, learner = outlook.history, outlook.learner
-    days = history.first - history.earlier + np.arange(learner.length)
+    learner = outlook.learner
     return Values(
         {
-            "day": days.astype("M8[D]"),
+            "day": learner.numbers[: learner.length].astype("M8[D]"),
             "holiday": np.array(outlook.special.holiday[: learner.length], object),
             "calls": learner.daily,
             "week_ahead": backtest.week_ahead,

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.calendar import weekday_of
 from ..base.record import Floats, Values
+from .daily_totals import MATCHED_DAYS
 from .history import History
 from .learner import SHORT_DAYS, Learner
 from .ranges import is_in_range
@@ -29,23 +29,30 @@ class Backtest:
         self._history, self._learner = history, learner
         self._leads = [*_LEADS, *(lead for lead in _LONG_LEADS if lead <= horizon)]
         is_long = len(history.calls) >= SHORT_DAYS + 7
-        self._first_origin = history.earlier + (SHORT_DAYS if is_long else 7)
+        self._first_origin = SHORT_DAYS if is_long else MATCHED_DAYS
         self._made: dict[tuple[int, int], _Made] = {}
         self._sums = np.zeros((8, len(self._leads), len(history.names)))
         self.week_ahead = np.full(learner.daily.shape, np.nan)
 
     def forecast(self) -> None:
-        learner, history = self._learner, self._history
-        first = learner.length - _SCORED_DAYS
-        days = {learner.today + lead - 1: lead for lead in self._leads}
-        days = {day: lead for day, lead in days.items() if first <= day < learner.length}
-        if learner.today < self._first_origin or not days:
+        """A history cut on a day without calls ends earlier, and so does what is known of it."""
+        learner, ends = self._learner, self._history.could_end
+        at = learner.today - learner.earlier
+        if at < 1 or not ends[at - 1]:
             return
-        made = learner.predict(list(days))
+        origins = range(max(at, self._first_origin), at + int(ends[at:].argmax()) + 1)
+        wanted = [
+            (day, lead)
+            for origin in origins
+            for lead in self._leads
+            if 0 < learner.length - (day := learner.earlier + origin + lead - 1) <= _SCORED_DAYS
+        ]
+        if not wanted:
+            return
+        made = learner.predict([day for day, _ in wanted])
         variance = made.day_variance + made.scatter
-        for i, (day, lead) in enumerate(days.items()):
-            weekday = int(weekday_of(np.array(history.first - history.earlier + day)))
-            rival = learner.like_weekdays.mean(weekday)
+        for i, (day, lead) in enumerate(wanted):
+            rival = learner.like_weekdays.mean(learner.weekdays[day])
             self._made[day, lead] = _Made(made.calls[i], variance[i], rival)
             if lead == 7:
                 self.week_ahead[day] = made.calls[i].sum(axis=1)

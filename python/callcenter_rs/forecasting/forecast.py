@@ -11,6 +11,7 @@ import pandas as pd
 from ..base import limits, units
 from ..base.calendar import DAY
 from ..base.progress import Meter, Progress
+from ..base.record import Floats
 from ..errors import InputError, LimitError, shown, unknown
 from ..files.reading.daily import read_daily
 from ..files.reading.dates import PLACEHOLDER_YEAR
@@ -22,9 +23,11 @@ from ..inputs.intervals import Intervals
 from . import special_days
 from .assembly import Outlook, assembled
 from .backtest import Backtest
-from .history import History, of_calls, of_intervals, with_daily
+from .daily_totals import DailyTotals, beside
+from .doubts import doubts
+from .history import History, of_calls, of_intervals
 from .learner import Learner, Prediction
-from .notes import doubts, remarks
+from .notes import remarks
 from .result import Forecast
 from .runs import TELLING_CALLS
 from .special_days import SpecialDays
@@ -65,32 +68,33 @@ def forecast(
     days = units.count(days, "days", most=MOST_DAYS)
     if strange := [name for name in reading if name not in Options.__annotations__]:
         raise unknown("keyword", strange[0], [*forecast.__annotations__, *Options.__annotations__])
-    options, notes = Options.checked(**reading), list[str]()
+    options = Options.checked(**reading)
     rows = read_intervals_or_calls(history, **reading)
     past = _laid_out(rows, options, needs_year=holidays is not None or daily is not None)
+    given = None
     if daily is not None:
         shared = {name: reading[name] for name in _SHARED_OPTIONS if name in reading}
-        past = with_daily(past, read_daily(daily, sheet=daily_sheet, **shared), notes)
+        given = beside(past, read_daily(daily, past.names, sheet=daily_sheet, **shared))
     elif daily_sheet is not None:
         raise InputError(f"daily_sheet is {shown(daily_sheet)}; give its workbook as daily too")
-    calendar = np.arange(past.first - past.earlier, past.last + days + 1)
+    calendar = np.arange(past.first - (given.earlier if given else 0), past.last + days + 1)
     special = SpecialDays(
-        special_days.holiday_names(holidays, calendar, works_weekends=past.works_weekends),
+        special_days.holiday_names(holidays, calendar),
         *special_days.changes(adjust, ignore, calendar, past.names, past.last),
     )
     yearly = special_days.yearly_growth(growth, past.names)
     _check_size(past, days)
-    learner = Learner(past, special)
+    learner = Learner(past, given, special)
     backtest = Backtest(past, learner, days)
     with Meter("forecasting", progress) as meter:
-        past, today = _learn(past, learner, backtest, meter)
+        past, today = _learn(past, given, learner, backtest, meter)
     outlook = Outlook(past, special, learner, today, yearly, options.timezone)
     result = assembled(outlook, backtest, rows)
-    for doubt in (doubted := doubts(outlook)):
+    for doubt in (doubted := [*(given.doubts if given else ()), *doubts(outlook)]):
         warnings.warn(doubt, stacklevel=2)
-    notes += remarks(
-        outlook, has_holidays=holidays is not None, clock_changes=rows.utc_offset is not None
-    )
+    changes = rows.utc_offset is not None
+    notes = remarks(outlook, has_holidays=holidays is not None, clock_changes=changes)
+    notes[:0] = given.notes if given else ()
     return replace(result, notes=(*(f"Warning: {doubt}." for doubt in doubted), *notes))
 
 
@@ -117,7 +121,7 @@ def _check_size(past: History, days: int) -> None:
 
 
 def _learn(
-    past: History, learner: Learner, backtest: Backtest, meter: Meter
+    past: History, given: DailyTotals | None, learner: Learner, backtest: Backtest, meter: Meter
 ) -> tuple[History, Prediction]:
     """Goes through the history. Gives it with its true end, and the forecast of its last day."""
     while learner.today < learner.length - 1:
@@ -125,14 +129,29 @@ def _learn(
         backtest.score(learner.observe())
         meter.tick(learner.today / learner.length)
     today = learner.predict([learner.today])
-    # An export made during the day may have zeros for the hours to come.
-    if len(busy := np.flatnonzero((past.calls[-1] > 0).any(axis=0))):
-        end = int(busy[-1]) + 1
-        if today.calls[0, :, end : past.end].sum() >= TELLING_CALLS or past.zeros:
-            past.calls[-1, :, end:] = np.nan
-            past = replace(past, end=end)
+    past = _with_true_end(past, given, today.calls[0], learner)
     backtest.forecast()
     backtest.score(calls := learner.observe())
     if (learner.began >= learner.length).all():
         raise InputError("no day of the history is left with calls; ignore or close fewer days")
     return past, updated(today, calls, past.interval)
+
+
+def _with_true_end(
+    past: History, given: DailyTotals | None, due: Floats, learner: Learner
+) -> History:
+    """Settles how much of the last day is over, from the calls that were `due` on it."""
+    calls, end = past.calls[-1], past.end
+    # An export made during the day may have zeros for the hours to come.
+    busy = np.flatnonzero((calls > 0).any(axis=0))
+    if len(busy) and (past.zeros or due[:, busy[-1] + 1 : end].sum() >= TELLING_CALLS):
+        end = int(busy[-1]) + 1
+    # Hours that were silent a week ago too are likelier closed than still to come.
+    is_due = (due > 0) & ~learner.hours.was_odd(learner.weekdays[learner.today])
+    if is_due[:, end:].any() or not due.any():
+        calls[:, end:] = np.nan
+        if given:
+            given.calls[-1] = np.nan
+        return replace(past, end=end)
+    calls[:, past.end :] = 0
+    return replace(past, end=calls.shape[1])

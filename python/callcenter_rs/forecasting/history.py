@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..base import display
-from ..base.calendar import DAY, date_of, weekday_of
+from ..base.calendar import DAY, date_of
 from ..base.record import Bools, Floats, Ints
-from ..errors import InputError, LimitError, shown
+from ..errors import InputError, LimitError
 from ..inputs.calls import Calls
 from ..inputs.intervals import Intervals
 from .clock import is_in_repeated_hour
@@ -18,9 +17,8 @@ from .runs import run_totals
 
 MOST_DAYS = 7305  # twenty years
 _MOST_CELLS = 40_000_000
-_GAP_DAYS = 7  # so long without a row is a gap in the export, and no closed day
+GAP_DAYS = 7  # so long without a row is a gap in the export, and no closed day
 _SILENT_CALLS = 5  # missing from the rest of a log's last interval, which show that it was cut
-_MATCHED_DAYS = 21  # the first of the history, which end before its back-test begins
 
 
 @dataclass(frozen=True)
@@ -41,17 +39,10 @@ class History:
     handle_time: Floats
     handled: Floats
     zeros: int = 0
-    earlier: int = 0  # the days of `daily` before `first`
-    daily: Floats | None = None
 
     @property
     def last(self) -> int:
         return self.first + len(self.calls) - 1
-
-    @property
-    def works_weekends(self) -> bool:
-        is_weekend = weekday_of(np.arange(self.first, self.last + 1)) >= 5
-        return bool(np.nansum(self.calls[is_weekend]) > 0.01 * np.nansum(self.calls))
 
 
 def of_intervals(rows: Intervals) -> History:
@@ -92,45 +83,6 @@ def of_calls(log: Calls, interval: float) -> History:
         history = replace(history, end=history.end - 1)
         history.calls[-1, :, history.end] = np.nan
     return _with_handle_times(history, cell, log.handle_time, np.ones(len(log)))
-
-
-def with_daily(history: History, daily: pd.DataFrame, notes: list[str]) -> History:
-    """`daily` has a row for each day and a column for each channel, or one for all of them."""
-    daily = daily[(daily.index < history.last) & (daily.index > history.last - MOST_DAYS)]
-    if not (daily > 0).any(axis=None):
-        raise InputError(
-            f"daily has no calls before {date_of(history.last)}, where the history ends; give "
-            "the totals of earlier days"
-        )
-    first = min(int(daily.index.min()), history.first)
-    table = daily.reindex(range(first, history.last + 1))
-    # As in the history, a day without a row had no calls, unless a week or more is missing.
-    is_absent = ~table.index.isin(daily.index) & (table.index < daily.index.max())
-    table.loc[is_absent & (run_totals(is_absent, 1.0) < _GAP_DAYS)] = 0.0
-    earlier = history.first - first
-    own = history.calls[:_MATCHED_DAYS].sum(axis=2)
-    by_name = {str(name).casefold(): values.to_numpy() for name, values in table.items()}
-    is_whole = len(by_name) == 1 and not by_name.keys() & {n.casefold() for n in history.names}
-    totals = np.full((len(table), len(history.names)), np.nan)
-    for k, name in enumerate(history.names):
-        if (theirs := table.to_numpy()[:, 0] if is_whole else by_name.get(name.casefold())) is None:
-            notes.append(f"The daily totals lack {shown(name)}.")
-            continue
-        ours = own[:, k]
-        beside = theirs[earlier : earlier + len(ours)]
-        # Totals often count other calls than intervals do, so days that have both set the scale.
-        if (both := (ours > 0) & (beside > 0)).sum() >= 3:
-            totals[:, k] = theirs * np.median(ours[both] / beside[both])
-        else:
-            calls = np.nansum(history.calls[:_MATCHED_DAYS], axis=(0, 2))
-            totals[:, k] = theirs * (calls[k] / max(calls.sum(), 1e-9) if is_whole else 1)
-    if np.isnan(totals).all():
-        raise InputError(
-            f"daily has the channels {shown(list(daily))} and the history "
-            f"{shown(list(history.names))}; give them the same names"
-        )
-    notes.append(f"Daily totals add {display.counted(earlier, 'day')} before the history.")
-    return replace(history, earlier=earlier, daily=totals)
 
 
 def _minutes(start: np.ndarray) -> Floats:
@@ -182,7 +134,7 @@ def _with_handle_times(history: History, cell: Ints, times: Floats, handled: Flo
     history.handle_time.flat[:] = minutes / np.maximum(history.handled.ravel(), 1e-12)
     day, _, slot = np.unravel_index(cell, history.calls.shape)
     is_absent = np.bincount(day) == 0
-    history.calls[run_totals(is_absent, 1.0) >= _GAP_DAYS] = np.nan
+    history.calls[run_totals(is_absent, 1.0) >= GAP_DAYS] = np.nan
     history.calls[0, :, : slot[day == 0].min()] = np.nan
     history.calls[-1, :, history.end :] = np.nan
     return history

@@ -1,8 +1,4 @@
-"""Goes through a history a day at a time, so that no forecast can know a later day.
-
-A day is first set against what was expected of it. What cannot be demand, such as the silence of
-an outage, is left out, unless it comes back week after week: then the hours have changed.
-"""
+"""Goes through a history a day at a time, so that no forecast can know a later day."""
 
 from dataclasses import dataclass
 
@@ -10,21 +6,18 @@ import numpy as np
 
 from ..base.calendar import weekday_of
 from ..base.record import Bools, Floats
+from .closures import Closures
+from .daily_totals import DailyTotals
 from .history import History
+from .hours import Hours, known_part
 from .like_weekdays import LikeWeekdays
-from .profile import Profile, Scatter
-from .runs import TELLING_CALLS, run_totals
-from .special_days import SpecialDays
-from .totals import SEASON_DAYS, WEEK, Day, Totals
+from .special_days import OBSERVED, SpecialDays
+from .totals import WEEK, Day, Totals
 
 SHORT_DAYS = 21  # a shorter history is forecast by like weekdays
-_SHORT_ERROR = 0.1  # the least error of such a forecast's day: a rule of thumb
 
 # Rules of thumb.
-_OUTAGE = 0.1  # of the calls expected
-_SPIKE = 3  # times the calls expected
-_WEEKS_TO_CHANGE = 3  # not two, as Christmas and New Year fall on one weekday
-_ENOUGH_OF_A_DAY = 0.5
+_SHORT_ERROR = 0.1  # the least error of such a forecast's day
 _STRAY_AN_HOUR, _STRAY_SHARE = 0.2, 0.05  # calls below both are strays outside the opening hours
 
 
@@ -44,41 +37,58 @@ class Prediction:
 
 
 class Learner:
-    """Days count from the first of the daily totals or the history, as in `special`."""
+    """Days count from the first of the daily totals or the history, as in `special`. The history
+    begins `earlier` days after that."""
 
-    def __init__(self, history: History, special: SpecialDays) -> None:
-        self._history, self._special = history, special
+    def __init__(self, history: History, given: DailyTotals | None, special: SpecialDays) -> None:
+        self._history, self._given, self._special = history, given, special
         _, channels, slots = history.calls.shape
-        self.length = history.earlier + len(history.calls)
-        self._numbers = history.first - history.earlier + np.arange(len(special.holiday))
-        self._weekdays: list[int] = weekday_of(self._numbers).tolist()
-        names = sorted(set(special.holiday) - {""})
-        self.totals = Totals(self._numbers, names, channels, self.length >= SEASON_DAYS)
-        self.profile, self.scatter = Profile(channels, slots, history.interval), Scatter(channels)
+        self.earlier = given.earlier if given else 0
+        self.length = self.earlier + len(history.calls)
+        self.numbers = history.first - self.earlier + np.arange(len(special.holiday))
+        self.weekdays: list[int] = weekday_of(self.numbers).tolist()
+        names = {*special.holiday, *(name.removesuffix(OBSERVED) for name in special.holiday)}
+        self.totals = Totals(self.numbers, sorted(names - {""}), channels)
+        self.closures, self.hours = Closures(channels), Hours(channels, slots, history.interval)
         self.like_weekdays = LikeWeekdays(channels, slots)
         self.today = 0  # the next day to observe
         self.began = np.full(channels, self.length)  # each channel's first day with calls
-        self.holiday_closed: dict[str, Bools] = {}
-        self.holiday_seen: dict[str, Bools] = {}
         self.daily = np.full((self.length, channels), np.nan)
         self.is_left_out = np.zeros(history.calls.shape, bool)
+        self.has_strays = np.zeros(len(history.calls), bool)
+        self._has_intervals = np.zeros(channels, bool)
         self._was_closed: list[bool] = []
         self._usual = np.zeros(channels)  # a fading mean of open days' calls
         self._open_days = np.zeros(channels)
-        self._silence = np.zeros((7, channels))  # calls missed since the weekday last had one
-        self._silent_weeks = np.zeros((7, channels), np.int64)
-        self._is_in_use = np.zeros((7, channels), bool)
-        self._odd_weeks = np.zeros((7, channels, slots), np.int64)
-        self._shares: dict[int, Floats] = {}
 
     @property
     def is_short(self) -> Bools:
         return np.asarray(self.today - self.began < SHORT_DAYS)
 
-    @property
-    def is_unseen(self) -> Bools:
-        """By weekday and channel: neither known to have calls, nor to be closed."""
-        return np.asarray(~self._is_in_use & (self._silence == 0))
+    def holiday(self, day: int) -> str:
+        """Where weekends are closed, the weekday in a holiday's place is the holiday itself."""
+        name = self._special.holiday[day]
+        if name.endswith(OBSERVED) and not self.closures.works_weekends:
+            return name.removesuffix(OBSERVED)
+        return name
+
+    def is_closed_weekly(self, day: int) -> Bools:
+        return np.asarray(self.closures.is_closed(self.weekdays[day]) | (self.began >= self.today))
+
+    def is_closed(self, day: int) -> Bools:
+        """By channel, as far as is known. Only a day that is named opens a closed weekday."""
+        closures, special = self.closures, self._special
+        is_closed = closures.holiday_closed.get(self.holiday(day), False) | closures.has_ended
+        is_closed &= ~special.is_opened[day]
+        is_named = special.is_opened[day] & special.is_named[day]
+        is_closed |= closures.is_closed(self.weekdays[day]) & ~is_named
+        return np.asarray(is_closed | (special.factor[day] == 0) | (self.began >= self.today))
+
+    def shut_slots(self, day: int) -> Bools:
+        """By channel and slot: where a holiday is closed, and its weekday is not."""
+        is_shut = self.hours.holiday_shut.get(self.holiday(day), np.False_)
+        is_usual = self.hours.shares(self.weekdays[day]) > 0
+        return np.asarray(is_shut & is_usual & ~self._special.is_opened[day, :, None])
 
     def predict(self, days: list[int]) -> Prediction:
         ahead = np.array(days) - self.today + 1
@@ -87,131 +97,114 @@ class Learner:
         if self.is_short.any():
             least = _SHORT_ERROR**2 * (1 + np.eye(len(days))) / 2
             covariance[self.is_short] = np.maximum(covariance[self.is_short], least)
-        return Prediction(calls, self.scatter.relative(calls), covariance)
+        return Prediction(calls, self.hours.scatter.relative(calls), covariance)
 
     def observe(self) -> Floats:
         """Learns from `today`, and gives its calls by channel and slot: NaN where left out."""
-        today, history, special = self.today, self._history, self._special
-        day, weekday, factor = self._day(today), self._weekdays[today], special.factor[today]
-        is_skipped = special.is_ignored[today] | (factor == 0)
-        calls = np.full(history.calls.shape[1:], np.nan)
-        counted, part = np.full(len(factor), np.nan), np.ones(len(factor))
-        expected = self.totals.expected(day) * factor
-        expected *= ~self.is_closed(today, by_holiday=False)
-        if today >= history.earlier:
-            calls = np.where(is_skipped[:, None], np.nan, history.calls[today - history.earlier])
-            calls, counted, part = self._screened(calls, expected)
-        if history.daily is not None:
-            is_lacking = ~(counted > 0) & ~is_skipped & ~np.isnan(history.daily[today])
-            counted = np.where(is_lacking, history.daily[today], counted)
-            part = np.where(is_lacking, 1, part)
-            calls[is_lacking & (counted > 0) & ~(calls > 0).any(axis=1)] = np.nan
+        today, special, closures = self.today, self._special, self.closures
+        day, weekday = self._day(today), self.weekdays[today]
+        is_skipped = special.is_ignored[today] | (special.factor[today] == 0)
+        factor = np.where(is_skipped, 1, special.factor[today])
+        expected = self.totals.expected(day) * factor * self.hours.length[weekday]
+        expected *= ~self.is_closed_weekly(today)
+        calls, counted, part = self._screened(day, is_skipped, expected, self._usual * factor)
+        is_filled = self._is_filled(counted) & ~is_skipped
+        if self._given and is_filled.any():
+            counted[is_filled], part[is_filled] = self._given.calls[today, is_filled], 1
+            calls[is_filled & ~(calls > 0).any(axis=1)] = np.nan
         self.began[(counted > 0) & (self.began > today)] = today
         counted[self.began > today] = calls[self.began > today] = np.nan
         self.daily[today] = counted / part
-        is_closed, is_lost = self._silent(counted, expected)
+        # A day that has only begun may have calls, though too few to be counted.
+        seen = np.where(np.isnan(counted) & (calls > 0).any(axis=1), np.inf, counted)
+        over = self._history.end if today == self.length - 1 else None
+        is_blank = np.isnan(seen) & np.isnan(calls[:, :over]).any(axis=1)
+        is_blank &= ~is_skipped & (today >= self.earlier)
+        was_closed = closures.is_closed(weekday)
+        is_closed, is_lost = closures.observe(
+            weekday, day.holiday, seen, expected * part, self._usual * factor * part, is_blank
+        )
+        self.totals.relearn_weekday(weekday, was_closed & closures.is_on_trial[weekday])
         calls[is_lost] = np.nan
-        if today >= history.earlier:
-            self.is_left_out[today - history.earlier, is_lost] = True
+        if today >= self.earlier:
+            self.is_left_out[today - self.earlier, is_lost] = True
         counted[is_closed] = np.nan
-        self.totals.observe(day, counted, part * factor)
+        self.totals.observe(day, counted, part * factor * self.hours.length[weekday])
         if not day.holiday:
-            plain = calls / np.where(is_skipped, 1, factor)[:, None]
-            self.like_weekdays.observe(weekday, plain)
-            total = counted / part / np.where(is_skipped, 1, factor)
+            self.like_weekdays.observe(weekday, calls / factor[:, None])
+            total = counted / part / factor
             self._open_days += ~np.isnan(total)
             rate = 1 / np.clip(self._open_days, 1, SHORT_DAYS)
             self._usual += np.nan_to_num(rate * (total - self._usual))
-        self._was_closed.append(bool((is_closed | (factor == 0) | (self.began > today)).all()))
+        is_closed |= (special.factor[today] == 0) | (self.began > today)
+        self._was_closed.append(bool(is_closed.all()))
         self.today += 1
         if today + WEEK < self.length:
             self.totals.foresee(self._day(today + WEEK))
         return calls
 
-    def _screened(self, calls: Floats, expected: Floats) -> tuple[Floats, Floats, Floats]:
-        """Teaches the profile. Gives the calls without outages, their sum, and the part of a day
-        that they stand for."""
-        weekday, is_holiday = self._weekdays[self.today], bool(self._special.holiday[self.today])
-        shares, sightings = self._shares_of(weekday), self.profile.sightings[:, weekday, None]
-        has_calls = (calls > 0).any(axis=1, keepdims=True)
-        usual = expected[:, None] * shares * self.profile.has_calls(weekday)
-        # Outages are judged against the day's own calls too, so a quiet day is not one.
-        level = np.minimum(expected, np.nansum(calls, axis=1))[:, None]
-        is_quiet = calls <= _OUTAGE * level * shares
-        is_outage = has_calls & (run_totals(is_quiet, usual) >= TELLING_CALLS)
-        counted, part = _known_part(np.where(is_outage, np.nan, calls), shares)
-        mean = np.fmax(counted / part, expected)[:, None] * shares * (expected > 0)[:, None]
-        is_after_hours = (mean == 0) & (calls > 0)
-        is_after_hours &= (calls * is_after_hours).sum(axis=1, keepdims=True, where=calls > 0) >= 5
-        is_spike = (calls > _SPIKE * mean + TELLING_CALLS) | is_after_hours
-        is_spike &= sightings >= _WEEKS_TO_CHANGE
-        if not is_holiday:
-            weeks = self._odd_weeks[weekday]
-            is_judged = ~np.isnan(calls) & has_calls
-            weeks[is_judged] = ((weeks + 1) * (is_outage | is_spike))[is_judged]
-            if (is_changed := weeks >= _WEEKS_TO_CHANGE).any():
-                self.profile.forget(weekday, is_changed)
-                weeks[is_changed], is_outage[is_changed], is_spike[is_changed] = 0, False, False
-                counted, part = _known_part(np.where(is_outage, np.nan, calls), shares)
-            plain = np.where(is_outage | is_spike, np.nan, calls)
-            total = np.divide(*_known_part(plain, shares))
-            self.scatter.observe(np.where(sightings > 0, plain, np.nan), total[:, None] * shares)
-            self.profile.observe(weekday, plain, total)
-            self._shares.clear()
-            self.is_left_out[self.today - self._history.earlier] = is_outage & (shares > 0)
-        return np.where(is_outage, np.nan, calls), counted, part
+    def _screened(
+        self, day: Day, is_skipped: Bools, expected: Floats, usual: Floats
+    ) -> tuple[Floats, Floats, Floats]:
+        """Today's calls without strays and outages, their sum, and the part of a day that they
+        stand for."""
+        at, weekday = self.today - self.earlier, self.weekdays[self.today]
+        if at < 0:
+            blank = np.full(self._history.calls.shape[1:], np.nan)
+            return blank, np.full(len(blank), np.nan), np.ones(len(blank))
+        calls = np.where(is_skipped[:, None], np.nan, self._history.calls[at])
+        self._begin((calls > 0).any(axis=1) & ~self._has_intervals)
+        total = np.divide(*known_part(calls, self.hours.shares(weekday)))
+        calls[are_strays := self.closures.are_strays(weekday, total, expected, usual)] *= 0
+        self.has_strays[at] = are_strays.any()
+        if day.holiday:
+            found = self.hours.observe_holiday(weekday, day.holiday, calls, expected)
+        else:
+            found = self.hours.observe(weekday, calls, expected)
+            self.is_left_out[at] = found.is_outage
+        return np.where(found.is_outage, np.nan, calls), found.counted, found.part
 
-    def _silent(self, counted: Floats, expected: Floats) -> tuple[Bools, Bools]:
-        """The channels whose day tells nothing of demand, and those of them that were due to be
-        open. Keeps track of closed weekdays and holidays."""
-        weekday, holiday = self._weekdays[self.today], self._special.holiday[self.today]
-        was_closed = self.is_closed(self.today, by_holiday=False)
-        is_silent, is_in_use = counted == 0, self._is_in_use[weekday]
-        # A thin channel's silence says little, but the whole center's says it for all.
-        due = np.where(is_in_use, expected, self._usual)
-        if not (counted > 0).any():
-            due = np.full_like(due, due[is_silent].sum())
-        is_telling = is_silent & (due >= TELLING_CALLS)
-        if holiday:
-            is_judged = ~np.isnan(counted) & ~was_closed
-            nowhere = np.zeros(len(counted), bool)
-            closed = self.holiday_closed.get(holiday, nowhere)
-            self.holiday_closed[holiday] = np.where(is_judged, is_telling, closed)
-            self.holiday_seen[holiday] = self.holiday_seen.get(holiday, nowhere) | is_judged
-            return is_telling | was_closed, nowhere
-        weeks = self._silent_weeks[weekday]
-        weeks[:] = np.where(counted > 0, 0, weeks + is_telling)
-        is_lost = is_telling & is_in_use & (weeks < _WEEKS_TO_CHANGE)
-        is_in_use[:] = (counted > 0) | (is_in_use & (weeks < _WEEKS_TO_CHANGE))
-        self._silence[weekday] = np.where(is_in_use, 0, self._silence[weekday] + is_silent * due)
-        return is_telling | (was_closed & is_silent), is_lost
+    def _begin(self, channels: Bools) -> None:
+        """From their first intervals on, those count for more than daily totals that differ."""
+        self._has_intervals |= channels
+        if (given := self._given) and (channels := channels & (self.began < self.today)).any():
+            self.closures.doubt(channels)
+            differs = channels & ~given.is_own
+            self._usual[differs] = self._open_days[differs] = 0
+            self.totals.relearn_level(differs)
+            for weekday in range(7):
+                self.totals.relearn_weekday(weekday, differs)
 
-    def is_closed(self, day: int, *, by_holiday: bool = True) -> Bools:
-        """By channel, as far as is known."""
-        is_closed = self._silence[self._weekdays[day]] >= TELLING_CALLS
-        if by_holiday:
-            is_closed |= self.holiday_closed.get(self._special.holiday[day], False)
-            is_closed &= ~self._special.is_opened[day]
-            is_closed |= self._special.factor[day] == 0
-        return np.asarray(is_closed | (self.began >= self.today))
+    def _is_filled(self, counted: Floats) -> Bools:
+        """Where today's total is taken from the daily totals. Within the history, that takes a
+        weekday on which the intervals have had calls."""
+        if (given := self._given) is None:
+            return np.zeros(len(counted), bool)
+        calls = given.calls[self.today]
+        if self.today < self.earlier:
+            return np.asarray(~np.isnan(calls))
+        is_open = self.hours.profile.sightings[:, self.weekdays[self.today]] > 0
+        is_open &= given.is_own & ~self.is_closed_weekly(self.today)
+        return np.asarray(~(counted > 0) & (calls > 0) & (is_open | ~self._has_intervals))
 
     def _day(self, day: int) -> Day:
         """Callers who found the center closed, or kept a holiday, call on the next open day."""
         follows, was_closed = "", False
         for before in range(day - 1, max(day - 7, int(self.began.min()) - 1, -1), -1):
-            if self.is_closed(before, by_holiday=False).all():
+            if self.is_closed_weekly(before).all():
                 continue
-            holiday = self._special.holiday[before]
+            holiday = self.holiday(before)
             is_past = before < self.today
             is_closed = self._was_closed[before] if is_past else self.is_closed(before).all()
             follows = follows or holiday
             if not is_closed:
                 break
             was_closed |= bool(holiday) or not self._special.factor[before].any()
-        return Day(int(self._numbers[day]), self._special.holiday[day], follows, was_closed)
+        return Day(int(self.numbers[day]), self.holiday(day), follows, was_closed)
 
     def _calls(self, day: int, totals: Floats) -> Floats:
-        weekday, shares = self._weekdays[day], self._shares_of(self._weekdays[day])
+        weekday, holiday = self.weekdays[day], self.holiday(day)
+        shares, totals = self.hours.shares(weekday), totals * self.hours.length[weekday]
         calls = totals[:, None] * shares
         busy = self._usual * (shares**2).sum(axis=1)
         stray = np.minimum(_STRAY_AN_HOUR * self._history.interval / 60, _STRAY_SHARE * busy)
@@ -221,23 +214,13 @@ class Learner:
             like = np.where(np.isnan(like), calls, like)
             # A slot that was silent once or twice is still open.
             filled = np.where(like > 0, like, calls)
-            total = like.sum(axis=1)
-            if holiday := self._special.holiday[day]:
-                total = totals
+            total = totals if holiday else like.sum(axis=1)
             total = np.where((total > 0) | bool(holiday), total, calls.sum(axis=1))
-            filled *= (total / np.maximum(filled.sum(axis=1), 1e-12))[:, None]
-            calls[self.is_short] = filled[self.is_short]
+            calls[self.is_short] = _scaled_to(total, filled)[self.is_short]
+        if holiday:  # its effect is that of its hours too
+            calls = _scaled_to(calls.sum(axis=1), calls * ~self.shut_slots(day))
         return np.asarray(calls * (self._special.factor[day] * ~self.is_closed(day))[:, None])
 
-    def _shares_of(self, weekday: int) -> Floats:
-        if weekday not in self._shares:
-            self._shares[weekday] = self.profile.shares(weekday)
-        return self._shares[weekday]
 
-
-def _known_part(calls: Floats, shares: Floats) -> tuple[Floats, Floats]:
-    """The sum of the known calls, NaN if too little is known, and their part of a usual day."""
-    is_blank = np.isnan(calls)
-    part = 1 - (shares * is_blank).sum(axis=1)
-    is_enough = (part > _ENOUGH_OF_A_DAY) & ~is_blank.all(axis=1)
-    return np.where(is_enough, np.nansum(calls, axis=1), np.nan), np.where(is_enough, part, 1)
+def _scaled_to(totals: Floats, calls: Floats) -> Floats:
+    return np.asarray(calls * (totals / np.maximum(calls.sum(axis=1), 1e-12))[:, None])

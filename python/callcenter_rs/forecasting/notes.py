@@ -1,45 +1,17 @@
 """What a forecast says about its history and its own weak points."""
 
-from collections.abc import Iterable
+from collections.abc import Iterator
 
 import numpy as np
 
 from ..base import display
-from ..base.calendar import WEEKDAYS, clock_text, date_of, weekday_of
+from ..base.calendar import clock_text, date_of
 from .assembly import Outlook
+from .doubts import listed, times_of
 from .totals import SEASON_DAYS
 
-_NAMED = 4
 _FAR_DAYS = 60  # beyond which seasons and growth matter: a rule of thumb
 _NOTABLE_GROWTH = 0.03
-
-
-def doubts(outlook: Outlook) -> list[str]:
-    """What may make the forecast far off, and the planner can mend."""
-    learner, special, days = outlook.learner, outlook.special, outlook.days
-    found, unseen, history = [], [], outlook.history
-    if history.zeros:
-        first, last = date_of(history.last + 1), date_of(history.last + history.zeros)
-        found.append(
-            f"the rows from {first} to {last} have no calls, so they are taken as days to come; "
-            f"if the center was closed, give --adjust {first}..{last}=closed"
-        )
-    for day, at in zip(days[1:], range(learner.length, len(special.holiday)), strict=True):
-        name, is_open = special.holiday[at], not learner.is_closed(at).all()
-        is_known = np.any(learner.holiday_seen.get(name, False)) or (special.factor[at] != 1).any()
-        if name and is_open and not is_known:
-            unseen.append((name, date_of(day)))
-    if unseen:
-        found.append(
-            f"the history has no {_listed(f'{name} ({date})' for name, date in unseen)}. Such a "
-            "holiday is taken as open with about a third fewer calls, which may be 30% off; to "
-            f"correct it, give --adjust {unseen[0][1]}=closed or a change such as +30%"
-        )
-    weekdays = set(weekday_of(days[1:]).tolist()) & {*np.flatnonzero(learner.is_unseen.all(axis=1))}
-    if weekdays:
-        names = _listed(WEEKDAYS[weekday].capitalize() for weekday in sorted(weekdays))
-        found.append(f"the history has no {names}, so its other days stand in; give a whole week")
-    return found
 
 
 def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> list[str]:
@@ -49,7 +21,7 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
         which = "The history has"
         if not learner.is_short.all():
             names = np.array(history.names)[learner.is_short]
-            which = f"For {_listed(names)}, the history has"
+            which = f"For {listed(names)}, the history has"
         notes.append(
             f"{which} under three weeks, so the forecast falls back to the mean of like weekdays, "
             "and its range is a guess."
@@ -61,13 +33,17 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
             "update the rest of it."
         )
     if len(odd := np.flatnonzero(learner.is_left_out.any(axis=(1, 2)))):
-        dates = _listed(str(date_of(history.first + day)) for day in odd[::-1])
+        dates = listed(str(date_of(history.first + day)) for day in odd[::-1])
         names = np.array(history.names)[learner.is_left_out.any(axis=(0, 2))]
-        of = f" of {_listed(names)}" if len(names) < len(history.names) else ""
+        of = f" of {listed(names)}" if len(names) < len(history.names) else ""
         notes.append(
             f"On {display.counted(len(odd), 'day')} ({dates}), calls{of} all but stopped when "
             "they were due. Those times are left out, as outages, closures or lost data."
         )
+    if count := int(learner.has_strays.sum()):
+        notes.append(f"A few stray calls on {display.counted(count, 'closed day')} are left out.")
+    if short := [*_short_holidays(outlook)]:
+        notes.append(f"As the last time, part of a holiday is closed: {listed(short)}.")
     if not has_holidays:
         notes.append("No holidays are given; name a country, as in --holidays US, or dates.")
     if clock_changes and outlook.zone is None:
@@ -77,11 +53,21 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
     return notes + _far_ahead(outlook)
 
 
+def _short_holidays(outlook: Outlook) -> Iterator[str]:
+    learner = outlook.learner
+    for day in range(learner.length, len(learner.numbers)):
+        if name := learner.holiday(day):
+            is_shut = np.asarray(learner.shut_slots(day)[~learner.is_closed(day)].any(axis=0))
+            if is_shut.any():
+                date = date_of(learner.numbers[day])
+                yield f"{name} ({date}) {times_of(is_shut, outlook.history)}"
+
+
 def _far_ahead(outlook: Outlook) -> list[str]:
     daily = outlook.learner.daily
     if len(outlook.days) <= _FAR_DAYS:
         return []
-    if len(daily) < SEASON_DAYS:
+    if len(daily) - outlook.learner.began.min() < SEASON_DAYS:
         return ["Seasons take over a year of history to learn; give earlier totals as --daily."]
     now, before = daily[364:][-91:], daily[:-364][-91:]
     both = (now > 0) & (before > 0)
@@ -93,9 +79,3 @@ def _far_ahead(outlook: Outlook) -> list[str]:
         f"The last weeks had {abs(change):.0%} {'more' if change > 0 else 'fewer'} calls than a "
         f"year before. The forecast has no trend; if that goes on, give --growth {change:.0%}."
     ]
-
-
-def _listed(items: Iterable[str]) -> str:
-    names = list(items)
-    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more

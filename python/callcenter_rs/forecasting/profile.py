@@ -5,7 +5,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from ..base.record import Bools, Floats
 from ..inputs.uncertainty import MOST_ERROR
-from .runs import TELLING_CALLS, run_totals
+from .runs import TELLING_CALLS, from_first_to_last, run_totals
 
 # Tuned with the constants of `totals`.
 _KEPT = 0.5 ** (7 / 56)  # of a weekday's past, each week: a half-life of 56 days
@@ -38,7 +38,7 @@ class Profile:
         # Slots that stay silent where their neighbours or other weekdays promise calls are closed.
         is_silent = ~self.has_calls(weekday)
         is_closed = run_totals(is_silent, self._smooth(usual) * self._totals[:, weekday])
-        is_open = (is_closed < TELLING_CALLS / 2) & _from_first_to_last(anywhere.any(axis=0))
+        is_open = (is_closed < TELLING_CALLS / 2) & from_first_to_last(anywhere.any(axis=0))
         smooth = self._smooth(rough * is_open) / (self._smooth(is_open.astype(float)) + _TINY)
         shares = is_open * smooth * (calls + _SMOOTH_CALLS) / (totals * smooth + _SMOOTH_CALLS)
         return np.asarray(shares / (shares.sum(axis=1, keepdims=True) + _TINY))
@@ -51,7 +51,9 @@ class Profile:
             sums[:, weekday] = sums[:, weekday] * kept + np.where(is_used, new, 0)
         self.sightings[:, weekday] += is_used.any(axis=1)
 
-    def forget(self, weekday: int, slots: Bools) -> None:
+    def change(self, weekday: int, slots: Bools, factor: Floats) -> None:
+        """Forgets the `slots`, whose change multiplies the day's total by `factor`."""
+        self._totals[:, weekday] *= factor[:, None]
         self._calls[:, weekday][slots] = self._totals[:, weekday][slots] = 0
 
     def _pooled(self, weekday: int) -> tuple[Floats, Floats]:
@@ -96,7 +98,3 @@ class Scatter:
         uu, uy, vv = uu + 1 / _USUAL_SCATTER**2, uy + 1 / _USUAL_SCATTER, vv + 4
         self.b = np.clip((uu * vy - uv * uy) / (uu * vv - uv**2), 0, vy.clip(0) / vv)
         self.a = np.clip((uy - uv * self.b) / uu, 1e-4, 1)
-
-
-def _from_first_to_last(marked: Bools) -> Bools:
-    return np.asarray(np.maximum.accumulate(marked) & np.maximum.accumulate(marked[::-1])[::-1])

@@ -6,6 +6,9 @@ from ..base.record import Bools, Floats
 
 # Poisson calls miss so many expected ones once in 20,000 times: they did not come by chance.
 TELLING_CALLS = 10.0
+# Rules of thumb.
+NEXT_TO_NONE = 0.1  # of the calls expected
+WEEKS_TO_CHANGE = 3  # not two, as Christmas and New Year fall on one weekday
 
 
 def run_totals(marked: Bools, values: Floats | float) -> Floats:
@@ -15,3 +18,9 @@ def run_totals(marked: Bools, values: Floats | float) -> Floats:
     run = np.cumsum(begins) * marked.ravel()
     totals = np.bincount(run, (values * marked).ravel())
     return np.asarray(totals[run].reshape(marked.shape), dtype=float)
+
+
+def from_first_to_last(marked: Bools) -> Bools:
+    """The marked cells and those between them, along the last axis."""
+    onward, back = (np.maximum.accumulate(each, axis=-1) for each in (marked, marked[..., ::-1]))
+    return np.asarray(onward & back[..., ::-1])

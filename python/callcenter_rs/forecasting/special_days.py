@@ -22,37 +22,46 @@ _MOST_GROWTH = 10.0  # times a year; more is a mistake of unit
 _MOST_CHANGE = 100.0  # times
 _MOST_NAMES = 150  # of holidays, each of which adds two unknowns to the filter
 _LONGEST_TEXT = 100_000
+OBSERVED = " (observed)"  # ends the name of a weekday that is free in a holiday's place
 
 
 @dataclass(frozen=True)
 class SpecialDays:
-    """Tables by day and channel. A `factor` of 0 closes a day."""
+    """Tables by day and channel. A `factor` of 0 closes a day. A day `is_named` if an adjustment
+    of under a week has it."""
 
     holiday: list[str]
     factor: Floats
     is_opened: Bools
+    is_named: Bools
     is_ignored: Bools
 
 
 class _Period(NamedTuple):
     days: Bools
     channels: slice
+    is_short: bool
+
+    @property
+    def cells(self) -> tuple[Bools, slice]:
+        return self.days, self.channels
 
 
 def changes(
     adjust: object, ignore: object, days: Ints, names: Sequence[str], origin: int
-) -> tuple[Floats, Bools, Bools]:
-    """The factor, the days to open and those to ignore. `origin` is the history's last day."""
+) -> tuple[Floats, Bools, Bools, Bools]:
+    """The tables of `SpecialDays`. `origin` is the history's last day."""
     factor = np.ones((len(days), len(names)))
-    is_opened, is_ignored = np.zeros((2, *factor.shape), bool)
+    is_opened, is_named, is_ignored = np.zeros((3, *factor.shape), bool)
     if adjust is not None and not isinstance(adjust, Mapping):
         raise InputError(f"adjust is {shown(adjust)}; give one like {{'2025-11-28': '+20%'}}")
     for when, change in (adjust or {}).items():
         period = _period(when, "adjust", days, names)
+        is_named[period.cells] |= period.is_short
         if (word := str(change).strip().lower()) == "open":
-            is_opened[period] = True
+            is_opened[period.cells] = True
         else:
-            factor[period] *= 0 if word == "closed" else _change(change, when)
+            factor[period.cells] *= 0 if word == "closed" else _change(change, when)
     if (factor > _MOST_CHANGE).any():
         raise InputError(f"adjust makes a day over {_MOST_CHANGE:g} times as busy; give less")
     for when in _items(ignore, "ignore"):
@@ -62,8 +71,8 @@ def changes(
                 f"ignore is {shown(when)}, after the history's end on {date_of(origin)}; to "
                 "change a day to come, use adjust"
             )
-        is_ignored[period] = True
-    return factor, is_opened, is_ignored
+        is_ignored[period.cells] = True
+    return factor, is_opened, is_named, is_ignored
 
 
 def yearly_growth(growth: object, names: Sequence[str]) -> Floats:
@@ -76,7 +85,7 @@ def yearly_growth(growth: object, names: Sequence[str]) -> Floats:
     return factors
 
 
-def holiday_names(holidays: Any, days: Ints, *, works_weekends: bool) -> list[str]:
+def holiday_names(holidays: Any, days: Ints) -> list[str]:
     """The holiday on each of the `days`, or ""."""
     named: dict[int, str] = {}
     years = range(date_of(days[0]).year, date_of(days[-1]).year + 1)
@@ -93,8 +102,6 @@ def holiday_names(holidays: Any, days: Ints, *, works_weekends: bool) -> list[st
                 day = _day(date, "holidays")
                 named[day] = name.strip() or f"{date_of(day).day} {date_of(day):%B}"
     names = [named.get(day, "") for day in days.tolist()]
-    if not works_weekends:  # then the weekday in its place is the holiday itself
-        names = [name.removesuffix(" (observed)") for name in names]
     if (count := len(set(names) - {""})) > _MOST_NAMES:
         raise InputError(
             f"holidays has {count} names, past the limit of {_MOST_NAMES}; give days that are "
@@ -171,7 +178,7 @@ def _period(when: object, field: str, days: Ints, names: Sequence[str]) -> _Peri
             f"{field} has {shown(when)}, which has no day of the history or the forecast; give "
             f"days from {date_of(days[0])} to {date_of(days[-1])}, the earlier first"
         )
-    return _Period(within, channels)
+    return _Period(within, channels, None not in ends and last - first < 6)
 
 
 def _channel(name: object, field: str, names: Sequence[str]) -> int:

@@ -14,7 +14,8 @@ from scipy.linalg import block_diag
 from scipy.special import expit, wrightomega
 
 from ..base.calendar import YEAR, weekday_of
-from ..base.record import Floats, Ints
+from ..base.record import Bools, Floats, Ints
+from .steps import Steps
 
 # Standard deviations of a day's step, and the share of a swing that is left a day later.
 _SWING, _WEEKDAY, _NOISE, _FADE = 0.02, 0.001, 0.02, 0.7
@@ -27,6 +28,7 @@ _EVEN_DAYS = 60  # ahead, at which both filters count alike
 SEASON_DAYS = 380
 WEEK = 7
 
+_LEVEL, _FIRST_WEEKDAY = 0, 2  # places in the state, with the swing between them
 _CLIP, _SCALE_CLIP, _SCALE_RATE = 2.0, 3.0, 0.03
 _SCALES = (0.05, 400.0)
 _FIRST_SIGHT = 0.1  # a variance above this is of a weekday or a holiday never seen
@@ -73,11 +75,11 @@ class Totals:
     """A filter whose level drifts. Past a year of history a second one, which puts the same moves
     down to the season, takes over for days far ahead, and sooner if it has forecast better."""
 
-    def __init__(self, days: Ints, holidays: list[str], channels: int, has_year: bool) -> None:
-        trends = (_DRIFTING, _SEASONAL) if has_year else (_DRIFTING,)
+    def __init__(self, days: Ints, holidays: list[str], channels: int) -> None:
+        trends = (_DRIFTING, _SEASONAL) if len(days) >= SEASON_DAYS else (_DRIFTING,)
         self._filters = [_Filter(days, holidays, channels, trend) for trend in trends]
         self._evidence = np.zeros((channels, 1))  # the log of the odds that the second has earned
-        self._second_year = days[0] + YEAR
+        self._age = np.zeros(channels, np.int64)  # days, from each channel's first
         self._week_scale = _Scale(channels)
         self._foreseen: dict[int, tuple[Floats, Floats]] = {}
 
@@ -106,8 +108,8 @@ class Totals:
     def observe(self, day: Day, calls: Floats, part: Floats) -> None:
         """Moves on to `day`, on which `calls` came in a `part` of a usual day; NaN if unknown."""
         likelihoods = [each.observe(day, calls, part) for each in self._filters]
-        if len(likelihoods) > 1 and day.number > self._second_year:
-            self._evidence[:, 0] += likelihoods[1] - likelihoods[0]
+        self._evidence[:, 0] += (likelihoods[-1] - likelihoods[0]) * (self._age > YEAR)
+        self._age += (self._age > 0) | ~np.isnan(calls)
         if day.number in self._foreseen:
             expected, spread = self._foreseen.pop(day.number)
             counts = ~np.isnan(calls) & (spread < _FIRST_SIGHT)
@@ -117,12 +119,30 @@ class Totals:
             z = np.abs(_error(calls, expected)) / np.sqrt(variance)
             self._week_scale.observe(z, counts * spread / variance)
 
+    @property
+    def steps(self) -> Steps:
+        return self._filters[0].steps
+
+    def relearn_level(self, channels: Bools) -> None:
+        self._relearn(_LEVEL, channels, 100)
+
+    def relearn_weekday(self, weekday: int, channels: Bools) -> None:
+        self._relearn(_FIRST_WEEKDAY + weekday, channels, 1)
+
+    def _relearn(self, place: int, channels: Bools, variance: float) -> None:
+        if channels.any():
+            for each in self._filters:
+                each.loosen(place, channels, variance)
+            for _, spread in self._foreseen.values():
+                spread[channels] += variance
+
     def holiday_effect(self, name: str) -> Floats:
         """By channel, the factor on the holiday's calls."""
         return np.exp(self._filters[0].holiday_log(name))
 
     def _mixed(self, logs: list[Floats], ahead: Ints) -> Floats:
         weight = expit(self._evidence + 3 * np.log(ahead / _EVEN_DAYS))
+        weight *= (self._age >= SEASON_DAYS)[:, None]
         return np.asarray(np.exp(logs[0] + weight * (logs[-1] - logs[0])))
 
 
@@ -138,7 +158,9 @@ class _Filter:
         self._mean = np.zeros((channels, len(covariance)))
         self._mean[:, at : at + 3] = _ANY_HOLIDAY[0], _AFTER_OPEN, _AFTER_CLOSED
         self._covariance = np.tile(covariance, (channels, 1, 1))
-        self.scale = _Scale(channels)
+        self.scale, self.steps = _Scale(channels), Steps(channels)
+        # The calendar's part of the state, and the scale, from before a run of errors.
+        self._calm, self._calm_scale = np.zeros((channels, at)), np.ones(channels)
 
     def logs(self, days: list[Day], ahead: Ints) -> Floats:
         return self._mean @ self._rows(days, ahead).T
@@ -172,6 +194,7 @@ class _Filter:
         gain = covariance @ x
         spread = gain @ x + _noise(day)
         is_new = spread > _FIRST_SIGHT
+        step = self._step(day, x, calls, part, spread, is_known & ~is_new)
         error = _error(calls, expected)
         # Where little is known, that is too coarse: step to the likeliest rate, given the calls.
         likeliest = wrightomega(np.log(spread * expected) + spread * calls) / spread
@@ -184,7 +207,27 @@ class _Filter:
         clipped = np.minimum(z, _CLIP)
         likelihood = -np.log(variance * self.scale.value) / 2 - clipped * (z - clipped / 2)
         self.scale.observe(z, (is_known & ~is_new) * spread / variance)
+        if (has_stepped := step != 0).any():
+            # What the run's days taught was put down to the wrong causes.
+            mean[has_stepped, : self._any] = self._calm[has_stepped]
+            mean[:, _LEVEL] += step
+            self.loosen(_LEVEL, has_stepped, spread[has_stepped] / 2)
         return np.asarray(likelihood * (is_known & ~is_new))
+
+    def loosen(self, place: int, channels: Bools, variance: Floats | float) -> None:
+        self._covariance[channels, place, place] += variance
+        self.steps.forget(channels)
+
+    def _step(
+        self, day: Day, x: Floats, calls: Floats, part: Floats, spread: Floats, counts: Bools
+    ) -> Floats:
+        is_calm, at = self.steps.is_calm, self._any
+        self._calm[is_calm], self._calm[:, 1] = self._mean[is_calm, :at], 0
+        self._calm_scale[is_calm] = self.scale.value[is_calm]
+        expected = np.exp(self._calm @ x[:at] + self._mean[:, at:] @ x[at:]) * part
+        z = _error(calls, expected) / np.sqrt(spread * self._calm_scale + 1 / expected)
+        log = np.log((calls + 0.5) / (expected + 0.5))
+        return self.steps.observe(day.number, z, log, counts & (not day.holiday))
 
     def holiday_log(self, name: str) -> Floats:
         return self._mean[:, self._any] + self._mean[:, self._own[name]]

@@ -1,5 +1,6 @@
 """Reads a table of daily totals."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,6 +8,7 @@ import pandas as pd
 
 from ...base import display
 from ...base.calendar import date_of
+from ...base.record import Floats
 from ...errors import InputError, shown
 from . import grid, headers
 from .clutter import drop_clutter
@@ -21,10 +23,16 @@ from .times import read_days
 from .vocabulary import INTERVALS
 
 _DATES = ("date", "start", "day", "month", "year")
+_MOST_APART = 4  # days, between the totals of a center that opens twice a week
 
 
-def read_daily(source: "Source | pd.Series[Any]", **options: Any) -> pd.DataFrame:
-    """Calls, with a row for each day since 1970 that the table has, and a column by channel."""
+def read_daily(
+    source: "Source | pd.Series[Any]", channels: Sequence[str], **options: Any
+) -> pd.DataFrame:
+    """Calls, with a row for each day since 1970 that the table has, and a column by channel.
+
+    A lone column is that of all channels, unless one of the `channels` heads it.
+    """
     if isinstance(source, pd.Series):
         source = pd.DataFrame({"date": source.index, "calls": source.to_numpy()})
     wanted = Wanted(INTERVALS, LAYOUTS, Options.checked(**options))
@@ -34,6 +42,9 @@ def read_daily(source: "Source | pd.Series[Any]", **options: Any) -> pd.DataFram
             drop_clutter(extract)
             days, fields = read_days(extract)
             codes, names = grid.channels(extract)
+            heading = extract["calls"].name
+            if "channel" not in extract and heading.casefold() in map(str.casefold, channels):
+                names = [heading]
             cells = pd.MultiIndex.from_arrays([days.astype(np.int64), np.array(names)[codes]])
             if (is_repeated := cells.duplicated()).any():
                 row = int(is_repeated.argmax())
@@ -42,6 +53,7 @@ def read_daily(source: "Source | pd.Series[Any]", **options: Any) -> pd.DataFram
                     "for each day and channel"
                 )
             calls = pd.Series(extract.counts("calls"), cells)
+            _refuse_longer_periods(np.unique(days[calls.to_numpy() > 0]))
     except InputError as error:
         error.args = (
             f"daily: {error}".replace("--sheet", "--daily-sheet").replace(
@@ -55,6 +67,14 @@ def read_daily(source: "Source | pd.Series[Any]", **options: Any) -> pd.DataFram
     return table
 
 
+def _refuse_longer_periods(days: Floats) -> None:
+    if len(days) > 1 and (apart := np.median(np.diff(days))) > _MOST_APART:
+        raise InputError(
+            f"its totals are {apart:.0f} days apart, like those of weeks or months; give a row "
+            "for each day"
+        )
+
+
 def _places(table: Sheet, wanted: Wanted) -> dict[str, int]:
     fields = Fields(table, wanted, {})
     places = {f: at for f, at in fields.places.items() if f in (*_DATES, "channel", "calls")}
@@ -66,7 +86,7 @@ def _places(table: Sheet, wanted: Wanted) -> dict[str, int]:
     ):
         if is_lacking:
             raise InputError(
-                f"no column is known to hold the {field}; head one {shown(field)}. Its columns "
-                f"are {headers.listed(table.header)}"
+                f"no column is known to hold the {field}; head one {shown(field)}, with a row "
+                f"for each day and channel. Its columns are {headers.listed(table.header)}"
             )
     return places

@@ -1,0 +1,40 @@
+"""Lasting steps in the volume."""
+
+import pandas as pd
+import pytest
+
+from histories import calls_on, date, day_of, forecast, history, rate_on, scaled, warned
+
+PAST = history(139, peak=300)
+
+
+def level(result):
+    days = range(140, 153)
+    return sum(calls_on(result, day) for day in days) / sum(rate_on(day, 300) for day in days)
+
+
+@pytest.mark.parametrize("factor", [0.3, 0.7, 1.3, 2])
+def test_a_clear_step_is_followed_within_two_weeks(factor):
+    result, said = warned(scaled(PAST, day_of(PAST) >= 126, factor))
+    assert level(result) == pytest.approx(factor, rel=0.05)
+    assert "The forecast follows" in said
+
+
+@pytest.mark.parametrize("factor", [0.6, 1.5])
+def test_a_few_days_far_off_name_the_adjustment_that_mends_them(factor):
+    table = scaled(PAST, day_of(PAST) >= 135, factor)
+    period, change = warned(table)[1].split("--adjust ")[1].split()[0].split("=")
+    result, said = warned(table, adjust={period: change})
+    assert (period, said) == (f"sales:{date(135)}..", "")
+    assert level(result) == pytest.approx(factor, rel=0.1)
+
+
+def test_a_busy_week_that_has_passed_is_no_step():
+    result, said = warned(scaled(PAST, day_of(PAST).between(119, 123), 1.5))
+    assert (level(result), said) == (pytest.approx(1, abs=0.06), "")
+
+
+def test_steady_channels_seldom_draw_a_warning():
+    lines = [history(139, peak=1 + 10 * k, seed=k, channel=f"c{k}") for k in range(40)]
+    notes = forecast(pd.concat(lines)).notes
+    assert sum(note.startswith("Warning") for note in notes) <= 1
