@@ -69,6 +69,14 @@ def test_a_channel_that_is_said_to_have_closed_draws_no_warning():
     assert (sum(week(result, "chat")), said) == (0, "")
 
 
+def test_a_channel_that_lived_for_days_has_ended_within_weeks():
+    result, said = warned(
+        pd.concat([PAST, history(4, first=pd.Timestamp(date(42)), channel="poll")])
+    )
+    assert sum(week(result, "poll")) == 0
+    assert "taken as ended" in said
+
+
 def test_a_channel_silent_for_months_has_ended_unless_it_is_opened():
     table = pd.concat([history(139), history(42, seed=1, channel="chat")])
     result, said = warned(table)

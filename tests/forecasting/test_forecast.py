@@ -103,6 +103,12 @@ def _gap_and_lag():
     return table[~day_of(table).between(28, 36) & ~is_lagging], (31, 37, 50), {"holidays": holidays}
 
 
+def _blank_channel():
+    chat = history(50, seed=1, channel="chat")
+    thin = history(50, peak=1, seed=2, channel="thin")
+    return pd.concat([thin, scaled(chat, day_of(chat).between(30, 38), np.nan)]), range(30, 38), {}
+
+
 def _step_and_shorter_hours():
     table = history(77)
     table = table[(day_of(table) < 28) | (table["start"].dt.hour >= 10)]
@@ -117,9 +123,10 @@ def _step_and_shorter_hours():
         _weekends_open_late,
         lambda: (history(400), (330, 372, 385), {"holidays": "US"}),
         _gap_and_lag,
+        _blank_channel,
         _step_and_shorter_hours,
     ],
-    ids=["short", "late channel", "late weekends", "over a year", "gap", "step"],
+    ids=["short", "late channel", "late weekends", "over a year", "gap", "blanks", "step"],
 )
 def test_no_value_after_the_origin_changes_a_forecast(case):
     """Each forecast of the back-test is the one from the history and the totals cut there."""

@@ -29,6 +29,12 @@ def test_a_few_days_far_off_name_the_adjustment_that_mends_them(factor):
     assert level(result) == pytest.approx(factor, rel=0.1)
 
 
+def test_a_weekday_that_opens_with_a_step_does_not_take_it_twice():
+    table = scaled(PAST, day_of(PAST) < 124, 0.2)
+    result = forecast(table[(day_of(table) % 7 != 5) | (day_of(table) >= 124)])
+    assert calls_on(result, 145) == pytest.approx(rate_on(145, 300), rel=0.15)
+
+
 def test_a_busy_week_that_has_passed_is_no_step():
     result, said = warned(scaled(PAST, day_of(PAST).between(119, 123), 1.5))
     assert (level(result), said) == (pytest.approx(1, abs=0.06), "")

@@ -9,7 +9,7 @@ import numpy as np
 from ..base.record import Bools, Floats
 from .runs import NEXT_TO_NONE, TELLING_CALLS, WEEKS_TO_CHANGE
 
-ENDED_DAYS = 56  # without calls while other channels have them: a rule of thumb
+_ENDED_DAYS = 56  # without calls while other channels have them: a rule of thumb
 _SATURDAY = 5
 
 
@@ -26,7 +26,7 @@ class Closures:
         self._silence = np.zeros((7, channels))  # calls missed on a weekday that is not in use
         self._blank_weeks = np.zeros((7, channels), np.int64)
         self._missed = np.zeros(channels)  # since the channel's last calls
-        self._lag = np.zeros(channels, np.int64)
+        self._lag, self._busy_days = np.zeros((2, channels), np.int64)
 
     @property
     def is_silent(self) -> Bools:
@@ -35,7 +35,8 @@ class Closures:
 
     @property
     def has_ended(self) -> Bools:
-        return np.asarray(self.is_silent & (self._lag >= ENDED_DAYS))
+        """A channel that was short-lived ends sooner."""
+        return np.asarray(self.is_silent & (self._lag > self._busy_days.clip(7, _ENDED_DAYS)))
 
     @property
     def works_weekends(self) -> bool:
@@ -99,6 +100,7 @@ class Closures:
             self.is_on_trial[weekday] &= ~is_shut
         self.quiet_days = np.where(has_calls, 0, self.quiet_days + 1)
         self._lag = np.where(has_calls, 0, self._lag + (self.quiet_days < 7).any())
+        self._busy_days += has_calls
         self._missed[has_calls] = 0
         return is_telling | is_stopped | is_lost | (was_closed & is_silent), is_lost
 

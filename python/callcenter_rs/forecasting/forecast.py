@@ -144,7 +144,8 @@ def _with_true_end(
     calls, end = past.calls[-1], past.end
     # An export made during the day may have zeros for the hours to come.
     busy = np.flatnonzero((calls > 0).any(axis=0))
-    if len(busy) and (past.zeros or due[:, busy[-1] + 1 : end].sum() >= TELLING_CALLS):
+    live = due[(calls > 0).any(axis=1)]  # a channel whose rows lag tells nothing of the hour
+    if len(busy) and (past.zeros or live[:, busy[-1] + 1 : end].sum() >= TELLING_CALLS):
         end = int(busy[-1]) + 1
     # Hours that were silent a week ago too are likelier closed than still to come.
     is_due = (due > 0) & ~learner.hours.was_odd(learner.weekdays[learner.today])

@@ -54,7 +54,8 @@ def of_intervals(rows: Intervals) -> History:
     ends = could_end(day[day >= first], rows.calls[day >= first])
     last = first + len(ends) - 1
     # Blank rows at the end are times to come.
-    known = slice(np.argmax(day >= first), np.flatnonzero(is_given & (day <= last))[-1] + 1)
+    is_past = minutes <= minutes[is_given & (day <= last)].max()
+    known = slice(np.argmax(day >= first), np.flatnonzero(is_past)[-1] + 1)
     minutes = minutes[known]
     phase = minutes[0] % DAY % rows.interval
     if (is_off := np.abs(_turns(minutes % DAY - phase, rows.interval)) > 1e-6).any():

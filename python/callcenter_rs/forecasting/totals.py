@@ -161,6 +161,7 @@ class _Filter:
         self.scale, self.steps = _Scale(channels), Steps(channels)
         # The calendar's part of the state, and the scale, from before a run of errors.
         self._calm, self._calm_scale = np.zeros((channels, at)), np.ones(channels)
+        self._first_sight = np.full((channels, 7), -np.inf)  # the day, by weekday
 
     def logs(self, days: list[Day], ahead: Ints) -> Floats:
         return self._mean @ self._rows(days, ahead).T
@@ -207,16 +208,27 @@ class _Filter:
         clipped = np.minimum(z, _CLIP)
         likelihood = -np.log(variance * self.scale.value) / 2 - clipped * (z - clipped / 2)
         self.scale.observe(z, (is_known & ~is_new) * spread / variance)
-        if (has_stepped := step != 0).any():
-            # What the run's days taught was put down to the wrong causes.
-            mean[has_stepped, : self._any] = self._calm[has_stepped]
-            mean[:, _LEVEL] += step
-            self.loosen(_LEVEL, has_stepped, spread[has_stepped] / 2)
+        if not day.holiday:
+            self._first_sight[is_known & is_new, weekday_of(np.array(day.number))] = day.number
+        if step.any():
+            self._take(step, spread)
         return np.asarray(likelihood * (is_known & ~is_new))
 
     def loosen(self, place: int, channels: Bools, variance: Floats | float) -> None:
         self._covariance[channels, place, place] += variance
         self.steps.forget(channels)
+
+    def _take(self, step: Floats, spread: Floats) -> None:
+        """Undoes what the run's days taught, which was put down to the wrong causes."""
+        mean, has_stepped = self._mean, step != 0
+        weekdays = mean[:, _FIRST_WEEKDAY : _FIRST_WEEKDAY + 7]
+        before = weekdays + mean[:, [_LEVEL]]
+        mean[has_stepped, : self._any] = self._calm[has_stepped]
+        mean[:, _LEVEL] += step
+        # A weekday that was first seen about then has the step in it already.
+        is_fresh = has_stepped[:, None] & (self._first_sight > self.steps.since[:, None] - WEEK)
+        weekdays[is_fresh] = (before - mean[:, [_LEVEL]])[is_fresh]
+        self.loosen(_LEVEL, has_stepped, spread[has_stepped] / 2)
 
     def _step(
         self, day: Day, x: Floats, calls: Floats, part: Floats, spread: Floats, counts: Bools
