@@ -187,6 +187,33 @@ def test_a_holiday_closes_as_early_as_it_did(closing):
     assert f"eve ({date(72)})" in " ".join(result.notes)
 
 
+def test_a_thin_channel_keeps_the_centers_hours():
+    table = with_chat(69, peak=2)
+    is_late = table["start"].dt.hour >= 14
+    result = forecast(table[~is_late | (day_of(table) < 35)])
+    assert not result.calls[pd.DatetimeIndex(result.start).hour >= 14].any()
+    holidays = {date(37): "eve", date(72): "eve"}
+    result = forecast(table[~is_late | (day_of(table) != 37)], holidays=holidays).to_frame()
+    assert not result["calls"][result["start"].between(f"{date(72)} 14:00", date(73))].any()
+
+
+@pytest.mark.parametrize("closing", [11, 14])
+def test_saturday_afternoons_that_are_always_blank_are_closed(closing):
+    is_late = (day_of(PAST) % 7 == 5) & (PAST["start"].dt.hour >= closing)
+    result = forecast(scaled(PAST, is_late, np.nan))
+    saturday = result.to_frame().set_index("start").loc[date(75), "calls"]
+    assert not saturday[saturday.index.hour >= closing].any()
+    assert saturday.sum() == pytest.approx(
+        PAST["rate"][~is_late & (day_of(PAST) == 5)].sum(), rel=0.1
+    )
+
+
+def test_a_stray_call_on_the_last_day_does_not_open_a_small_centers_saturdays():
+    table = history(69, peak=3)
+    stray = table[table["start"] == f"{date(68)} 11:00"].assign(calls=1)
+    assert calls_on(forecast(pd.concat([table[day_of(table) % 7 < 5], stray])), 75) == 0
+
+
 def test_an_outage_within_a_holiday_does_not_come_back():
     is_out = (day_of(PAST) == 37) & (PAST["start"].dt.hour == 12)
     result = forecast(PAST[~is_out], holidays={date(37): "eve", date(72): "eve"})

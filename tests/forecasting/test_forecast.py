@@ -194,6 +194,11 @@ def test_an_ignored_period_leaves_no_trace():
     assert off(forecast(campaign)) > 2 * off(PLAIN)
 
 
+def test_a_channel_with_a_comma_can_be_ignored():
+    table, ignore = PAST.assign(channel="Sales, EU"), f"Sales, EU:{date(58)}, {date(60)}"
+    assert forecast(table, ignore=ignore) == forecast(table, ignore=[date(58), date(60)])
+
+
 def test_daily_totals_teach_the_season():
     days = pd.date_range(end=date(68), periods=800)
 

@@ -149,7 +149,7 @@ def _with_true_end(
         end = int(busy[-1]) + 1
     # Hours that were silent a week ago too are likelier closed than still to come.
     is_due = (due > 0) & ~learner.hours.was_odd(learner.weekdays[learner.today])
-    if is_due[:, end:].any() or not due.any():
+    if is_due[:, end:].any() or (learner.began > learner.today).all():
         calls[:, end:] = np.nan
         if given:
             given.calls[-1] = np.nan

@@ -57,10 +57,13 @@ class Hours:
         is_late &= np.sum(calls, axis=1, keepdims=True, where=is_late) >= _AFTER_HOURS_CALLS
         is_late &= sightings >= WEEKS_TO_CHANGE
         is_spike = (calls > _SPIKE * mean + TELLING_CALLS) & (mean > 0)
-        is_odd = is_outage | is_late | (is_spike & (sightings >= WEEKS_TO_CHANGE))
-        weeks, is_judged = self._odd_weeks[weekday], ~np.isnan(calls) & _has_calls(calls)
+        is_void = np.isnan(calls) & (shares > 0) & ~self.profile.has_calls(weekday)
+        is_void &= _has_calls(calls)  # hours that are always blank are closed
+        is_odd = is_outage | is_late | is_void | (is_spike & (sightings >= WEEKS_TO_CHANGE))
+        weeks, is_judged = self._odd_weeks[weekday], is_odd | (~np.isnan(calls) & _has_calls(calls))
         weeks[is_judged] = ((weeks + 1) * is_odd)[is_judged]
         if (is_changed := weeks >= WEEKS_TO_CHANGE).any():
+            calls = np.where(is_changed & is_void, 0, calls)
             shares = self._change(weekday, is_changed, calls, is_odd)
             weeks[is_changed] = is_outage[is_changed] = is_late[is_changed] = is_odd[is_changed] = 0
         side = is_late.astype(int) - (is_outage & (shares > 0))
@@ -81,7 +84,7 @@ class Hours:
         is_edge = ~from_first_to_last(~is_outage & (shares > 0) & (calls > 0))
         before = self.holiday_shut.get(name, np.False_)
         self.holiday_shut[name] = np.where(
-            _has_calls(calls) & ~np.isnan(calls), is_outage & is_edge, before
+            is_outage | (_has_calls(calls) & ~np.isnan(calls)), is_outage & is_edge, before
         )
         is_outage &= ~is_edge & (shares > 0)
         return Screened(is_outage, *known_part(np.where(is_outage, np.nan, calls), shares))
@@ -91,8 +94,14 @@ class Hours:
         usual = expected[:, None] * shares * self.profile.has_calls(weekday)
         # Outages are judged against the day's own calls too, so a quiet day is not one.
         level = np.minimum(expected, np.nansum(calls, axis=1))[:, None]
-        is_outage = run_totals(calls <= NEXT_TO_NONE * level * shares, usual) >= TELLING_CALLS
-        return np.asarray(is_outage & _has_calls(calls))
+        is_quiet = calls <= NEXT_TO_NONE * level * shares
+        is_outage = (run_totals(is_quiet, usual) >= TELLING_CALLS) & _has_calls(calls)
+        if (is_busy := (calls > 0) & ~is_quiet).any():
+            # A thin channel's silence at the day's ends says little, but the center's says it.
+            is_edge = ~from_first_to_last(is_busy.any(axis=0))
+            due = (usual * is_quiet * _has_calls(calls)).sum(axis=0)
+            is_outage |= is_quiet & (run_totals(is_edge, due) >= TELLING_CALLS)
+        return np.asarray(is_outage)
 
     def _change(self, weekday: int, is_changed: Bools, calls: Floats, is_odd: Bools) -> Floats:
         """The other slots keep their calls, so the day's total changes with its hours. Gives the
@@ -100,7 +109,7 @@ class Hours:
         shares, is_kept = self.shares(weekday), ~is_odd & ~np.isnan(calls)
         kept, part = (np.sum(table, axis=1, where=is_kept) for table in (calls, shares))
         new, old = (np.sum(table, axis=1, where=is_changed) for table in (calls, shares))
-        factor = np.where(kept * part > 0, 1 - old + new * part / np.maximum(kept, 1e-9), 1)
+        factor = np.where(part > 0, 1 - old + new * part / np.where(kept > 0, kept, np.inf), 1)
         self.length[weekday] *= factor
         self.profile.change(weekday, is_changed, factor)
         return np.asarray(shares * ~is_changed / factor[:, None])

@@ -16,6 +16,7 @@ from ..errors import InputError, shown, unknown
 
 _DATE = r"[0-9]{4}-[0-9]{2}-[0-9]{2}"
 _PERIOD = re.compile(rf"(?:(.+?)\s*:\s*)?({_DATE})?\s*(\.\.|to)?\s*({_DATE})?")
+_AFTER_PERIOD = rf"(?:(?<={_DATE})|(?<=\.\.)) ?,"  # a channel's name may have a comma too
 _CHANGE = re.compile(r"([+-]?[0-9]{1,6}(?:\.[0-9]{1,9})?) ?%(?: ?/ ?(year|month|week))?")
 _IN_A_YEAR = {None: 1.0, "year": 1.0, "month": 12.0, "week": YEAR / 7}
 _MOST_GROWTH = 10.0  # times a year; more is a mistake of unit
@@ -64,7 +65,7 @@ def changes(
             factor[period.cells] *= 0 if word == "closed" else _change(change, when)
     if (factor > _MOST_CHANGE).any():
         raise InputError(f"adjust makes a day over {_MOST_CHANGE:g} times as busy; give less")
-    for when in _items(ignore, "ignore"):
+    for when in _items(ignore, "ignore", _AFTER_PERIOD):
         period = _period(when, "ignore", days, names)
         if not period.days[days <= origin].any():
             raise InputError(
@@ -134,11 +135,11 @@ def _of_country(code: str, years: range) -> dict[int, str]:
     return {day_number(date): name for date, name in named.items()}
 
 
-def _items(value: object, field: str) -> list[Any]:
+def _items(value: object, field: str, comma: str = ",") -> list[Any]:
     items = [] if value is None else units.as_list(value)
     if any(isinstance(item, str) and len(item) > _LONGEST_TEXT for item in items):
         raise InputError(f"{field} is over {_LONGEST_TEXT:,} characters long; give a list")
-    parts = [item.split(",") if isinstance(item, str) else [item] for item in items]
+    parts = [re.split(comma, item) if isinstance(item, str) else [item] for item in items]
     return [item.strip() if isinstance(item, str) else item for part in parts for item in part]
 
 
