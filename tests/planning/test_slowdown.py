@@ -77,6 +77,13 @@ def test_a_handle_time_that_includes_the_wait_is_no_slowdown(lacking):
         assert found.handle_time * 60 == pytest.approx(log.handle_time.mean())
 
 
+def test_a_few_unseen_waits_in_the_handle_time_are_no_slowdown():
+    floor = pooled(15, 0.75, pace_spread=0.3, fastest_first=True)
+    for log in map(floor.log, range(9)):
+        log = log.assign(handle_time=log.handle_time + log.wait).drop(columns="wait")
+        assert not fit(log).is_slowed
+
+
 @pytest.mark.parametrize(
     "more",
     [lambda log: 40 * (log.wait > 20), lambda log: log.wait * (log.queue == "support")],

@@ -15,6 +15,8 @@ from .service import Service, Tally, steady_patience
 from .teams import Teams, find_teams, team_names
 from .timeline import HOUR, Timeline
 
+_SIGN_OF_WAITS = 0.005  # of calls overlap, so the handle times may include waits that are unseen
+
 
 @dataclass(frozen=True)
 class Staff:
@@ -34,7 +36,9 @@ class Staff:
 
     @property
     def is_known(self) -> bool:
-        """Whether the log tells who was on which call."""
+        """Whether the log tells who was on which call, and when."""
+        if not self.timeline.has_waits and self.timeline.overlapping > _SIGN_OF_WAITS:
+            return False
         return self.teams is not None and not any(doubts_on_agents(self.timeline, self.teams))
 
     @property
