@@ -16,6 +16,7 @@ T = TypeVar("T")
 DAY = 1440
 YEAR = 365.25  # days
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+SATURDAY = WEEKDAYS.index("saturday")
 
 _CLOCK = re.compile(r"([0-9]{1,2})(?::([0-5][0-9])(?::00)?)? ?([ap]m)?")
 _DASH = re.compile(r"\s*[-–—]\s*|\s+to\s+")

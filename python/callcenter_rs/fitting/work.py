@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.calendar import DAY, weekday_of
+from ..base.calendar import DAY, SATURDAY, weekday_of
 from ..base.record import Floats, Ints, Values
 from .answered_calls import AnsweredCalls
 from .other_causes import despite_waits, without_agents
@@ -103,6 +103,8 @@ def _strata(start: NDArray[np.datetime64], wait: Floats, channel: NDArray[np.int
     """
     day, of_day = np.divmod(start.astype("datetime64[ms]").astype(np.int64) / 60_000, DAY)
     weekday, is_short = weekday_of(day), np.ptp(day) < _DAYS_FOR_EACH_WEEKDAY
-    period, into = np.divmod((weekday >= 5 if is_short else weekday) * DAY + of_day, _LIKE_TIMES)
+    period, into = np.divmod(
+        (weekday >= SATURDAY if is_short else weekday) * DAY + of_day, _LIKE_TIMES
+    )
     like_times = period.astype(np.int64) * 2 + (into + wait >= _LIKE_TIMES)
     return np.asarray(like_times * (int(channel.max()) + 1) + channel)

@@ -1,6 +1,7 @@
 """From what was learned to a `Forecast`, with a row for each interval and channel."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..inputs.calls import Calls
 from ..inputs.intervals import Intervals
 from .backtest import Backtest
 from .clock import on_the_clock
-from .handle_times import handle_times
+from .handle_times import HandleTimes, handle_times
 from .history import History
 from .learner import Learner, Prediction
 from .ranges import call_range
@@ -39,13 +40,16 @@ class Outlook:
         """From the history's last to the forecast's last, since 1970."""
         return self.learner.numbers[self.learner.length - 1 :]
 
+    @cached_property
+    def handle_times(self) -> HandleTimes:
+        is_ignored = self.special.is_ignored[self.learner.earlier : self.learner.length]
+        return handle_times(self.history, is_ignored)
+
 
 def assembled(outlook: Outlook, backtest: Backtest, rows: Intervals | Calls) -> Forecast:
     history, learner, days = outlook.history, outlook.learner, outlook.days
     calls, scatter, day_variance, week_variance = _tables(outlook)
-    times, time_error = handle_times(
-        history, outlook.special.is_ignored[learner.earlier : learner.length]
-    )
+    times, time_error, _ = outlook.handle_times
     is_wanted = np.tile(history.has_rows | calls.any(axis=(0, 1)), (len(days), 1))
     is_wanted[0, : history.end] = False
     day, slot = np.nonzero(is_wanted)

@@ -6,11 +6,11 @@ shutdown or a lagging export, which tells nothing of the days to come.
 
 import numpy as np
 
+from ..base.calendar import SATURDAY
 from ..base.record import Bools, Floats
 from .runs import NEXT_TO_NONE, TELLING_CALLS, WEEKS_TO_CHANGE
 
 _ENDED_DAYS = 56  # without calls while other channels have them: a rule of thumb
-_SATURDAY = 5
 
 
 class Closures:
@@ -40,19 +40,15 @@ class Closures:
 
     @property
     def works_weekends(self) -> bool:
-        return bool(self._is_in_use[_SATURDAY:].any())
+        return bool(self._is_in_use[SATURDAY:].any())
 
     @property
     def is_unseen(self) -> Bools:
         return ~self._is_seen
 
     def is_closed(self, weekday: int) -> Bools:
-        """A channel that has not yet had this weekday does as all the others do."""
-        is_seen = self._is_seen[weekday]
         is_closed = (self._silence[weekday] >= TELLING_CALLS) | (self._blank_weeks[weekday] > 1)
-        if is_closed.any() and is_closed[is_seen].all():
-            is_closed |= ~is_seen
-        return np.asarray(is_closed)
+        return _as_the_others(is_closed, self._is_seen[weekday])
 
     def doubt(self, channels: Bools) -> None:
         """One silent turn will close any of their weekdays."""
@@ -93,7 +89,7 @@ class Closures:
             is_lost = is_silent & is_in_use & (is_telling | self.is_silent)
             self._count_weeks(weekday, calls, is_telling & is_active, is_in_use & is_silent)
             self._blank_weeks[weekday] += is_blank & is_active & ~self._is_seen[weekday]
-        if not holiday or weekday >= _SATURDAY:
+        if not holiday or weekday >= SATURDAY:
             is_shut = is_silent & is_active & ~self._is_in_use[weekday]
             self._silence[weekday] += is_shut * due
             self._is_seen[weekday] |= is_shut | (self._blank_weeks[weekday] > 1)
@@ -106,9 +102,9 @@ class Closures:
 
     def _judge(self, holiday: str, is_closed: Bools, is_judged: Bools) -> None:
         nowhere = np.zeros(len(is_closed), bool)
-        before = self.holiday_closed.get(holiday, nowhere)
-        self.holiday_closed[holiday] = np.where(is_judged, is_closed, before)
-        self.holiday_seen[holiday] = self.holiday_seen.get(holiday, nowhere) | is_judged
+        is_closed = np.where(is_judged, is_closed, self.holiday_closed.get(holiday, nowhere))
+        is_seen = self.holiday_seen[holiday] = self.holiday_seen.get(holiday, nowhere) | is_judged
+        self.holiday_closed[holiday] = _as_the_others(is_closed & is_seen, is_seen)
 
     def _count_weeks(self, weekday: int, calls: Floats, is_telling: Bools, stays: Bools) -> None:
         has_calls, weeks = calls > 0, self.silent_weeks[weekday]
@@ -119,6 +115,11 @@ class Closures:
         self.is_on_trial[weekday, has_calls] = was_closed[has_calls]
         self._is_seen[weekday] |= has_calls
         self._silence[weekday, has_calls] = self._blank_weeks[weekday, has_calls] = 0
+
+
+def _as_the_others(is_closed: Bools, is_seen: Bools) -> Bools:
+    """A channel that has not yet had such a day closes if all the others do."""
+    return is_closed | ~is_seen if is_closed.any() and is_closed[is_seen].all() else is_closed
 
 
 def _most_strays(usual: Floats) -> Floats:

@@ -10,7 +10,7 @@ from ..base.calendar import date_of
 from ..base.record import Bools, Floats
 from ..errors import InputError, shown
 from ..files.reading.channels import ONLY_CHANNEL
-from .history import GAP_DAYS, MOST_DAYS, History
+from .history import GAP_DAYS, MOST_PAST_DAYS, History
 from .runs import run_totals
 
 MATCHED_DAYS = 7  # the first of the history, which end before its back-test begins
@@ -72,7 +72,7 @@ def beside(history: History, daily: pd.DataFrame) -> DailyTotals:
 
 def _by_day(daily: pd.DataFrame, history: History) -> pd.DataFrame:
     """A row for each day up to the history's last."""
-    daily = daily[(daily.index <= history.last) & (daily.index > history.first - MOST_DAYS)]
+    daily = daily[(daily.index <= history.last) & (daily.index > history.first - MOST_PAST_DAYS)]
     if not (daily > 0).any(axis=None):
         raise InputError(
             f"daily has no calls up to {date_of(history.last)}, where the history ends; give "

@@ -1,6 +1,7 @@
 """Warnings: what may make a forecast far off, and the planner can mend."""
 
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from ..base.record import Bools
 from ..errors import shown
 from .assembly import Outlook
 from .history import History
-from .runs import WEEKS_TO_CHANGE
+from .runs import WEEKS_TO_CHANGE, run_totals
 
 _NAMED = 4
 # Rules of thumb.
@@ -18,17 +19,28 @@ _RECENT_DAYS = 28  # within which a step may yet prove to be passing
 _ODD_DAYS = 3  # with the same hours, which are then no outage
 
 
+class _Found(NamedTuple):
+    """A `kind` of finding, which other channels may share, and the warning for one of them."""
+
+    kind: object
+    text: str
+
+
 def doubts(outlook: Outlook) -> list[str]:
-    of_all = (_zeros, _unseen_holidays, _unseen_weekdays, _opened_weekdays)
+    of_all = (_zeros, _unseen_holidays, _unseen_weekdays, _opened_weekdays, _idle_adjustments)
     found = [doubt for find in of_all for doubt in find(outlook)]
-    is_wanted = outlook.special.factor[-1] > 0
-    is_wanted &= ~outlook.special.is_ignored[outlook.learner.length - 1]
-    for find in (_silence, _step, _changed_weekdays, _changed_hours):
-        each = {k: list(find(outlook, k)) for k in np.flatnonzero(is_wanted).tolist()}
-        if channels := [k for k in each if each[k]]:
-            # Channels often change together, and a warning for each would bury the others.
-            others = listed(shown(outlook.history.names[k]) for k in channels[1:])
-            found.append(each[channels[0]][0] + (f". Likewise {others}" if others else ""))
+    coming = outlook.special.factor[outlook.learner.length :]
+    wanted = np.flatnonzero(coming.any(axis=0) | (len(coming) == 0)).tolist()
+    for find in (_silence, _step, _handle_time_step, _changed_weekdays, _changed_hours):
+        # Channels often change together, and a warning for each would bury the others.
+        alike: dict[object, tuple[str, list[str]]] = {}
+        for k in wanted:
+            for kind, text in find(outlook, k):
+                alike.setdefault(kind, (text, []))[1].append(shown(outlook.history.names[k]))
+        found += [
+            text + (f". Likewise {listed(names[1:])}" if names[1:] else "")
+            for text, names in alike.values()
+        ]
     return found
 
 
@@ -104,7 +116,23 @@ def _opened_weekdays(outlook: Outlook) -> Iterator[str]:
         )
 
 
-def _silence(outlook: Outlook, k: int) -> Iterator[str]:
+def _idle_adjustments(outlook: Outlook) -> Iterator[str]:
+    """Periods of under a week that are changed, though all of their days are closed."""
+    learner, special = outlook.learner, outlook.special
+    is_changed = (special.is_named & (special.factor > 0) & (special.factor != 1))[learner.length :]
+    is_open = np.zeros_like(is_changed)
+    for day in np.flatnonzero(is_changed.any(axis=1)).tolist():
+        is_open[day] = ~learner.is_closed(learner.length + day)
+    is_changed, is_open = is_changed.any(axis=1), (is_changed & is_open).any(axis=1)
+    if (is_idle := is_changed & (run_totals(is_changed, is_open * 1.0) == 0)).any():
+        dates = [str(date_of(day)) for day in outlook.days[1:][is_idle]]
+        yield (
+            f"adjust changes {listed(dates)}, when the center is closed; to open it, also give "
+            f"--adjust {dates[0]}..{dates[0]}=open"
+        )
+
+
+def _silence(outlook: Outlook, k: int) -> Iterator[_Found]:
     history, closures = outlook.history, outlook.learner.closures
     if not closures.is_silent[k] or outlook.special.is_opened[-1, k]:
         return
@@ -112,56 +140,77 @@ def _silence(outlook: Outlook, k: int) -> Iterator[str]:
     said = f"{shown(name)} has had next to no calls since {date_of(last)}"
     if closures.has_ended[k]:
         period = f"{name}:{date_of(history.last + 1)}.."
-        yield f"{said}, so it is taken as ended; if it goes on, give --adjust {period}=open"
+        yield _Found(
+            "ended",
+            f"{said}, so it is taken as ended; if it goes on, give --adjust {period}=open",
+        )
     else:
-        yield (
+        yield _Found(
+            "lacking",
             f"{said}, so its rows are taken as lacking, and it is forecast as before; if it has "
-            f"ended, give --adjust {name}:{date_of(last + 1)}..=closed"
+            f"ended, give --adjust {name}:{date_of(last + 1)}..=closed",
         )
 
 
-def _step(outlook: Outlook, k: int) -> Iterator[str]:
+def _step(outlook: Outlook, k: int) -> Iterator[_Found]:
     history, steps = outlook.history, outlook.learner.totals.steps
     name, is_recent = history.names[k], history.last - steps.step_since[k] < _RECENT_DAYS
     if abs(change := steps.suspected[k] - 1) >= _NOTABLE_STEP:
         since = date_of(steps.since[k])
-        yield (
+        yield _Found(
+            ("suspected", change > 0),
             f"{shown(name)} has been {change:+.0%} off its forecasts since {since}, which is too "
-            f"short to follow; if that lasts, give --adjust {name}:{since}..={change:+.0%}"
+            f"short to follow; if that lasts, give --adjust {name}:{since}..={change:+.0%}",
         )
     elif is_recent and abs(change := steps.step[k] - 1) >= _NOTABLE_STEP:
         since = date_of(steps.step_since[k])
-        yield (
+        yield _Found(
+            ("followed", change > 0),
             f"the calls of {shown(name)} changed by {change:+.0%} from {since}. The forecast "
-            f"follows; if that is passing, give --ignore {name}:{since}.."
+            f"follows; give --ignore {name}:{since}.. if that is passing",
         )
 
 
-def _changed_weekdays(outlook: Outlook, k: int) -> Iterator[str]:
+def _handle_time_step(outlook: Outlook, k: int) -> Iterator[_Found]:
+    history, step = outlook.history, outlook.handle_times.steps[k]
+    if step and step.days <= _RECENT_DAYS:
+        name, since = history.names[k], date_of(history.last + 1 - step.days)
+        yield _Found(
+            step.factor > 1,
+            f"the handle time of {shown(name)} changed by {step.factor - 1:+.0%} from {since}. The "
+            f"forecast follows; give --ignore {name}:{since}.. if that is passing",
+        )
+
+
+def _changed_weekdays(outlook: Outlook, k: int) -> Iterator[_Found]:
     history, learner = outlook.history, outlook.learner
     name, closures = history.names[k], learner.closures
     for day in range(max(learner.length - 7, 0), learner.length):
         weekday, date = learner.weekdays[day], learner.numbers[day]
         text = WEEKDAYS[weekday].capitalize()
         if closures.is_on_trial[weekday, k] and learner.daily[day, k] > 0:
-            yield (
+            yield _Found(
+                ("opened", weekday),
                 f"{shown(name)} was closed on {text}s until {date_of(date)}, and is now taken as "
-                f"open; if that was once, give --ignore {name}:{date_of(date)}"
+                f"open; if that was once, give --ignore {name}:{date_of(date)}",
             )
         is_open = not closures.is_closed(weekday)[k]
         if is_open and closures.silent_weeks[weekday, k] == WEEKS_TO_CHANGE - 1:
-            yield (
+            yield _Found(
+                ("silent", weekday),
                 f"{shown(name)} had no calls on the last two {text}s, and a third would close "
-                f"them; if so, give --adjust {name}:{date_of(date + 7)}=closed for each"
+                f"them; if so, give --adjust {name}:{date_of(date + 7)}=closed for each",
             )
 
 
-def _changed_hours(outlook: Outlook, k: int) -> Iterator[str]:
+def _changed_hours(outlook: Outlook, k: int) -> Iterator[_Found]:
     history, days = outlook.history, outlook.learner.hours.odd_days[k]
     for slots, what in ((days <= -_ODD_DAYS, "no calls"), (days >= _ODD_DAYS, "calls")):
         if slots.any():
-            yield (
+            yield _Found(
+                what,
                 f"{shown(history.names[k])} has had {what} {times_of(slots, history)} on its last "
                 f"{np.abs(days[slots]).min()} days. The forecast keeps the old hours for "
-                f"{WEEKS_TO_CHANGE} weeks; if the new ones last, correct those rows of it"
+                f"{WEEKS_TO_CHANGE} weeks; if the new ones last, correct those rows of it. If the "
+                "clocks changed and the history is in UTC, give --timezone",
             )

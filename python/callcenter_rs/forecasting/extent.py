@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..base import display
-from ..base.calendar import date_of, weekday_of
+from ..base.calendar import SATURDAY, date_of, weekday_of
 from ..base.record import Bools, Floats, Ints
 from ..errors import InputError
 
@@ -15,16 +15,20 @@ def could_end(day: Ints, calls: Floats) -> Bools:
     """By day, from the first to the last on which the history can end, given each row's `day`.
 
     Exports run on to the month's end with rows of 0. So a history ends on a day with calls, or on
-    the days of 0 right after it that are closed every week.
+    the days of 0 right after it that are closed every week, if the export ends with those.
     """
     first = int(day.min())
     has_calls = np.bincount(day - first, calls > 0) > 0
     ends = has_calls.copy()
-    for at in np.flatnonzero((np.bincount(day - first, calls == 0) > 0) & ~has_calls):
+    zeros = np.flatnonzero((np.bincount(day - first, calls == 0) > 0) & ~has_calls)
+    for at in zeros:
         like = has_calls[at % 7 : at : 7][-3:]
-        is_closed = not like.any() if len(like) else weekday_of(np.array(first + at)) >= 5
+        is_closed = not like.any() if len(like) else weekday_of(np.array(first + at)) >= SATURDAY
         ends[at] = ends[at - 1] and is_closed
-    return ends[: np.flatnonzero(ends)[-1] + 1]
+    last = np.flatnonzero(ends)[-1]
+    if (zeros > last).any():
+        last = np.flatnonzero(has_calls)[-1]
+    return ends[: last + 1]
 
 
 def refuse_stray_dates(day: Ints) -> None:

@@ -26,8 +26,9 @@ from .backtest import Backtest
 from .daily_totals import DailyTotals, beside
 from .doubts import doubts
 from .history import History, of_calls, of_intervals
+from .launch import before_launch
 from .learner import Learner, Prediction
-from .notes import remarks
+from .notes import on_launches, remarks
 from .result import Forecast
 from .runs import TELLING_CALLS
 from .special_days import SpecialDays
@@ -35,6 +36,7 @@ from .today import updated
 
 MOST_DAYS = 550  # 18 months
 _LOG_INTERVAL = 30.0
+_WHOLE_SLOT = 0.9  # of the calls expected: a rule of thumb
 _SHARED_OPTIONS = ("quiet", "date_order", "decimal", "encoding")
 
 
@@ -77,11 +79,14 @@ def forecast(
         given = beside(past, read_daily(daily, past.names, sheet=daily_sheet, **shared))
     elif daily_sheet is not None:
         raise InputError(f"daily_sheet is {shown(daily_sheet)}; give its workbook as daily too")
-    calendar = np.arange(past.first - (given.earlier if given else 0), past.last + days + 1)
+    earlier = given.earlier if given else 0
+    calendar = np.arange(past.first - earlier, past.last + days + 1)
     special = SpecialDays(
         special_days.holiday_names(holidays, calendar),
         *special_days.changes(adjust, ignore, calendar, past.names, past.last),
     )
+    is_early = before_launch(past, np.array(special.holiday[earlier:][: len(past.calls)]) != "")
+    special.is_ignored[earlier:][: len(is_early)] |= is_early
     yearly = special_days.yearly_growth(growth, past.names)
     _check_size(past, days)
     learner = Learner(past, given, special)
@@ -94,7 +99,7 @@ def forecast(
         warnings.warn(doubt, stacklevel=2)
     changes = rows.utc_offset is not None
     notes = remarks(outlook, has_holidays=holidays is not None, clock_changes=changes)
-    notes[:0] = given.notes if given else ()
+    notes[:0] = [*(given.notes if given else ()), *on_launches(past, is_early)]
     return replace(result, notes=(*(f"Warning: {doubt}." for doubt in doubted), *notes))
 
 
@@ -150,9 +155,17 @@ def _with_true_end(
     # Hours that were silent a week ago too are likelier closed than still to come.
     is_due = (due > 0) & ~learner.hours.was_odd(learner.weekdays[learner.today])
     if is_due[:, end:].any() or (learner.began > learner.today).all():
+        end -= _is_still_running(calls[:, :end], due[:, :end])
         calls[:, end:] = np.nan
         if given:
             given.calls[-1] = np.nan
         return replace(past, end=end)
     calls[:, past.end :] = 0
     return replace(past, end=calls.shape[1])
+
+
+def _is_still_running(calls: Floats, due: Floats) -> bool:
+    """Whether the last slot has so few calls, beside the day's others, that it was cut short."""
+    came, due = np.nansum(calls, axis=0), due[(calls > 0).any(axis=1)].sum(axis=0)
+    expected = due[-1] * (came[:-1].sum() + TELLING_CALLS) / (due[:-1].sum() + TELLING_CALLS)
+    return bool(0 < came[-1] < _WHOLE_SLOT * expected - 2 * np.sqrt(expected))

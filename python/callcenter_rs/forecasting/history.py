@@ -15,7 +15,7 @@ from .clock import is_in_repeated_hour
 from .extent import could_end, refuse_stray_dates
 from .runs import run_totals
 
-MOST_DAYS = 7305  # twenty years
+MOST_PAST_DAYS = 7305  # twenty years
 _MOST_CELLS = 40_000_000
 GAP_DAYS = 7  # so long without a row is a gap in the export, and no closed day
 _SILENT_CALLS = 5  # missing from the rest of a log's last interval, which show that it was cut
@@ -104,7 +104,7 @@ def _laid_out(
     refuse_stray_dates(day)
     first = int(day.min())
     shape = (int(day.max()) - first + 1, len(names), math.ceil((DAY - phase) / interval - 1e-6))
-    if shape[0] > MOST_DAYS or math.prod(shape) > _MOST_CELLS:
+    if shape[0] > MOST_PAST_DAYS or math.prod(shape) > _MOST_CELLS:
         raise LimitError(
             f"the history runs from {date_of(first)} to {date_of(day.max())}, which makes "
             f"{math.prod(shape):,} intervals of all channels; the limits are 20 years and "

@@ -80,6 +80,8 @@ class Hours:
 
     def observe_holiday(self, weekday: int, name: str, calls: Floats, expected: Floats) -> Screened:
         """Silence at either end of a holiday is its hours, and no outage."""
+        # A holiday may be far quieter than expected, and its thin hours then silent by chance.
+        expected = np.minimum(expected, np.nansum(calls, axis=1) / _ENOUGH_OF_A_DAY)
         shares, is_outage = self.shares(weekday), self._outages(weekday, calls, expected)
         is_edge = ~from_first_to_last(~is_outage & (shares > 0) & (calls > 0))
         before = self.holiday_shut.get(name, np.False_)

@@ -177,7 +177,7 @@ class Learner:
 
     def _is_filled(self, counted: Floats) -> Bools:
         """Where today's total is taken from the daily totals. Within the history, that takes a
-        weekday on which the intervals have had calls."""
+        weekday on which the intervals have had calls, and no holiday that they show as closed."""
         if (given := self._given) is None:
             return np.zeros(len(counted), bool)
         calls = given.calls[self.today]
@@ -185,6 +185,7 @@ class Learner:
             return np.asarray(~np.isnan(calls))
         is_open = self.hours.profile.sightings[:, self.weekdays[self.today]] > 0
         is_open &= given.is_own & ~self.is_closed_weekly(self.today)
+        is_open &= np.isnan(counted) | (not self.holiday(self.today))
         return np.asarray(~(counted > 0) & (calls > 0) & (is_open | ~self._has_intervals))
 
     def _day(self, day: int) -> Day:
@@ -214,7 +215,9 @@ class Learner:
             like = np.where(np.isnan(like), calls, like)
             # A slot that was silent once or twice is still open.
             filled = np.where(like > 0, like, calls)
-            total = totals if holiday else like.sum(axis=1)
+            total = np.where(
+                bool(holiday) | (self.totals.steps.step != 1), totals, like.sum(axis=1)
+            )
             total = np.where((total > 0) | bool(holiday), total, calls.sum(axis=1))
             calls[self.is_short] = _scaled_to(total, filled)[self.is_short]
         if holiday:  # its effect is that of its hours too

@@ -6,8 +6,10 @@ import numpy as np
 
 from ..base import display
 from ..base.calendar import clock_text, date_of
+from ..base.record import Bools
 from .assembly import Outlook
 from .doubts import listed, times_of
+from .history import History
 from .totals import SEASON_DAYS
 
 _FAR_DAYS = 60  # beyond which seasons and growth matter: a rule of thumb
@@ -37,8 +39,9 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
         names = np.array(history.names)[learner.is_left_out.any(axis=(0, 2))]
         of = f" of {listed(names)}" if len(names) < len(history.names) else ""
         notes.append(
-            f"On {display.counted(len(odd), 'day')} ({dates}), calls{of} all but stopped when "
-            "they were due. Those times are left out, as outages, closures or lost data."
+            f"On {display.counted(len(odd), 'day')} (latest first: {dates}), calls{of} all but "
+            "stopped when they were due. Those times are left out, as outages, closures or lost "
+            "data. If they are holidays, add their dates to --holidays, or a region such as GB-ENG."
         )
     if count := int(learner.has_strays.sum()):
         notes.append(f"A few stray calls on {display.counted(count, 'closed day')} are left out.")
@@ -51,6 +54,13 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
     if not history.handled.any():
         notes.append("The history has no handle times, so give `plan` a --handle-time.")
     return notes + _far_ahead(outlook)
+
+
+def on_launches(history: History, is_early: Bools) -> Iterator[str]:
+    """`is_early` is by day and channel."""
+    days = dict(zip(history.names, is_early.sum(axis=0), strict=True))
+    if found := [f"{name} before {date_of(history.first + n)}" for name, n in days.items() if n]:
+        yield f"Days with under a tenth of the later calls are left out: {listed(found)}."
 
 
 def _short_holidays(outlook: Outlook) -> Iterator[str]:

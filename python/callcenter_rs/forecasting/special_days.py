@@ -101,6 +101,11 @@ def holiday_names(holidays: Any, days: Ints) -> list[str]:
             else:
                 date, _, name = item.partition("=") if isinstance(item, str) else (item, "", "")
                 day = _day(date, "holidays")
+                if name.strip().lower() in ("closed", "open"):
+                    raise InputError(
+                        f"holidays has {shown(item)}, where a name follows the date; give "
+                        f"--adjust {item}"
+                    )
                 named[day] = name.strip() or f"{date_of(day).day} {date_of(day):%B}"
     names = [named.get(day, "") for day in days.tolist()]
     if (count := len(set(names) - {""})) > _MOST_NAMES:

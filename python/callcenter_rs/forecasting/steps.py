@@ -12,12 +12,15 @@ from ..base.record import Bools, Floats
 _ALLOWED, _MOST, _STEP = 1.0, 3.0, 12.5
 _DAYS, _LONGEST = 7, 10  # a longer run is a trend or a season
 _SETTLED_DAYS = 14  # before a run, or else the forecast that it is set against is too rough
+_PLAIN = np.log(1.5)  # but for a step of this size
+_PASSING_DAYS, _BACK = 91, 0.15  # a step so soon after another, and so near its reverse, ends it
 _SUSPECT, _SUSPECT_DAYS, _FAR = 4.5, 3, 1.5
 
 
 class Steps:
     """By channel. A run of errors to one side began on the day `since`. The last step that was
-    found began on `step_since`, and multiplied the calls by `step`."""
+    found began on `step_since`, and multiplied the calls by `step`, which is 1 if it only undid the
+    one before."""
 
     def __init__(self, channels: int) -> None:
         self.since, self.step_since = np.zeros((2, channels), np.int64)
@@ -47,9 +50,13 @@ class Steps:
         self._sum[counts] = np.maximum(self._sum + np.minimum(along, _MOST) - _ALLOWED, 0)[counts]
         self._far_days[counts] = ((self._far_days + 1) * (along > _FAR))[counts]
         self._logs[counts] = np.column_stack([self._logs[:, 1:], log])[counts]
-        is_step = (self._sum >= _STEP) & (self._all_days - self._days >= _SETTLED_DAYS)
-        size = self._size(is_step)
-        self.step[is_step], self.step_since[is_step] = np.exp(size[is_step]), self.since[is_step]
+        size = self._size(self._sum >= _STEP)
+        size *= (self._all_days - self._days >= _SETTLED_DAYS) | (np.abs(size) >= _PLAIN)
+        is_step, last = size != 0, np.log(self.step)
+        is_back = (day - self.step_since < _PASSING_DAYS) & (size * last < 0)
+        is_back &= np.abs(size + last) < _BACK
+        self.step[is_step] = np.exp(size * ~is_back)[is_step]
+        self.step_since[is_step] = self.since[is_step]
         self.forget(is_step | (self._days >= _LONGEST))
         return size
 

@@ -8,7 +8,7 @@ from ..errors import shown
 from ..files.reading.headers import listed
 from .teams import Workforce
 
-_LONGEST_DAY = 10  # hours
+_LONGEST_DAY, _LONGEST_WEEK = 10, 60  # hours
 _LEAST_USE = 0.05  # of a team's hours; FTE taken for hours come to a fortieth
 
 
@@ -31,8 +31,9 @@ def likely_slips(workforce: Workforce, need: Floats) -> Iterator[str]:
                 f"{name}: overtime_wage is {shown(team.overtime_wage)}, under its wage of "
                 f"{shown(team.wage)}; give the whole pay for an hour, not a factor or a premium."
             )
-        if team.weekly_hours < _LONGEST_DAY:
-            yield f"{name}: hours is {shown(team.hours)}; if that is a day, give the paid week."
+        if not _LONGEST_DAY <= team.weekly_hours <= _LONGEST_WEEK:
+            span = "day" if team.weekly_hours < _LONGEST_DAY else "month"
+            yield f"{name}: hours is {shown(team.hours)}; if that is a {span}, give the paid week."
         if 0 < most < _LEAST_USE * (given := team.agents * team.weekly_hours):
             yield (
                 f"{name} needs at most {display.counted(most, 'hour')} a week, and its agents give "

@@ -59,6 +59,11 @@ def _by_week(plan: Intervals, doubts: list[str]) -> WeeklyHours:
     sums = np.zeros((len(names), len(weeks), 3))
     np.add.at(sums, (codes[is_kept], week[is_kept]), by_row[is_kept])
     notes = [f"The need is the plan's `{column}` column."]
+    if plan.scheduled is None or np.nansum(agents) == np.sum(_or_zero(plan.agents)):
+        notes.append(
+            "The plan has no shrinkage, so nobody is hired for breaks, leave or sickness; to cover "
+            "those, plan with --shrinkage."
+        )
     if before := hours[week < 0].sum():
         notes.append(
             f"Hiring starts with the plan's first whole week, so its "

@@ -230,7 +230,7 @@ def _table(frame: pd.DataFrame, title: str) -> display.Table:
             columns[header] = cells.where(frame[name] > 0, "")
     columns["cost"] = frame["cost"].map(display.amount)
     if "chance_short" in frame:
-        columns["chance"] = frame["chance_short"].map("{:.0%}".format)
+        columns["chance short"] = frame["chance_short"].map("{:.0%}".format)
     return display.Table(list(columns), list(zip(*columns.values(), strict=True)), title)
 
 

@@ -72,7 +72,7 @@ def _hiring(hiring: Hiring) -> Story:
         for at in sorted(np.argsort(-sizes, kind="stable")[:_MOST_TEAMS]):
             charts.append(_cover(_Weeks(hiring, at), f"FTE of {label(hiring.teams[at].name)}", ""))
     assumptions = [
-        "The need is scheduled hours, so it holds shrinkage.",
+        "No shrinkage is added to the need, which should already hold it.",
         "Agents leave at the mean rate of attrition, in training too, so heads need not be whole.",
         "Everyone on the payroll is paid for a full week, and nothing counts after the last week.",
         *(f"{move}." for move in hiring.moves),

@@ -20,7 +20,7 @@ from .content import Kind, kind_of
 from .extract import Extract
 from .hints import too_coarse
 from .options import flag
-from .spacing import spacings
+from .spacing import spacings, wider_spacing
 from .stamps import DAY
 from .tally import check_length
 from .times import Times, later_times
@@ -144,6 +144,11 @@ def _length(
     )
     if length >= DAY - 3600:
         raise too_coarse("its rows are a day or more apart")
+    if extract.options.interval and (apart := wider_spacing(steps, length)):
+        extract.doubt(
+            f"its rows are {display.time(apart / 60)} apart, but --interval puts each one's calls "
+            f"into {display.time(length / 60)}, at a higher rate; to keep the rate, leave it out"
+        )
     # A new day may open at any time, but within one, intervals follow each other.
     is_off = (
         (steps < 4 * length) & (steps != length) & (steps != 2 * length) & (steps != 3 * length)

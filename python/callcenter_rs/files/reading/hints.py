@@ -52,7 +52,8 @@ class SingleCallsError(InputError):
 def too_coarse(what: str) -> InputError:
     return InputError(
         f"{what}. Daily totals cannot be staffed, because they hide the peaks that decide how "
-        "many agents are needed; export intervals of 15, 30 or 60 minutes"
+        "many agents are needed; export intervals of 15, 30 or 60 minutes. Beside those, "
+        "`forecast` takes daily totals as --daily"
     )
 
 

@@ -27,3 +27,10 @@ def spacings(seconds: Ints, channel: Ints) -> Ints | None:
         return None
     found[found == 0] = found[found > 0].min()
     return found if ((np.diff(found) != 0) & ~is_first[1:]).any() else None
+
+
+def wider_spacing(seconds: Ints, length: int) -> int | None:
+    """The rows' own interval, if their steps show one that is longer than `length`."""
+    if len(seconds) < _TELLING_STEPS or not length < (least := seconds.min()) <= _LONGEST:
+        return None
+    return int(least) if (seconds == least).sum() >= _TELLING_STEPS else None
