@@ -53,6 +53,7 @@ EXPORTS = {
     "wait in the handle time": lambda log: log.assign(handle_time=log.handle_time + log.wait).drop(
         columns="wait"
     ),
+    "the same, unnamed": lambda log: EXPORTS["wait in the handle time"](log).drop(columns="agent"),
 }
 
 if __name__ == "__main__":

@@ -46,6 +46,7 @@ def without_agents(
     effect, left = (_z(calls, surge, of / median) for of in (calls.length, _work(curve, calls)))
     holds = -left < max(_AGAINST if timeline.has_waits else _AGAINST_WITHOUT_WAITS, effect / 2)
     holds &= len(timeline.channels) > 1 or bool(curve.slowdown.low[-1] > _SLOWDOWN_OF_A_MIX)
+    holds &= not timeline.hides_waits
     return replace(curve, slowdown=replace(curve.slowdown, found=holds))
 
 

@@ -15,8 +15,6 @@ from .service import Service, Tally, steady_patience
 from .teams import Teams, find_teams, team_names
 from .timeline import HOUR, Timeline
 
-_SIGN_OF_WAITS = 0.005  # of calls overlap, so the handle times may include waits that are unseen
-
 
 @dataclass(frozen=True)
 class Staff:
@@ -37,7 +35,7 @@ class Staff:
     @property
     def is_known(self) -> bool:
         """Whether the log tells who was on which call, and when."""
-        if not self.timeline.has_waits and self.timeline.overlapping > _SIGN_OF_WAITS:
+        if self.timeline.hides_waits:
             return False
         return self.teams is not None and not any(doubts_on_agents(self.timeline, self.teams))
 

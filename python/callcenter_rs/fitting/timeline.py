@@ -18,6 +18,7 @@ HALF_HOUR = 30 * MINUTE
 # Rules of thumb: so many answered at once, beside so many hang-ups, make a channel automated.
 _ENOUGH_CALLS, _ENOUGH_HANG_UPS = 100, 20
 _BRIEF_OVERLAP = 10 * SECOND  # clocks differ by moments
+_SIGN_OF_WAITS = 0.005  # of calls overlap: a rule of thumb
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,11 @@ class Timeline:
     def has_waits(self) -> bool:
         """Whether most answered calls have one."""
         return bool(2 * np.isnan(self.log.wait[self.log.answered]).sum() < self.log.answered.sum())
+
+    @property
+    def hides_waits(self) -> bool:
+        """Whether callers waited though it has no waits, so that it mistimes their calls."""
+        return not self.has_waits and self.overlapping > _SIGN_OF_WAITS
 
     @property
     def has_gaps(self) -> bool:
