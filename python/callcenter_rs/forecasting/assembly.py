@@ -19,6 +19,7 @@ from .learner import Learner, Prediction
 from .ranges import call_range
 from .result import Forecast
 from .special_days import SpecialDays
+from .yearly import Yearly
 
 _DECIMALS = 4  # of calls, minutes and errors, which keeps the files short
 
@@ -33,6 +34,7 @@ class Outlook:
     learner: Learner
     today: Prediction
     growth: Floats
+    yearly: Yearly
     zone: str | None
 
     @property

@@ -23,7 +23,7 @@ class _Made(NamedTuple):
 
 
 class Backtest:
-    """Call `forecast` before the learner observes each day, and `score` after."""
+    """Leads a learner through its days, and scores what it had forecast for them."""
 
     def __init__(self, history: History, learner: Learner, horizon: int) -> None:
         self._history, self._learner = history, learner
@@ -34,7 +34,12 @@ class Backtest:
         self._sums = np.zeros((8, len(self._leads), len(history.names)))
         self.week_ahead = np.full(learner.daily.shape, np.nan)
 
-    def forecast(self) -> None:
+    def observe(self) -> Floats:
+        self._forecast()
+        self._score(calls := self._learner.observe())
+        return calls
+
+    def _forecast(self) -> None:
         """A history cut on a day without calls ends earlier, and so does what is known of it."""
         learner, ends = self._learner, self._history.could_end
         at = learner.today - learner.earlier
@@ -57,7 +62,7 @@ class Backtest:
             if lead == 7:
                 self.week_ahead[day] = made.calls[i].sum(axis=1)
 
-    def score(self, calls: Floats) -> None:
+    def _score(self, calls: Floats) -> None:
         for i, lead in enumerate(self._leads):
             if (made := self._made.pop((self._learner.today - 1, lead), None)) is not None:
                 self._sums[:, i] += _scores(calls, made)

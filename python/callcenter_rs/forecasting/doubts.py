@@ -9,13 +9,15 @@ from ..base.calendar import WEEKDAYS, clock_text, date_of
 from ..base.record import Bools
 from ..errors import shown
 from .assembly import Outlook
-from .history import History
-from .runs import WEEKS_TO_CHANGE, run_totals
+from .history import GAP_DAYS, History
+from .runs import WEEKS_TO_CHANGE, run_totals, spans
 
 _NAMED = 4
+_WHOLE_WEEKS = 364  # days in those of a year
 # Rules of thumb.
 _NOTABLE_STEP = 0.1
 _RECENT_DAYS = 28  # within which a step may yet prove to be passing
+_LONGEST_SHUTDOWN = 45  # days
 _ODD_DAYS = 3  # with the same hours, which are then no outage
 
 
@@ -27,11 +29,18 @@ class _Found(NamedTuple):
 
 
 def doubts(outlook: Outlook) -> list[str]:
-    of_all = (_zeros, _unseen_holidays, _unseen_weekdays, _opened_weekdays, _idle_adjustments)
+    of_all = (
+        _zeros,
+        _unseen_holidays,
+        _unseen_weekdays,
+        _opened_weekdays,
+        _idle_adjustments,
+        _shutdown,
+    )
     found = [doubt for find in of_all for doubt in find(outlook)]
     coming = outlook.special.factor[outlook.learner.length :]
     wanted = np.flatnonzero(coming.any(axis=0) | (len(coming) == 0)).tolist()
-    for find in (_silence, _step, _handle_time_step, _changed_weekdays, _changed_hours):
+    for find in (_silence, _step, _handle_time_step, _last_year, _changed_weekdays, _changed_hours):
         # Channels often change together, and a warning for each would bury the others.
         alike: dict[object, tuple[str, list[str]]] = {}
         for k in wanted:
@@ -130,6 +139,44 @@ def _idle_adjustments(outlook: Outlook) -> Iterator[str]:
             f"adjust changes {listed(dates)}, when the center is closed; to open it, also give "
             f"--adjust {dates[0]}..{dates[0]}=open"
         )
+
+
+def _shutdown(outlook: Outlook) -> Iterator[str]:
+    learner = outlook.learner
+    is_silent = ~(learner.daily > 0).any(axis=1) & (learner.began.min() < np.arange(learner.length))
+    is_silent &= ~outlook.special.is_ignored[: learner.length].all(axis=1)
+    for first, last in spans(is_silent):
+        again = _a_year_on(outlook, learner.numbers[first], learner.numbers[last])
+        if again and GAP_DAYS <= last - first + 1 <= _LONGEST_SHUTDOWN:
+            yield (
+                f"the history has no calls from {date_of(learner.numbers[first])} to "
+                f"{date_of(learner.numbers[last])}; if the center closes then each year, give "
+                f"--adjust {again}=closed"
+            )
+
+
+def _last_year(outlook: Outlook, k: int) -> Iterator[_Found]:
+    name = outlook.history.names[k]
+    for first, last, factor in outlook.yearly.seen_once(k):
+        if again := _a_year_on(outlook, first, last, k):
+            then, change = f"{date_of(first)}..{date_of(last)}", f"{factor - 1:+.0%}"
+            yield _Found(
+                (factor > 1, date_of(first).month),
+                f"{shown(name)} had {change} calls in {then}, which one year cannot show to be a "
+                f"season; if it is one, give --adjust {name}:{then}={change} --adjust "
+                f"{name}:{again}={change}",
+            )
+
+
+def _a_year_on(outlook: Outlook, first: int, last: int, k: int | slice = slice(None)) -> str:
+    """The same weeks a year later, if the forecast has some of them and none is adjusted."""
+    first, last, days = (
+        max(first + _WHOLE_WEEKS, outlook.days[0] + 1),
+        last + _WHOLE_WEEKS,
+        outlook.learner.numbers,
+    )
+    factor = outlook.special.factor[(days >= first) & (days <= last), k]
+    return f"{date_of(first)}..{date_of(last)}" if factor.size and (factor == 1).all() else ""
 
 
 def _silence(outlook: Outlook, k: int) -> Iterator[_Found]:

@@ -33,6 +33,7 @@ from .result import Forecast
 from .runs import TELLING_CALLS
 from .special_days import SpecialDays
 from .today import updated
+from .yearly import Yearly
 
 MOST_DAYS = 550  # 18 months
 _LOG_INTERVAL = 30.0
@@ -87,13 +88,18 @@ def forecast(
     )
     is_early = before_launch(past, np.array(special.holiday[earlier:][: len(past.calls)]) != "")
     special.is_ignored[earlier:][: len(is_early)] |= is_early
-    yearly = special_days.yearly_growth(growth, past.names)
+    growths = special_days.yearly_growth(growth, past.names)
     _check_size(past, days)
     learner = Learner(past, given, special)
     backtest = Backtest(past, learner, days)
     with Meter("forecasting", progress) as meter:
-        past, today = _learn(past, given, learner, backtest, meter)
-    outlook = Outlook(past, special, learner, today, yearly, options.timezone)
+        ended, today = _learn(past, given, learner, backtest, meter)
+        # The pattern rests on the whole history, so the back-test must do without it.
+        yearly = Yearly(learner.ordinary_days(), calendar)
+        if yearly.logs.any():
+            learner = Learner(past, given, special, yearly.logs)
+            ended, today = _learn(past, given, learner, None, meter)
+    outlook = Outlook(ended, special, learner, today, growths, yearly, options.timezone)
     result = assembled(outlook, backtest, rows)
     for doubt in (doubted := [*(given.doubts if given else ()), *doubts(outlook)]):
         warnings.warn(doubt, stacklevel=2)
@@ -126,17 +132,20 @@ def _check_size(past: History, days: int) -> None:
 
 
 def _learn(
-    past: History, given: DailyTotals | None, learner: Learner, backtest: Backtest, meter: Meter
+    past: History,
+    given: DailyTotals | None,
+    learner: Learner,
+    backtest: Backtest | None,
+    meter: Meter,
 ) -> tuple[History, Prediction]:
     """Goes through the history. Gives it with its true end, and the forecast of its last day."""
+    observe = backtest.observe if backtest else learner.observe
     while learner.today < learner.length - 1:
-        backtest.forecast()
-        backtest.score(learner.observe())
+        observe()
         meter.tick(learner.today / learner.length)
     today = learner.predict([learner.today])
     past = _with_true_end(past, given, today.calls[0], learner)
-    backtest.forecast()
-    backtest.score(calls := learner.observe())
+    calls = observe()
     if (learner.began >= learner.length).all():
         raise InputError("no day of the history is left with calls; ignore or close fewer days")
     return past, updated(today, calls, past.interval)

@@ -1,6 +1,6 @@
 """Goes through a history a day at a time, so that no forecast can know a later day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ SHORT_DAYS = 21  # a shorter history is forecast by like weekdays
 
 # Rules of thumb.
 _SHORT_ERROR = 0.1  # the least error of such a forecast's day
+_YEARLY_ERROR = 0.15  # by which a peak differs from those of earlier years, as a share of it
 _STRAY_AN_HOUR, _STRAY_SHARE = 0.2, 0.05  # calls below both are strays outside the opening hours
 
 
@@ -38,9 +39,17 @@ class Prediction:
 
 class Learner:
     """Days count from the first of the daily totals or the history, as in `special`. The history
-    begins `earlier` days after that."""
+    begins `earlier` days after that. `yearly` is the log of a pattern, by day and channel."""
 
-    def __init__(self, history: History, given: DailyTotals | None, special: SpecialDays) -> None:
+    def __init__(
+        self,
+        history: History,
+        given: DailyTotals | None,
+        special: SpecialDays,
+        yearly: Floats | None = None,
+    ) -> None:
+        self._yearly = np.zeros_like(special.factor) if yearly is None else yearly
+        special = replace(special, factor=special.factor * np.exp(self._yearly))
         self._history, self._given, self._special = history, given, special
         _, channels, slots = history.calls.shape
         self.earlier = given.earlier if given else 0
@@ -90,10 +99,20 @@ class Learner:
         is_usual = self.hours.shares(self.weekdays[day]) > 0
         return np.asarray(is_shut & is_usual & ~self._special.is_opened[day, :, None])
 
+    def ordinary_days(self) -> Floats:
+        """The days' calls without what was adjusted, and NaN on holidays."""
+        factor = self._special.factor[: self.length]
+        is_holiday = np.array(self._special.holiday[: self.length]) != ""
+        return np.asarray(
+            self.daily / np.where(is_holiday[:, None] | (factor == 0), np.nan, factor)
+        )
+
     def predict(self, days: list[int]) -> Prediction:
         ahead = np.array(days) - self.today + 1
         totals, covariance = self.totals.predict([self._day(day) for day in days], ahead)
         calls = np.array([self._calls(*pair) for pair in zip(days, totals.T, strict=True)])
+        doubt = _YEARLY_ERROR * self._yearly[days].T
+        covariance += doubt[:, :, None] * doubt[:, None, :]
         if self.is_short.any():
             least = _SHORT_ERROR**2 * (1 + np.eye(len(days))) / 2
             covariance[self.is_short] = np.maximum(covariance[self.is_short], least)

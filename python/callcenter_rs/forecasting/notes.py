@@ -47,6 +47,11 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
         notes.append(f"A few stray calls on {display.counted(count, 'closed day')} are left out.")
     if short := [*_short_holidays(outlook)]:
         notes.append(f"As the last time, part of a holiday is closed: {listed(short)}.")
+    if swells := [*_yearly_swells(outlook)]:
+        notes.append(
+            f"As in earlier years, calls rise or fall by up to {listed(swells)}. The back-test "
+            "does without this pattern."
+        )
     if not has_holidays:
         notes.append("No holidays are given; name a country, as in --holidays US, or dates.")
     if clock_changes and outlook.zone is None:
@@ -61,6 +66,13 @@ def on_launches(history: History, is_early: Bools) -> Iterator[str]:
     days = dict(zip(history.names, is_early.sum(axis=0), strict=True))
     if found := [f"{name} before {date_of(history.first + n)}" for name, n in days.items() if n]:
         yield f"Days with under a tenth of the later calls are left out: {listed(found)}."
+
+
+def _yearly_swells(outlook: Outlook) -> Iterator[str]:
+    history = outlook.history
+    for k, name in enumerate(history.names):
+        for first, last, factor in outlook.yearly.coming(k, history.last):
+            yield f"{factor - 1:+.0%} in {name} from {date_of(first)} to {date_of(last)}"
 
 
 def _short_holidays(outlook: Outlook) -> Iterator[str]:

@@ -1,5 +1,8 @@
 """Runs of neighbouring slots or days."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 
 from ..base.record import Bools, Floats
@@ -18,6 +21,13 @@ def run_totals(marked: Bools, values: Floats | float) -> Floats:
     run = np.cumsum(begins) * marked.ravel()
     totals = np.bincount(run, (values * marked).ravel())
     return np.asarray(totals[run].reshape(marked.shape), dtype=float)
+
+
+def spans(marked: Bools, side: Bools | bool = True) -> Iterator[tuple[int, int]]:
+    """The first and last place of each run of marked cells that are on one `side`."""
+    kind = marked * (1 + np.asarray(side))
+    edges = np.flatnonzero(np.diff(kind, prepend=0, append=0)).tolist()
+    return ((first, end - 1) for first, end in pairwise(edges) if kind[first])
 
 
 def from_first_to_last(marked: Bools) -> Bools:

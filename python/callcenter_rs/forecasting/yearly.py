@@ -1,0 +1,106 @@
+"""Peaks and lulls that come back each year, too sharp or too large for the filters' seasons.
+
+A day's excess is the log of its calls over the usual level, as a median of the week around it.
+What two years or more agree on is taken out of the history, and put into the days to come.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..base.calendar import YEAR, weekday_of
+from ..base.record import Bools, Floats, Ints
+from .runs import TELLING_CALLS, run_totals, spans
+
+_DATES = 12 * 31  # of a year, as if all months were long
+# Rules of thumb. Sizes are logs.
+_YEARS = 5
+_LEAST_DAYS, _HALF_YEAR = 5, 182
+_NOTABLE, _NOTABLE_ONCE, _FAINT = 0.15, 0.22, 0.03
+_CLEAR, _WITHIN_NOISE = 4, 1.5  # standard deviations of a day's excess
+_LIKE = 1.5  # times the excess that two years have reached, which is the most that is repeated
+
+
+class Swell(NamedTuple):
+    """Of the days from `first` to `last`, which had `factor` times the usual calls."""
+
+    first: int
+    last: int
+    factor: float
+
+
+class Yearly:
+    """`logs` is the yearly pattern by day and channel, over all the `days`. `calls` are those of
+    the first of them, and NaN on days that tell nothing of the season."""
+
+    def __init__(self, calls: Floats, days: Ints) -> None:
+        self._days, self.logs = days, np.zeros((len(days), calls.shape[1]))
+        known = slice(max(len(calls) - round(_YEARS * YEAR), 0), len(calls))
+        self._known = days[known]
+        self._excess, self._noise = _excess(calls[known], weekday_of(self._known))
+        for k, noise in enumerate(self._noise):
+            self.logs[:, k] = _pattern(self._excess[:, k], self._known, noise)[_day_of_year(days)]
+
+    def coming(self, k: int, after: int) -> Iterator[Swell]:
+        """The pattern's peaks and lulls that last beyond the day `after`."""
+        for first, last in spans(self.logs[:, k] != 0, self.logs[:, k] > 0):
+            logs = self.logs[first : last + 1, k]
+            if self._days[last] > after:
+                furthest = logs[np.abs(logs).argmax()]
+                yield Swell(self._days[first], self._days[last], float(np.exp(furthest)))
+
+    def seen_once(self, k: int) -> Iterator[Swell]:
+        """Those of the history that came and went, and are not in the pattern."""
+        start = self._known[0] - self._days[0]
+        left = self._excess[:, k] - self.logs[start : start + len(self._known), k]
+        is_usual = np.abs(left) < max(_NOTABLE, _WITHIN_NOISE * self._noise[k])
+        for first, last in spans(~is_usual & ~np.isnan(left), left > 0):
+            has_ends = first > 0 and last + 1 < len(left) and is_usual[[first - 1, last + 1]].all()
+            size = np.median(left[first : last + 1])
+            is_clear = abs(size) > max(_NOTABLE_ONCE, _CLEAR * self._noise[k])
+            if has_ends and is_clear and last - first >= _LEAST_DAYS:
+                yield Swell(self._known[first], self._known[last], float(np.exp(size)))
+
+
+def _excess(calls: Floats, weekday: Ints) -> tuple[Floats, Floats]:
+    """By day and channel, and its standard deviation from chance by channel."""
+    table = pd.DataFrame(np.where(calls > 0, calls, np.nan))
+    is_telling = table.groupby(weekday).transform("median") >= TELLING_CALLS
+    logs = table.where(is_telling).transform("log")
+    logs -= logs.groupby(weekday).transform("median")
+    week = logs.rolling(7, min_periods=3, center=True).median()
+    # A median follows a lasting step, but not a peak. At the ends it keeps to a whole year.
+    usual = logs.rolling(2 * _HALF_YEAR + 1, min_periods=1, center=True).median().to_numpy()
+    half = min(_HALF_YEAR, (len(calls) - 1) // 2)
+    usual = usual[np.arange(len(calls)).clip(half, len(calls) - 1 - half)]
+    noise = week.diff(7).abs().median().to_numpy()  # about one deviation, if the errors are normal
+    return np.asarray(week.to_numpy() - usual), np.nan_to_num(noise)
+
+
+def _pattern(excess: Floats, days: Ints, noise: float) -> Floats:
+    """By day of the year. A day seen once counts if it adjoins those that the years agree on."""
+    year = days.astype("M8[D]").astype("M8[Y]").astype(np.int64)
+    years = pd.Series(excess, [_day_of_year(days), year]).unstack()
+    years = years.reindex(range(_DATES)).ffill(limit=3)
+    count, median = years.count(axis=1).to_numpy(), years.median(axis=1).fillna(0).to_numpy()
+    along = np.nan_to_num(years.to_numpy() * np.sign(median)[:, None], nan=-1)
+    second = np.sort(np.column_stack([along, np.zeros((_DATES, 2))]), axis=1)[:, -2]
+    size = np.where(count > 1, np.minimum(np.abs(median), _LIKE * second), np.abs(median))
+    faint, kept = max(_FAINT, _WITHIN_NOISE * noise), np.zeros(_DATES, bool)
+    is_agreed = (second > max(_NOTABLE, _CLEAR * noise / np.sqrt(2))) & (size > _NOTABLE)
+    for side in (median > 0, median < 0):
+        kept |= _around_the_year(side & (size > faint), is_agreed) >= _LEAST_DAYS
+    # Small values fade to 0, so that the pattern has no edges of its own.
+    return np.asarray(kept * np.sign(median) * (size - faint**2 / np.maximum(size, faint)))
+
+
+def _around_the_year(marked: Bools, counts: Bools) -> Floats:
+    thrice = run_totals(np.tile(marked, 3), np.tile(counts, 3).astype(np.float64))
+    return np.asarray(np.split(thrice, 3)[1])
+
+
+def _day_of_year(days: Ints) -> Ints:
+    months = days.astype("M8[D]").astype("M8[M]")
+    return np.asarray(months.astype(np.int64) % 12 * 31 + days - months.astype("M8[D]").astype(int))
