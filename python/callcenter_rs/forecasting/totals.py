@@ -30,6 +30,9 @@ WEEK = 7
 
 _LEVEL, _FIRST_WEEKDAY = 0, 2  # places in the state, with the swing between them
 _CLIP, _SCALE_CLIP, _SCALE_RATE = 2.0, 3.0, 0.03
+# The scale rests on some 66 days, whose errors a week ahead are alike for about four. So an error
+# over it is Student's, and wider than normal; `benches/forecast_ranges.py` checks that.
+_FREEDOM = 2 / _SCALE_RATE / 4
 _SCALES = (0.05, 400.0)
 _FIRST_SIGHT = 0.1  # a variance above this is of a weekday or a holiday never seen
 _SCALED = 0.01  # and the part of it above this is not the channel's own
@@ -89,8 +92,8 @@ class Totals:
         # The drifting filter's range is the wider, and so the safer. A level that wanders more
         # than it allows hardly shows in the next day's errors, but does in those a week ahead.
         first, far = self._filters[0], np.minimum((ahead - 1) / (WEEK - 1), 1)
-        excess = np.maximum(self._week_scale.value - first.scale.value, 0)
-        scale = first.scale.value[:, None] + np.outer(excess, far)
+        week = np.maximum(self._week_scale.value, first.scale.value) * _FREEDOM / (_FREEDOM - 2)
+        scale = np.outer(first.scale.value, 1 - far) + np.outer(week, far)
         return self._mixed(logs, ahead), first.covariance(days, ahead, scale)
 
     def foresee(self, day: Day) -> None:
