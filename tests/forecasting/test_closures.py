@@ -218,3 +218,13 @@ def test_an_outage_within_a_holiday_does_not_come_back():
     is_out = (day_of(PAST) == 37) & (PAST["start"].dt.hour == 12)
     result = forecast(PAST[~is_out], holidays={date(37): "eve", date(72): "eve"})
     assert result.to_frame().set_index("start").loc[date(72), "calls"].all()
+
+
+def test_a_quiet_holiday_closes_no_hours_by_chance():
+    starts = pd.date_range(date(0), periods=56 * 48, freq="30min")
+    rate = 20 * (0.04 + np.exp(-(((starts.hour.to_numpy() - 13) / 4) ** 2)))
+    rate *= np.where(starts.normalize() == date(37), 0.1, 1)
+    for seed in range(15):
+        table = pd.DataFrame({"start": starts, "calls": np.random.default_rng(seed).poisson(rate)})
+        notes = forecast(table, holidays={date(37): "quiet", date(58): "quiet"}).notes
+        assert not any("part of a holiday" in note for note in notes)

@@ -68,3 +68,9 @@ def test_a_column_headed_by_a_channel_is_that_channels():
 def test_weekly_and_monthly_totals_are_refused(period, apart):
     with pytest.raises(cc.InputError, match=f"{apart} days apart.*each day"):
         forecast(PAST, daily=TOTALS.resample(period).sum())
+
+
+def test_totals_do_not_open_a_holiday_that_the_intervals_have_closed():
+    totals = TOTALS.mask(TOTALS.index == date(16), 40)
+    holidays = {date(16): "shut", date(30): "shut"}
+    assert calls_on(forecast(PAST[day_of(PAST) != 16], daily=totals, holidays=holidays), 30) == 0

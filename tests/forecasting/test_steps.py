@@ -1,5 +1,6 @@
 """Lasting steps in the volume."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -42,5 +43,23 @@ def test_a_busy_week_that_has_passed_is_no_step():
 
 def test_steady_channels_seldom_draw_a_warning():
     lines = [history(139, peak=1 + 10 * k, seed=k, channel=f"c{k}") for k in range(40)]
-    notes = forecast(pd.concat(lines)).notes
-    assert sum(note.startswith("Warning") for note in notes) <= 1
+    said = warned(pd.concat(lines))[1]
+    assert len(said.splitlines()) + said.count("Likewise") <= 1
+
+
+def with_handle_times(factors):
+    minutes = np.random.default_rng(0).gamma(PAST["calls"], 5 / PAST["calls"]) * factors
+    return PAST.assign(handle_time=[f"{each:.3f}min" for each in minutes])
+
+
+@pytest.mark.parametrize("factor", [0.85, 1.3])
+@pytest.mark.parametrize("since", [119, 133])
+def test_a_step_in_handle_time_is_followed(factor, since):
+    result, said = warned(with_handle_times(np.where(day_of(PAST) >= since, factor, 1)))
+    assert np.average(result.handle_time, weights=result.calls) == pytest.approx(5 * factor, 0.03)
+    assert f"--ignore sales:{date(since)}.." in said
+
+
+@pytest.mark.parametrize("days", [(137, 138), (126, 133)])
+def test_a_few_days_of_long_calls_are_no_step(days):
+    assert warned(with_handle_times(np.where(day_of(PAST).between(*days), 1.3, 1)))[1] == ""

@@ -82,3 +82,18 @@ def test_a_log_halves_the_hour_that_the_clock_repeats_and_no_other(hours, is_zon
     log = log.assign(wait="5s", handle_time="5min", outcome="answered")
     calls = cc.read_calls(log, timezone="America/New_York", quiet=True)
     assert of_calls(calls, 60).calls[1, 0, hours].tolist() == [20] * len(hours)
+
+
+def test_a_friday_export_that_runs_on_in_zeros_keeps_the_rest_of_friday():
+    table = with_sundays(history(83), 0)
+    table, end = scaled(table, day_of(table) % 7 == 5, 0), f"{date(67)} 11:00"
+    cut, run_on = table[table["start"] < end], scaled(table, table["start"] >= end, 0)
+    assert calls_on(forecast(run_on), 67) == calls_on(forecast(cut), 67) > 0
+
+
+@pytest.mark.parametrize("hour", ["08", "10"])
+def test_a_last_interval_that_was_cut_short_is_forecast_again(hour):
+    table, last = history(69, peak=2000), f"{date(67)} {hour}:00"
+    cut = scaled(table, table["start"] == last, 1 / 6)[table["start"] <= last]
+    rest = table[(table["start"] >= last) & (day_of(table) == 67)]
+    assert calls_on(forecast(cut), 67) == pytest.approx(rest["calls"].sum(), rel=0.1)

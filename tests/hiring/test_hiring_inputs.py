@@ -135,6 +135,7 @@ def test_the_command_answers_even_where_a_week_is_short(callcenter, first, statu
         ({}, {"wage": "25/h"}, "no wage for 'sales', so"),
         ({"wage": "25/h", "overtime_wage": "1.5/h"}, {"wage": "25/h"}, "overtime_wage is '1.5/h'"),
         ({"hours": 8}, {}, "hours is '8h'"),
+        ({"hours": 160}, {}, "if that is a month"),
         ({"agents": 400}, {}, "'sales' needs at most 400 hours a week, and its agents give 16,000"),
     ],
 )

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.calendar import WEEKDAYS, clock_text, date_of
+from ..base.calendar import WEEKDAYS, YEAR, clock_text, date_of
 from ..base.record import Bools
 from ..errors import shown
 from .assembly import Outlook
@@ -13,7 +13,7 @@ from .history import GAP_DAYS, History
 from .runs import WEEKS_TO_CHANGE, run_totals, spans
 
 _NAMED = 4
-_WHOLE_WEEKS = 364  # days in those of a year
+_WHOLE_WEEKS = 364  # days of a year, by which a shutdown keeps its weekdays
 # Rules of thumb.
 _NOTABLE_STEP = 0.1
 _RECENT_DAYS = 28  # within which a step may yet prove to be passing
@@ -146,7 +146,7 @@ def _shutdown(outlook: Outlook) -> Iterator[str]:
     is_silent = ~(learner.daily > 0).any(axis=1) & (learner.began.min() < np.arange(learner.length))
     is_silent &= ~outlook.special.is_ignored[: learner.length].all(axis=1)
     for first, last in spans(is_silent):
-        again = _a_year_on(outlook, learner.numbers[first], learner.numbers[last])
+        again = _if_unadjusted(outlook, *(learner.numbers[[first, last]] + _WHOLE_WEEKS))
         if again and GAP_DAYS <= last - first + 1 <= _LONGEST_SHUTDOWN:
             yield (
                 f"the history has no calls from {date_of(learner.numbers[first])} to "
@@ -158,7 +158,7 @@ def _shutdown(outlook: Outlook) -> Iterator[str]:
 def _last_year(outlook: Outlook, k: int) -> Iterator[_Found]:
     name = outlook.history.names[k]
     for first, last, factor in outlook.yearly.seen_once(k):
-        if again := _a_year_on(outlook, first, last, k):
+        if again := _if_unadjusted(outlook, first + int(YEAR), last + int(YEAR), k):
             then, change = f"{date_of(first)}..{date_of(last)}", f"{factor - 1:+.0%}"
             yield _Found(
                 (factor > 1, date_of(first).month),
@@ -168,13 +168,9 @@ def _last_year(outlook: Outlook, k: int) -> Iterator[_Found]:
             )
 
 
-def _a_year_on(outlook: Outlook, first: int, last: int, k: int | slice = slice(None)) -> str:
-    """The same weeks a year later, if the forecast has some of them and none is adjusted."""
-    first, last, days = (
-        max(first + _WHOLE_WEEKS, outlook.days[0] + 1),
-        last + _WHOLE_WEEKS,
-        outlook.learner.numbers,
-    )
+def _if_unadjusted(outlook: Outlook, first: int, last: int, k: int | slice = slice(None)) -> str:
+    """What is left of a period, if the forecast has some of its days and none is adjusted."""
+    first, days = max(first, outlook.days[0] + 1), outlook.learner.numbers
     factor = outlook.special.factor[(days >= first) & (days <= last), k]
     return f"{date_of(first)}..{date_of(last)}" if factor.size and (factor == 1).all() else ""
 

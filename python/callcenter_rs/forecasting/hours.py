@@ -81,8 +81,10 @@ class Hours:
     def observe_holiday(self, weekday: int, name: str, calls: Floats, expected: Floats) -> Screened:
         """Silence at either end of a holiday is its hours, and no outage."""
         # A holiday may be far quieter than expected, and its thin hours then silent by chance.
-        expected = np.minimum(expected, np.nansum(calls, axis=1) / _ENOUGH_OF_A_DAY)
-        shares, is_outage = self.shares(weekday), self._outages(weekday, calls, expected)
+        shares = self.shares(weekday)
+        part = np.sum(shares, axis=1, where=from_first_to_last(calls > 0)).clip(_SOME_OF_A_DAY)
+        level = np.minimum(expected, np.nansum(calls, axis=1) / part)
+        is_outage = self._outages(weekday, calls, level)
         is_edge = ~from_first_to_last(~is_outage & (shares > 0) & (calls > 0))
         before = self.holiday_shut.get(name, np.False_)
         self.holiday_shut[name] = np.where(

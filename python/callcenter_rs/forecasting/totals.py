@@ -228,8 +228,12 @@ class _Filter:
         before = weekdays + mean[:, [_LEVEL]]
         mean[has_stepped, : self._any] = self._calm[has_stepped]
         mean[:, _LEVEL] += step
-        # A weekday that was first seen about then has the step in it already.
-        is_fresh = has_stepped[:, None] & (self._first_sight > self.steps.since[:, None] - WEEK)
+        # A weekday that was first seen about then has the step in it already, but for those of a
+        # channel's first week.
+        since, sight = self.steps.since[:, None], self._first_sight
+        began = sight.min(axis=1, keepdims=True, where=sight > -np.inf, initial=np.inf)
+        is_fresh = (sight >= since) | ((sight > since - WEEK) & (sight >= began + WEEK))
+        is_fresh &= has_stepped[:, None]
         weekdays[is_fresh] = (before - mean[:, [_LEVEL]])[is_fresh]
         self.loosen(_LEVEL, has_stepped, spread[has_stepped] / 2)
 

@@ -39,7 +39,7 @@ class Yearly:
         self._days, self.logs = days, np.zeros((len(days), calls.shape[1]))
         known = slice(max(len(calls) - round(_YEARS * YEAR), 0), len(calls))
         self._known = days[known]
-        self._excess, self._noise = _excess(calls[known], weekday_of(self._known))
+        self._excess, self._own, self._noise = _excess(calls[known], weekday_of(self._known))
         for k, noise in enumerate(self._noise):
             self.logs[:, k] = _pattern(self._excess[:, k], self._known, noise)[_day_of_year(days)]
 
@@ -61,11 +61,14 @@ class Yearly:
             size = np.median(left[first : last + 1])
             is_clear = abs(size) > max(_NOTABLE_ONCE, _CLEAR * self._noise[k])
             if has_ends and is_clear and last - first >= _LEAST_DAYS:
-                yield Swell(self._known[first], self._known[last], float(np.exp(size)))
+                # A week's median blurs the edges, which the days' own calls tell.
+                own = (left + self._own[:, k])[first : last + 1]
+                if len(days := self._known[first : last + 1][own / size > 0.5]):
+                    yield Swell(days[0], days[-1], float(np.exp(size)))
 
 
-def _excess(calls: Floats, weekday: Ints) -> tuple[Floats, Floats]:
-    """By day and channel, and its standard deviation from chance by channel."""
+def _excess(calls: Floats, weekday: Ints) -> tuple[Floats, Floats, Floats]:
+    """By day and channel; what each day has beyond it; and by channel, its noise."""
     table = pd.DataFrame(np.where(calls > 0, calls, np.nan))
     is_telling = table.groupby(weekday).transform("median") >= TELLING_CALLS
     logs = table.where(is_telling).transform("log")
@@ -76,7 +79,7 @@ def _excess(calls: Floats, weekday: Ints) -> tuple[Floats, Floats]:
     half = min(_HALF_YEAR, (len(calls) - 1) // 2)
     usual = usual[np.arange(len(calls)).clip(half, len(calls) - 1 - half)]
     noise = week.diff(7).abs().median().to_numpy()  # about one deviation, if the errors are normal
-    return np.asarray(week.to_numpy() - usual), np.nan_to_num(noise)
+    return week.to_numpy() - usual, (logs - week).to_numpy(), np.nan_to_num(noise)
 
 
 def _pattern(excess: Floats, days: Ints, noise: float) -> Floats:

@@ -1,0 +1,84 @@
+"""Peaks, lulls and shutdowns that come back each year."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from histories import MONDAY, date, day_of, forecast, history, scaled, warned
+
+YEARS = history(1120, peak=300)
+DATES = YEARS["start"].dt.strftime("%m-%d")
+ENROLMENT = np.where(DATES.between("10-15", "12-07"), 2.2, 1)
+SHAPES = {
+    "sharp": ENROLMENT,
+    "smooth": 1 + 0.8 * np.exp(-(((YEARS["start"].dt.day_of_year - 330) / 18) ** 2)),
+    "a lull over the new year": np.where((DATES > "12-14") | (DATES < "01-09"), 0.55, 1),
+}
+
+
+def weekly_miss(result, factors):
+    """Of the forecast's worst week, as a share of its true calls."""
+    truth = (YEARS["rate"] * factors).set_axis(YEARS["start"])
+    made = result.to_frame().set_index("start")["calls"].reindex(truth.index).dropna()
+    return (made.resample("W").sum() / truth[made.index].resample("W").sum() - 1).abs().max()
+
+
+def until(end, factors, first=0):
+    return scaled(YEARS, True, factors)[day_of(YEARS).between(first, end - 1)]
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+@pytest.mark.parametrize("end", [994, 1050, 1078], ids=["before", "in November", "in December"])
+def test_what_two_years_agree_on_is_repeated(shape, end):
+    result, said = warned(until(end, SHAPES[shape]), 1120 - end - 1)
+    assert (weekly_miss(result, SHAPES[shape]), said) == (pytest.approx(0, abs=0.15), "")
+
+
+def test_daily_totals_teach_a_peak():
+    table = until(994, ENROLMENT)
+    daily = table.set_index("start")["calls"].resample("D").sum()
+    result = forecast(table[day_of(table) >= 900], 90, daily=daily)
+    assert weekly_miss(result, ENROLMENT) < 0.15
+    assert "in sales from 2027-10-1" in " ".join(result.notes)
+
+
+@pytest.mark.parametrize("year", [2025, 2026])
+def test_a_peak_of_one_year_in_two_is_not_repeated(year):
+    once = np.where(YEARS["start"].dt.year == year, ENROLMENT, 1)
+    assert weekly_miss(forecast(until(994, once), 90), 1) < 0.15
+
+
+def test_growth_and_steps_are_no_pattern():
+    days = day_of(YEARS)
+    for factors in (
+        1.35 ** (days / 365),
+        np.where(days > 200, 1.6, 1) * np.where(days > 565, 1.6, 1),
+    ):
+        assert not any("year" in note for note in forecast(until(994, factors), 30).notes)
+
+
+def advice(said):
+    return dict(part.split()[0].split("=") for part in said.split("--adjust ")[1:])
+
+
+def test_a_peak_seen_once_names_the_adjustments_that_repeat_it():
+    table = until(994, ENROLMENT, first=560)
+    result, said = warned(table, 90, adjust=advice(warned(table, 90)[1]))
+    assert (weekly_miss(result, ENROLMENT), said) == (pytest.approx(0, abs=0.15), "")
+
+
+def test_last_years_shutdown_names_the_adjustment_that_repeats_it():
+    table = until(560, 1)
+    table = table[~day_of(table).between(209, 223)]
+    assert advice(warned(table, 28)[1]) == {f"{date(573)}..{date(587)}": "closed"}
+    assert warned(table, 7)[1] == ""
+
+
+def test_the_back_test_knows_nothing_of_a_later_peak():
+    """The second peak makes a pattern of the first, and begins after the day that is compared."""
+    table, day = until(700, ENROLMENT), np.datetime64(MONDAY + pd.Timedelta(days=652), "D")
+    past = forecast(table).past
+    cut = forecast(table[day_of(table) <= 645], 7)
+    assert past.week_ahead[past.day == day].sum() == pytest.approx(
+        cut.calls[cut.start.astype("M8[D]") == day].sum(), rel=1e-6
+    )
