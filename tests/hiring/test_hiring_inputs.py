@@ -48,6 +48,12 @@ def test_a_plan_and_each_of_its_files_give_its_scheduled_hours(plan, extension):
     assert_allclose(result.required_hours, hours)
     assert result.weeks.astype(str).tolist() == ["2026-03-02", "2026-03-09"]
     assert result.chance_short is None
+    assert not any("no shrinkage" in note for note in result.notes)
+
+
+def test_a_plan_without_shrinkage_is_noted():
+    plan = cc.plan(volumes().query("channel == 'sales'"), service_level=0.8, quiet=True)
+    assert any("no shrinkage" in note for note in cc.hire(plan, TEAM, quiet=True).notes)
 
 
 @pytest.mark.parametrize(
