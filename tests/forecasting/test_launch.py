@@ -28,6 +28,12 @@ def test_the_volume_after_a_pilot_is_followed(share, days):
     assert week_of_new(table) == pytest.approx(1, abs=0.2)
 
 
+def test_a_spike_after_three_weeks_is_no_launch():
+    table = history(24)
+    result = forecast(scaled(table, day_of(table) >= 21, 15))
+    assert calls_on(result, 31) == pytest.approx(rate_on(31), rel=0.3)
+
+
 def test_a_history_that_begins_on_a_quiet_weekend_keeps_it():
     table = scaled(OLD, day_of(OLD) % 7 == 5, 0.1)[day_of(OLD).between(5, 11)]
     result, _ = warned(table)

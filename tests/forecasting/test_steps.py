@@ -63,3 +63,21 @@ def test_a_step_in_handle_time_is_followed(factor, since):
 @pytest.mark.parametrize("days", [(137, 138), (126, 133)])
 def test_a_few_days_of_long_calls_are_no_step(days):
     assert warned(with_handle_times(np.where(day_of(PAST).between(*days), 1.3, 1)))[1] == ""
+
+
+DAYS = day_of(PAST)
+
+
+@pytest.mark.parametrize(
+    ("factors", "minutes"),
+    [
+        (np.where(DAYS.between(91, 125), 1.3, 1), 5),
+        (np.where(DAYS >= 98, 1.2, 1) * np.where(DAYS >= 128, 1.2, 1), 7.2),
+        (np.where(DAYS % 7 == 5, 0.75, 1) * np.where(DAYS >= 132, 1.2, 1), 6),
+    ],
+    ids=["up and back", "two steps", "short Saturdays"],
+)
+def test_the_last_of_the_handle_times_levels_holds(factors, minutes):
+    rows = forecast(with_handle_times(factors)).to_frame()
+    rows = rows[rows["start"].dt.day_of_week < 5]
+    assert np.average(rows["handle_time"], weights=rows["calls"]) == pytest.approx(minutes, 0.03)

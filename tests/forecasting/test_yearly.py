@@ -39,13 +39,37 @@ def test_daily_totals_teach_a_peak():
     daily = table.set_index("start")["calls"].resample("D").sum()
     result = forecast(table[day_of(table) >= 900], 90, daily=daily)
     assert weekly_miss(result, ENROLMENT) < 0.15
-    assert "in sales from 2027-10-1" in " ".join(result.notes)
+    assert "more calls in sales from 2027-10-1" in " ".join(result.notes)
 
 
 @pytest.mark.parametrize("year", [2025, 2026])
 def test_a_peak_of_one_year_in_two_is_not_repeated(year):
     once = np.where(YEARS["start"].dt.year == year, ENROLMENT, 1)
     assert weekly_miss(forecast(until(994, once), 90), 1) < 0.15
+
+
+def peak(first, last, factor=1.6):
+    return np.where(YEARS["start"].between(first, f"{last} 23:59"), factor, 1)
+
+
+def test_a_few_busy_days_do_not_bring_back_last_years_campaign():
+    factors = peak("2026-10-07", "2026-12-07") * peak("2027-10-07", "2027-10-09")
+    assert weekly_miss(forecast(until(1007, factors, first=510), 56), 1) < 0.15
+
+
+def test_peaks_that_overlap_in_part_are_no_pattern():
+    factors = peak("2025-10-12", "2025-10-26") * peak("2026-10-20", "2026-11-03")
+    assert weekly_miss(forecast(until(994, factors), 56), 1) < 0.15
+
+
+@pytest.mark.parametrize("end", [1050, 1071])
+def test_a_peak_that_fails_to_come_is_no_fall(end):
+    factors = np.where(YEARS["start"].dt.year < 2027, ENROLMENT, 1)
+    assert weekly_miss(forecast(until(end, factors), 42), 1) < 0.15
+
+
+def test_an_adjustment_on_top_of_the_pattern_draws_a_warning():
+    assert "on top" in warned(until(994, ENROLMENT), 56, adjust={"2027-10-15..": "+120%"})[1]
 
 
 def test_growth_and_steps_are_no_pattern():
@@ -63,14 +87,15 @@ def advice(said):
 
 def test_a_peak_seen_once_names_the_adjustments_that_repeat_it():
     table = until(994, ENROLMENT, first=560)
-    result, said = warned(table, 90, adjust=advice(warned(table, 90)[1]))
+    given = advice(warned(table, 90, adjust={"2027-11-25": "closed", "2027-10-01..": "+5%"})[1])
+    result, said = warned(table, 90, adjust=given)
     assert (weekly_miss(result, ENROLMENT), said) == (pytest.approx(0, abs=0.15), "")
 
 
 def test_last_years_shutdown_names_the_adjustment_that_repeats_it():
     table = until(560, 1)
     table = table[~day_of(table).between(209, 223)]
-    assert advice(warned(table, 28)[1]) == {f"{date(573)}..{date(587)}": "closed"}
+    assert advice(warned(table, 28)[1]) == {f"{date(574)}..{date(586)}": "closed"}
     assert warned(table, 7)[1] == ""
 
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..base.calendar import WEEKDAYS, YEAR, clock_text, date_of
+from ..base.calendar import SATURDAY, WEEKDAYS, YEAR, clock_text, date_of
 from ..base.record import Bools
 from ..errors import shown
 from .assembly import Outlook
 from .history import GAP_DAYS, History
 from .runs import WEEKS_TO_CHANGE, run_totals, spans
+from .yearly import Swell
 
 _NAMED = 4
-_WHOLE_WEEKS = 364  # days of a year, by which a shutdown keeps its weekdays
 # Rules of thumb.
 _NOTABLE_STEP = 0.1
 _RECENT_DAYS = 28  # within which a step may yet prove to be passing
@@ -40,7 +40,15 @@ def doubts(outlook: Outlook) -> list[str]:
     found = [doubt for find in of_all for doubt in find(outlook)]
     coming = outlook.special.factor[outlook.learner.length :]
     wanted = np.flatnonzero(coming.any(axis=0) | (len(coming) == 0)).tolist()
-    for find in (_silence, _step, _handle_time_step, _last_year, _changed_weekdays, _changed_hours):
+    for find in (
+        _silence,
+        _step,
+        _handle_time_step,
+        _last_year,
+        _counted_twice,
+        _changed_weekdays,
+        _changed_hours,
+    ):
         # Channels often change together, and a warning for each would bury the others.
         alike: dict[object, tuple[str, list[str]]] = {}
         for k in wanted:
@@ -57,6 +65,10 @@ def listed(items: Iterable[str]) -> str:
     names = list(items)
     more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
     return ", ".join(names[:_NAMED]) + more
+
+
+def more_or_fewer(factor: float) -> str:
+    return f"{abs(factor - 1):.0%} {'more' if factor > 1 else 'fewer'} calls"
 
 
 def times_of(slots: Bools, history: History) -> str:
@@ -142,37 +154,60 @@ def _idle_adjustments(outlook: Outlook) -> Iterator[str]:
 
 
 def _shutdown(outlook: Outlook) -> Iterator[str]:
-    learner = outlook.learner
-    is_silent = ~(learner.daily > 0).any(axis=1) & (learner.began.min() < np.arange(learner.length))
-    is_silent &= ~outlook.special.is_ignored[: learner.length].all(axis=1)
-    for first, last in spans(is_silent):
-        again = _if_unadjusted(outlook, *(learner.numbers[[first, last]] + _WHOLE_WEEKS))
-        if again and GAP_DAYS <= last - first + 1 <= _LONGEST_SHUTDOWN:
+    """A week without rows may be one, but a blank among the daily totals is only unknown."""
+    learner, days = outlook.learner, np.arange(outlook.learner.length)
+    is_silent = ~(learner.daily > 0).any(axis=1) & (days > learner.began.min())
+    is_silent &= (days >= learner.earlier) | (learner.daily == 0).any(axis=1)
+    is_silent &= ~outlook.special.is_ignored[days].all(axis=1)
+    for begin, end in spans(is_silent):
+        due = [day for day in range(begin, end + 1) if not learner.is_closed_weekly(day).all()]
+        if not due or not GAP_DAYS <= end - begin + 1 <= _LONGEST_SHUTDOWN:
+            continue
+        first, last = learner.numbers[[due[0], due[-1]]]
+        is_by_week = learner.weekdays[due[0]] == 0 and learner.weekdays[due[-1]] >= SATURDAY - 1
+        year = int(YEAR) // 7 * 7 if is_by_week else int(YEAR)
+        if again := _if_unadjusted(outlook, Swell(first + year, last + year, 0), slice(None)):
             yield (
-                f"the history has no calls from {date_of(learner.numbers[first])} to "
-                f"{date_of(learner.numbers[last])}; if the center closes then each year, give "
-                f"--adjust {again}=closed"
+                f"the history has no calls from {date_of(first)} to {date_of(last)}; if the "
+                f"center closes then each year, give --adjust {again}=closed"
             )
 
 
 def _last_year(outlook: Outlook, k: int) -> Iterator[_Found]:
-    name = outlook.history.names[k]
+    name, year = outlook.history.names[k], int(YEAR)
     for first, last, factor in outlook.yearly.seen_once(k):
-        if again := _if_unadjusted(outlook, first + int(YEAR), last + int(YEAR), k):
+        if again := _if_unadjusted(outlook, Swell(first + year, last + year, factor), k):
             then, change = f"{date_of(first)}..{date_of(last)}", f"{factor - 1:+.0%}"
             yield _Found(
                 (factor > 1, date_of(first).month),
-                f"{shown(name)} had {change} calls in {then}, which one year cannot show to be a "
-                f"season; if it is one, give --adjust {name}:{then}={change} --adjust "
-                f"{name}:{again}={change}",
+                f"{shown(name)} had {more_or_fewer(factor)} in {then}, which the forecast does not "
+                f"repeat; if they come on those dates each year, give --adjust {name}:{then}="
+                f"{change} --adjust {name}:{again}={change}",
             )
 
 
-def _if_unadjusted(outlook: Outlook, first: int, last: int, k: int | slice = slice(None)) -> str:
-    """What is left of a period, if the forecast has some of its days and none is adjusted."""
-    first, days = max(first, outlook.days[0] + 1), outlook.learner.numbers
-    factor = outlook.special.factor[(days >= first) & (days <= last), k]
-    return f"{date_of(first)}..{date_of(last)}" if factor.size and (factor == 1).all() else ""
+def _if_unadjusted(outlook: Outlook, swell: Swell, k: int | slice) -> str:
+    """What is left of its period, if the forecast has some days, and not most adjusted to it."""
+    first, days = max(swell.first, outlook.days[0] + 1), outlook.learner.numbers
+    given = outlook.special.factor[(days >= first) & (days <= swell.last), k]
+    is_adjusted = (given == 0) | ((given - 1) / (swell.factor - 1) > 0.5)
+    is_wanted = given.size and is_adjusted.mean() <= 0.5
+    return f"{date_of(first)}..{date_of(swell.last)}" if is_wanted else ""
+
+
+def _counted_twice(outlook: Outlook, k: int) -> Iterator[_Found]:
+    at = outlook.learner.length
+    given, usual = outlook.special.factor[at:, k], np.exp(outlook.yearly.logs[at:, k])
+    is_twice = (given > 0) & ((given - 1) * (usual - 1) > 0)
+    is_twice &= np.minimum(np.abs(given - 1), np.abs(usual - 1)) > _NOTABLE_STEP
+    if is_twice.any():
+        name, size = outlook.history.names[k], float(np.median(usual[is_twice]))
+        yield _Found(
+            "twice",
+            f"{shown(name)} already has {more_or_fewer(size)} from "
+            f"{date_of(outlook.days[1:][is_twice][0])}, as in the last two years, and adjust comes "
+            "on top; give only what differs from those years",
+        )
 
 
 def _silence(outlook: Outlook, k: int) -> Iterator[_Found]:
@@ -216,7 +251,7 @@ def _step(outlook: Outlook, k: int) -> Iterator[_Found]:
 
 def _handle_time_step(outlook: Outlook, k: int) -> Iterator[_Found]:
     history, step = outlook.history, outlook.handle_times.steps[k]
-    if step and step.days <= _RECENT_DAYS:
+    if step and step.days <= _RECENT_DAYS and abs(step.factor - 1) >= _NOTABLE_STEP:
         name, since = history.names[k], date_of(history.last + 1 - step.days)
         yield _Found(
             step.factor > 1,

@@ -23,6 +23,8 @@ def before_launch(history: History, is_holiday: Bools) -> Bools:
             is_weekend = (
                 later[0] - pilot[0] < 7 and weekday_of(history.first + pilot).min() >= SATURDAY
             )
+            if len(later) < min(count, 7):  # a spike may last some days
+                break
             most = NEXT_TO_NONE * np.median(own[later])
             if not is_weekend and own[pilot].max() < most <= own[later[0]]:
                 before[: later[0]] = True

@@ -8,7 +8,7 @@ from ..base import display
 from ..base.calendar import clock_text, date_of
 from ..base.record import Bools
 from .assembly import Outlook
-from .doubts import listed, times_of
+from .doubts import listed, more_or_fewer, times_of
 from .history import History
 from .totals import SEASON_DAYS
 
@@ -49,7 +49,7 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
         notes.append(f"As the last time, part of a holiday is closed: {listed(short)}.")
     if swells := [*_yearly_swells(outlook)]:
         notes.append(
-            f"As in earlier years, calls rise or fall by up to {listed(swells)}. The back-test "
+            f"As in the last two years, the forecast has up to {listed(swells)}. The back-test "
             "does without this pattern."
         )
     if not has_holidays:
@@ -72,7 +72,8 @@ def _yearly_swells(outlook: Outlook) -> Iterator[str]:
     history = outlook.history
     for k, name in enumerate(history.names):
         for first, last, factor in outlook.yearly.coming(k, history.last):
-            yield f"{factor - 1:+.0%} in {name} from {date_of(first)} to {date_of(last)}"
+            end = f"to {date_of(last)}" if last < outlook.days[-1] else "on"
+            yield f"{more_or_fewer(factor)} in {name} from {date_of(first)} {end}"
 
 
 def _short_holidays(outlook: Outlook) -> Iterator[str]:
@@ -98,6 +99,6 @@ def _far_ahead(outlook: Outlook) -> list[str]:
     if abs(change := now[both].sum() / before[both].sum() - 1) < _NOTABLE_GROWTH:
         return []
     return [
-        f"The last weeks had {abs(change):.0%} {'more' if change > 0 else 'fewer'} calls than a "
+        f"The last weeks had {more_or_fewer(1 + change)} than a "
         f"year before. The forecast has no trend; if that goes on, give --growth {change:.0%}."
     ]

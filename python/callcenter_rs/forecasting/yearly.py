@@ -1,7 +1,7 @@
 """Peaks and lulls that come back each year, too sharp or too large for the filters' seasons.
 
 A day's excess is the log of its calls over the usual level, as a median of the week around it.
-What two years or more agree on is taken out of the history, and put into the days to come.
+What the last two years agree on is taken out of the history, and put into the days to come.
 """
 
 from collections.abc import Iterator
@@ -16,11 +16,12 @@ from .runs import TELLING_CALLS, run_totals, spans
 
 _DATES = 12 * 31  # of a year, as if all months were long
 # Rules of thumb. Sizes are logs.
-_YEARS = 5
+_YEARS = 3
 _LEAST_DAYS, _HALF_YEAR = 5, 182
 _NOTABLE, _NOTABLE_ONCE, _FAINT = 0.15, 0.22, 0.03
 _CLEAR, _WITHIN_NOISE = 4, 1.5  # standard deviations of a day's excess
-_LIKE = 1.5  # times the excess that two years have reached, which is the most that is repeated
+_LIKE = 3  # times one year's excess, up to which the other's is like it
+_ALIKE, _CONFIRMED = 0.6, 0.2  # shares of a peak's days: of those seen twice, and of all
 
 
 class Swell(NamedTuple):
@@ -54,7 +55,7 @@ class Yearly:
     def seen_once(self, k: int) -> Iterator[Swell]:
         """Those of the history that came and went, and are not in the pattern."""
         start = self._known[0] - self._days[0]
-        left = self._excess[:, k] - self.logs[start : start + len(self._known), k]
+        left = np.where(self.logs[start:][: len(self._known), k], np.nan, self._excess[:, k])
         is_usual = np.abs(left) < max(_NOTABLE, _WITHIN_NOISE * self._noise[k])
         for first, last in spans(~is_usual & ~np.isnan(left), left > 0):
             has_ends = first > 0 and last + 1 < len(left) and is_usual[[first - 1, last + 1]].all()
@@ -84,19 +85,34 @@ def _excess(calls: Floats, weekday: Ints) -> tuple[Floats, Floats, Floats]:
 
 def _pattern(excess: Floats, days: Ints, noise: float) -> Floats:
     """By day of the year. A day seen once counts if it adjoins those that the years agree on."""
+    years, pattern = _last_two(excess, days), np.zeros(_DATES)
+    faint, clear = max(_FAINT, _WITHIN_NOISE * noise), max(_NOTABLE, _CLEAR * noise / np.sqrt(2))
+    is_twice = ~np.isnan(years[:, 0])
+    for side in (1, -1):
+        least, most = (np.nan_to_num(of.reduce(side * years, axis=1)) for of in (np.fmin, np.fmax))
+        # Campaigns and moving feasts may overlap by chance, but not for most of their days.
+        is_swell, is_alike = most > _NOTABLE, is_twice & (least * _LIKE > most)
+        every, twice, alike = (
+            _around_the_year(is_swell, of) for of in (is_swell, is_twice, is_alike)
+        )
+        is_agreed = (
+            is_alike & (least > clear) & (alike >= np.maximum(_ALIKE * twice, _CONFIRMED * every))
+        )
+        size = (least + np.minimum(most, _LIKE * least)) / 2
+        is_kept = _around_the_year(size > faint, is_agreed) >= _LEAST_DAYS
+        # Small values fade to 0, so that the pattern has no edges of its own.
+        pattern += is_kept * side * (size - faint**2 / np.maximum(size, faint))
+    return pattern
+
+
+def _last_two(excess: Floats, days: Ints) -> Floats:
+    """By day of the year, its last two values, or NaN."""
     year = days.astype("M8[D]").astype("M8[Y]").astype(np.int64)
-    years = pd.Series(excess, [_day_of_year(days), year]).unstack()
-    years = years.reindex(range(_DATES)).ffill(limit=3)
-    count, median = years.count(axis=1).to_numpy(), years.median(axis=1).fillna(0).to_numpy()
-    along = np.nan_to_num(years.to_numpy() * np.sign(median)[:, None], nan=-1)
-    second = np.sort(np.column_stack([along, np.zeros((_DATES, 2))]), axis=1)[:, -2]
-    size = np.where(count > 1, np.minimum(np.abs(median), _LIKE * second), np.abs(median))
-    faint, kept = max(_FAINT, _WITHIN_NOISE * noise), np.zeros(_DATES, bool)
-    is_agreed = (second > max(_NOTABLE, _CLEAR * noise / np.sqrt(2))) & (size > _NOTABLE)
-    for side in (median > 0, median < 0):
-        kept |= _around_the_year(side & (size > faint), is_agreed) >= _LEAST_DAYS
-    # Small values fade to 0, so that the pattern has no edges of its own.
-    return np.asarray(kept * np.sign(median) * (size - faint**2 / np.maximum(size, faint)))
+    table = pd.Series(excess, [_day_of_year(days), year]).unstack().reindex(range(_DATES))
+    years = table.interpolate(limit=3, limit_area="inside").to_numpy()
+    years = np.column_stack([np.full(_DATES, np.nan), years])
+    order = np.argsort(~np.isnan(years), axis=1, kind="stable")
+    return np.take_along_axis(years, order[:, -2:], axis=1)
 
 
 def _around_the_year(marked: Bools, counts: Bools) -> Floats:
