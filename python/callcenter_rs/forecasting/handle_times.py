@@ -78,7 +78,7 @@ def _last_step(means: Floats, weekday: Ints) -> tuple[Step | None, Floats]:
     logs = pd.Series(np.log(means[days]))
     drift = logs.rolling(_SMOOTH_DAYS, min_periods=1, center=True).median()
     logs -= (logs - drift).groupby(weekday[days]).transform("median")
-    recent = logs.to_numpy(np.float64)[-_STEP_WITHIN:]
+    recent: Floats = np.asarray(logs)[-_STEP_WITHIN:]
     if len(recent) < 3 * _STEP_DAYS:
         return None, factors
     noise, since = float(np.median(np.abs(np.diff(recent)))), recent
