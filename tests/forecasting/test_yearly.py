@@ -72,6 +72,12 @@ def test_an_adjustment_on_top_of_the_pattern_draws_a_warning():
     assert "on top" in warned(until(994, ENROLMENT), 56, adjust={"2027-10-15..": "+120%"})[1]
 
 
+def test_a_pattern_loses_no_interval_that_was_cut_short():
+    table, last = until(995, ENROLMENT), f"{date(994)} 08:00"
+    cut = scaled(table, table["start"] == last, 1 / 6)[table["start"] <= last]
+    assert forecast(cut, 1).start[0] == pd.Timestamp(last)
+
+
 def test_growth_and_steps_are_no_pattern():
     days = day_of(YEARS)
     for factors in (

@@ -1,7 +1,7 @@
 """`forecast`: calls and handle times for the days to come."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -93,12 +93,18 @@ def forecast(
     learner = Learner(past, given, special)
     backtest = Backtest(past, learner, days)
     with Meter("forecasting", progress) as meter:
-        ended, today = _learn(past, given, learner, backtest, meter)
+        today = _up_to_the_last_day(learner, backtest.observe, meter)
+        ended = _with_true_end(past, given, today.calls[0], learner)
+        calls = backtest.observe()
+        if (learner.began >= learner.length).all():
+            raise InputError("no day of the history is left with calls; ignore or close fewer days")
         # The pattern rests on the whole history, so the back-test must do without it.
         yearly = Yearly(learner.ordinary_days(), calendar)
         if yearly.logs.any():
             learner = Learner(past, given, special, yearly.logs)
-            ended, today = _learn(past, given, learner, None, meter)
+            today = _up_to_the_last_day(learner, learner.observe, meter)
+            calls = learner.observe()
+    today = updated(today, calls, past.interval)
     outlook = Outlook(ended, special, learner, today, growths, yearly, options.timezone)
     result = assembled(outlook, backtest, rows)
     for doubt in (doubted := [*(given.doubts if given else ()), *doubts(outlook)]):
@@ -131,24 +137,14 @@ def _check_size(past: History, days: int) -> None:
         )
 
 
-def _learn(
-    past: History,
-    given: DailyTotals | None,
-    learner: Learner,
-    backtest: Backtest | None,
-    meter: Meter,
-) -> tuple[History, Prediction]:
-    """Goes through the history. Gives it with its true end, and the forecast of its last day."""
-    observe = backtest.observe if backtest else learner.observe
+def _up_to_the_last_day(
+    learner: Learner, observe: Callable[[], Floats], meter: Meter
+) -> Prediction:
+    """Goes through the days before the history's last, and gives the forecast of that."""
     while learner.today < learner.length - 1:
         observe()
         meter.tick(learner.today / learner.length)
-    today = learner.predict([learner.today])
-    past = _with_true_end(past, given, today.calls[0], learner)
-    calls = observe()
-    if (learner.began >= learner.length).all():
-        raise InputError("no day of the history is left with calls; ignore or close fewer days")
-    return past, updated(today, calls, past.interval)
+    return learner.predict([learner.today])
 
 
 def _with_true_end(
