@@ -4,7 +4,7 @@ import html
 import math
 import textwrap
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 MISSING = "-"
@@ -111,6 +111,13 @@ def per(minutes: float) -> str:
 def counted(number: float, noun: str) -> str:
     """Such as "1 agent" or "2,012 agents"."""
     return f"{amount(number)} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[str], most: int = 4) -> str:
+    """Such as "a, b, c, d and 2 more"."""
+    names = list(items)
+    more = f" and {len(names) - most:,} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + more
 
 
 def _paragraph(text: str) -> str:

@@ -243,9 +243,8 @@ def _warn_if_overdispersed(channels: tuple[ChannelFit, ...], flows: list[Arrival
         if flow.forecast_error and (flow.dispersion or 0) >= _FAR_FROM_POISSON
     ]
     if found:
-        more = f" and {len(found) - 3} more" if len(found) > 3 else ""
         warnings.warn(
-            f"arrivals vary far more than Poisson from week to week in {', '.join(found[:3])}"
-            f"{more}; a plan for the mean will miss on busy days, so check it with forecast error",
+            f"arrivals vary far more than Poisson from week to week in {display.listed(found, 3)}; "
+            "a plan for the mean will miss on busy days, so check it with forecast error",
             stacklevel=3,
         )

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..base.calendar import DAY, YEAR, weekday_of
-from ..base.record import Floats, Ints, Values
+from ..base.record import Bools, Floats, Ints, Values
 from ..errors import InputError
 from ..inputs.calls import Calls
 from ..inputs.intervals import Intervals
@@ -41,6 +41,13 @@ class Outlook:
     def days(self) -> Ints:
         """From the history's last to the forecast's last, since 1970."""
         return self.learner.numbers[self.learner.length - 1 :]
+
+    @cached_property
+    def is_open(self) -> Bools:
+        """By day to come and channel."""
+        learner = self.learner
+        closed = [learner.is_closed(day) for day in range(learner.length, len(learner.numbers))]
+        return ~np.array(closed, bool).reshape(-1, len(self.history.names))
 
     @cached_property
     def handle_times(self) -> HandleTimes:

@@ -1,11 +1,12 @@
 """Warnings: what may make a forecast far off, and the planner can mend."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
-from ..base.calendar import SATURDAY, WEEKDAYS, YEAR, clock_text, date_of
+from ..base.calendar import SATURDAY, WEEKDAYS, YEAR, date_of
+from ..base.display import listed
 from ..base.record import Bools
 from ..errors import shown
 from .assembly import Outlook
@@ -13,7 +14,6 @@ from .history import GAP_DAYS, History
 from .runs import WEEKS_TO_CHANGE, run_totals, spans
 from .yearly import Swell
 
-_NAMED = 4
 # Rules of thumb.
 _NOTABLE_STEP = 0.1
 _RECENT_DAYS = 28  # within which a step may yet prove to be passing
@@ -61,20 +61,15 @@ def doubts(outlook: Outlook) -> list[str]:
     return found
 
 
-def listed(items: Iterable[str]) -> str:
-    names = list(items)
-    more = f" and {len(names) - _NAMED:,} more" if len(names) > _NAMED else ""
-    return ", ".join(names[:_NAMED]) + more
-
-
 def more_or_fewer(factor: float) -> str:
     return f"{abs(factor - 1):.0%} {'more' if factor > 1 else 'fewer'} calls"
 
 
 def times_of(slots: Bools, history: History) -> str:
-    edges = history.phase + np.flatnonzero(np.diff(np.r_[0, slots, 0])) * history.interval
-    times = [clock_text(round(edge)) for edge in edges]
-    return " and ".join(f"from {a} to {b}" for a, b in zip(times[::2], times[1::2], strict=True))
+    return " and ".join(
+        f"from {history.time_of(first)} to {history.time_of(last + 1)}"
+        for first, last in spans(slots)
+    )
 
 
 def _zeros(outlook: Outlook) -> Iterator[str]:
@@ -89,10 +84,8 @@ def _zeros(outlook: Outlook) -> Iterator[str]:
 
 def _open_days(outlook: Outlook) -> Iterator[tuple[int, Bools]]:
     """The days to come, with the channels that are open."""
-    learner = outlook.learner
-    for day in range(learner.length, len(learner.numbers)):
-        if (is_open := ~learner.is_closed(day)).any():
-            yield day, is_open
+    days = enumerate(outlook.is_open, outlook.learner.length)
+    return ((day, is_open) for day, is_open in days if is_open.any())
 
 
 def _unseen_holidays(outlook: Outlook) -> Iterator[str]:
@@ -141,10 +134,7 @@ def _idle_adjustments(outlook: Outlook) -> Iterator[str]:
     """Periods of under a week that are changed, though all of their days are closed."""
     learner, special = outlook.learner, outlook.special
     is_changed = (special.is_named & (special.factor > 0) & (special.factor != 1))[learner.length :]
-    is_open = np.zeros_like(is_changed)
-    for day in np.flatnonzero(is_changed.any(axis=1)).tolist():
-        is_open[day] = ~learner.is_closed(learner.length + day)
-    is_changed, is_open = is_changed.any(axis=1), (is_changed & is_open).any(axis=1)
+    is_changed, is_open = is_changed.any(axis=1), (is_changed & outlook.is_open).any(axis=1)
     if (is_idle := is_changed & (run_totals(is_changed, is_open * 1.0) == 0)).any():
         dates = [str(date_of(day)) for day in outlook.days[1:][is_idle]]
         yield (

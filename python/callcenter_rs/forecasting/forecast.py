@@ -160,7 +160,7 @@ def _with_true_end(
     # Hours that were silent a week ago too are likelier closed than still to come.
     is_due = (due > 0) & ~learner.hours.was_odd(learner.weekdays[learner.today])
     if is_due[:, end:].any() or (learner.began > learner.today).all():
-        end -= _is_still_running(calls[:, :end], due[:, :end])
+        end -= _is_still_running(np.nansum(calls[:, :end], axis=0), live[:, :end].sum(axis=0))
         calls[:, end:] = np.nan
         if given:
             given.calls[-1] = np.nan
@@ -169,8 +169,7 @@ def _with_true_end(
     return replace(past, end=calls.shape[1])
 
 
-def _is_still_running(calls: Floats, due: Floats) -> bool:
+def _is_still_running(came: Floats, due: Floats) -> bool:
     """Whether the last slot has so few calls, beside the day's others, that it was cut short."""
-    came, due = np.nansum(calls, axis=0), due[(calls > 0).any(axis=1)].sum(axis=0)
     expected = due[-1] * (came[:-1].sum() + TELLING_CALLS) / (due[:-1].sum() + TELLING_CALLS)
     return bool(0 < came[-1] < _WHOLE_SLOT * expected - 2 * np.sqrt(expected))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..base.calendar import DAY, date_of
+from ..base.calendar import DAY, clock_text, date_of
 from ..base.record import Bools, Floats, Ints
 from ..errors import InputError, LimitError
 from ..inputs.calls import Calls
@@ -43,6 +43,9 @@ class History:
     @property
     def last(self) -> int:
         return self.first + len(self.calls) - 1
+
+    def time_of(self, slot: int) -> str:
+        return clock_text(round(self.phase + slot * self.interval))
 
 
 def of_intervals(rows: Intervals) -> History:

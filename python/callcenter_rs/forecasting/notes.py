@@ -5,10 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..base import display
-from ..base.calendar import clock_text, date_of
+from ..base.calendar import date_of
+from ..base.display import listed
 from ..base.record import Bools
 from .assembly import Outlook
-from .doubts import listed, more_or_fewer, times_of
+from .doubts import more_or_fewer, times_of
 from .history import History
 from .totals import SEASON_DAYS
 
@@ -29,7 +30,7 @@ def remarks(outlook: Outlook, *, has_holidays: bool, clock_changes: bool) -> lis
             "and its range is a guess."
         )
     if outlook.today.calls[0, :, history.end :].sum() >= 1:
-        time = clock_text(round(history.phase + history.end * history.interval))
+        time = history.time_of(history.end)
         notes.append(
             f"The history ends at {time} on {date_of(history.last)}, and that day's calls so far "
             "update the rest of it."
@@ -78,9 +79,9 @@ def _yearly_swells(outlook: Outlook) -> Iterator[str]:
 
 def _short_holidays(outlook: Outlook) -> Iterator[str]:
     learner = outlook.learner
-    for day in range(learner.length, len(learner.numbers)):
+    for day, is_open in enumerate(outlook.is_open, learner.length):
         if name := learner.holiday(day):
-            is_shut = np.asarray(learner.shut_slots(day)[~learner.is_closed(day)].any(axis=0))
+            is_shut = np.asarray(learner.shut_slots(day)[is_open].any(axis=0))
             if is_shut.any():
                 date = date_of(learner.numbers[day])
                 yield f"{name} ({date}) {times_of(is_shut, outlook.history)}"

@@ -37,12 +37,13 @@ class Yearly:
     the first of them, and NaN on days that tell nothing of the season."""
 
     def __init__(self, calls: Floats, days: Ints) -> None:
-        self._days, self.logs = days, np.zeros((len(days), calls.shape[1]))
+        self._days = days
         known = slice(max(len(calls) - round(_YEARS * YEAR), 0), len(calls))
         self._known = days[known]
         self._excess, self._own, self._noise = _excess(calls[known], weekday_of(self._known))
-        for k, noise in enumerate(self._noise):
-            self.logs[:, k] = _pattern(self._excess[:, k], self._known, noise)[_day_of_year(days)]
+        each = zip(self._excess.T, self._noise, strict=True)
+        patterns = [_pattern(excess, self._known, noise) for excess, noise in each]
+        self.logs = np.column_stack(patterns)[_day_of_year(days)]
 
     def coming(self, k: int, after: int) -> Iterator[Swell]:
         """The pattern's peaks and lulls that last beyond the day `after`."""

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 
+from ..base import display
 from ..errors import shown
 from .center import Center
 from .channel import Channel
@@ -77,6 +78,4 @@ def warn(lines: Iterable[str], stacklevel: int = 3) -> None:
 
 
 def _listed(names: list[str]) -> str:
-    listed = ", ".join(map(shown, names[:_CHANNELS_NAMED]))
-    more = len(names) - _CHANNELS_NAMED
-    return f"{listed} and {more} more" if more > 0 else listed
+    return display.listed(map(shown, names), _CHANNELS_NAMED)

@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
+from ...base import display
 from ...errors import InputError, shown, unknown
 from .options import DURATION_UNITS, flag
 from .vocabulary import AVERAGES, COUNTS, EXTRAS, VOLUMES
@@ -186,6 +187,4 @@ def place_of(name: object, header: Sequence[str]) -> int:
 
 
 def listed(names: Sequence[str], most: int = 25) -> str:
-    present = [shown(name) for name in names if name]
-    more = f" and {len(present) - most:,} more" if len(present) > most else ""
-    return ", ".join(present[:most]) + more
+    return display.listed((shown(name) for name in names if name), most)
